@@ -1,0 +1,1 @@
+//! Benchmarks of ec beside its peers.

@@ -1,0 +1,3 @@
+//! The `ec-cli` binary.
+
+fn main() {}
