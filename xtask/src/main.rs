@@ -1,3 +1,54 @@
 //! Project tasks: `cargo xtask --help`.
 
-fn main() {}
+mod conformance;
+mod corpus;
+mod programs;
+
+use std::path::Path;
+use std::process::ExitCode;
+use std::{error, fmt};
+
+use clap::Parser;
+
+/// Any error will do: a task only prints it.
+type Result<T = ()> = std::result::Result<T, Box<dyn error::Error + Send + Sync>>;
+
+/// Conformance, benchmark and training tasks.
+#[derive(Parser)]
+#[command(bin_name = "cargo xtask")]
+enum Task {
+    /// Check the codecs against the standards' test streams and independent programs
+    Conformance(conformance::Args),
+}
+
+fn main() -> ExitCode {
+    let result = match Task::parse() {
+        Task::Conformance(args) => conformance::run(&args),
+    };
+    match result {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            eprintln!("error: {error}");
+            ExitCode::FAILURE
+        }
+    }
+}
+
+/// The top folder of the checkout.
+fn workspace_root() -> &'static Path {
+    let xtask = Path::new(env!("CARGO_MANIFEST_DIR"));
+    xtask.parent().expect("xtask is a folder of the checkout")
+}
+
+/// Something that a task needs is not on this machine. A check that ends with
+/// this error is skipped, not failed.
+#[derive(Debug)]
+struct Missing(String);
+
+impl fmt::Display for Missing {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.0)
+    }
+}
+
+impl error::Error for Missing {}

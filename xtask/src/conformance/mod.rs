@@ -1,0 +1,58 @@
+//! `cargo xtask conformance`: the codecs against test streams and other programs.
+
+mod checks;
+
+use std::time::Instant;
+
+use clap::builder::PossibleValuesParser;
+
+use crate::Result;
+use crate::corpus::Corpus;
+use checks::Checks;
+
+/// Runs a group's checks. An error counts as one more failed or skipped check.
+type Group = fn(&Corpus, &Checks) -> Result;
+
+const GROUPS: &[(&str, Group)] = &[
+    // One line a group, in order of name.
+];
+
+#[derive(clap::Args)]
+pub(crate) struct Args {
+    #[command(flatten)]
+    corpus: Corpus,
+    /// Run only this group (may be repeated)
+    #[arg(long, value_name = "GROUP", value_parser = group_names())]
+    only: Vec<String>,
+}
+
+fn group_names() -> PossibleValuesParser {
+    PossibleValuesParser::new(GROUPS.iter().map(|&(name, _)| name))
+}
+
+pub(crate) fn run(args: &Args) -> Result {
+    let chosen = |name| args.only.is_empty() || args.only.iter().any(|only| only == name);
+    let (mut passed, mut failed, mut skipped) = (0, 0, 0);
+    println!("{:<24} passed  failed  skipped  seconds", "group");
+    for &(name, group) in GROUPS.iter().filter(|&&(name, _)| chosen(name)) {
+        let start = Instant::now();
+        let tally = Checks::collect(name, |checks| group(&args.corpus, checks));
+        let seconds = start.elapsed().as_secs_f64();
+        let counts = row(name, tally.passed(), tally.failed(), tally.skipped());
+        println!("{counts} {seconds:>8.1}");
+        print!("{tally}");
+        passed += tally.passed();
+        failed += tally.failed();
+        skipped += tally.skipped();
+    }
+    println!("{}", row("total", passed, failed, skipped));
+    match (passed, failed) {
+        (0, 0) => Err("nothing could be checked".into()),
+        (_, 0) => Ok(()),
+        _ => Err(format!("{failed} of {} checks failed", passed + failed).into()),
+    }
+}
+
+fn row(name: &str, passed: usize, failed: usize, skipped: usize) -> String {
+    format!("{name:<24} {passed:>6} {failed:>7} {skipped:>8}")
+}
