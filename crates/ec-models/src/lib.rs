@@ -4,3 +4,11 @@
 extern crate alloc;
 #[cfg(any(feature = "std", test))]
 extern crate std;
+
+mod error;
+mod histogram;
+mod normalize;
+
+pub use error::Error;
+pub use histogram::{count_bytes, count_symbols, entropy};
+pub use normalize::{MAX_PRECISION, normalize};

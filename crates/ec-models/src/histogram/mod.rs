@@ -1,0 +1,50 @@
+//! Counting symbols.
+
+mod portable;
+
+/// The longest slice that the kernels count at once: their counters have 32 bits.
+const CHUNK: usize = 1 << 30;
+
+/// Counts how often each byte value occurs.
+///
+/// ```
+/// let counts = ec_models::count_bytes(b"abracadabra");
+/// assert_eq!(counts[usize::from(b'a')], 5);
+/// ```
+pub fn count_bytes(input: &[u8]) -> [u64; 256] {
+    let mut totals = [0; 256];
+    for chunk in input.chunks(CHUNK) {
+        for (total, count) in totals.iter_mut().zip(portable::count(chunk)) {
+            *total += u64::from(count);
+        }
+    }
+    totals
+}
+
+/// Counts how often each symbol occurs. The result ends with the largest symbol seen.
+///
+/// ```
+/// assert_eq!(ec_models::count_symbols(&[3, 0, 3]), [1, 0, 0, 2]);
+/// ```
+pub fn count_symbols(symbols: &[u16]) -> alloc::vec::Vec<u64> {
+    let alphabet = symbols.iter().max().map_or(0, |&max| usize::from(max) + 1);
+    let mut counts = alloc::vec![0; alphabet];
+    for &symbol in symbols {
+        counts[usize::from(symbol)] += 1;
+    }
+    counts
+}
+
+/// The entropy, in bits a symbol, of a source with these counts; 0 if all are zero.
+///
+/// This is a figure for reports. Its last digits may differ between platforms, so
+/// nothing that a decoder depends on should be derived from it.
+///
+/// ```
+/// assert_eq!(ec_models::entropy(&[2u32, 1, 1]), 1.5);
+/// ```
+pub fn entropy<C: Copy + Into<u64>>(counts: &[C]) -> f64 {
+    let present = || counts.iter().map(|&c| c.into() as f64).filter(|&c| c > 0.0);
+    let total: f64 = present().sum();
+    present().fold(0.0, |sum, c| sum + c / total * libm::log2(total / c))
+}
