@@ -1,0 +1,49 @@
+//! Adaptive binary arithmetic coders behind one pair of traits.
+//!
+//! A binary coder codes yes/no decisions. Each decision comes with a *context*: a small value,
+//! owned by the caller, in which the coder learns how likely a 1 is at that place. The decoder
+//! must be given the same contexts in the same order.
+//!
+//! ```
+//! use ec_arith::binary::{BinaryDecoder, BinaryEncoder, qm};
+//!
+//! let bits = [false, false, true, false, false, false];
+//! let (mut encoder, mut context) = (qm::Encoder::new(), qm::Context::default());
+//! for bit in bits {
+//!     encoder.encode(&mut context, bit);
+//! }
+//! let bytes = encoder.finish();
+//!
+//! let (mut decoder, mut context) = (qm::Decoder::new(&bytes), qm::Context::default());
+//! assert_eq!(bits.map(|_| decoder.decode(&mut context)), bits);
+//! ```
+
+mod carry;
+mod estimator;
+pub mod qm;
+
+use alloc::vec::Vec;
+
+/// Turns binary decisions into bytes.
+pub trait BinaryEncoder {
+    /// What the coder has learnt about one kind of decision. The default knows nothing.
+    type Context: Copy + Default;
+
+    /// Codes `bit` and updates `context`.
+    fn encode(&mut self, context: &mut Self::Context, bit: bool);
+
+    /// Ends the stream and returns it.
+    fn finish(self) -> Vec<u8>;
+}
+
+/// Turns bytes back into binary decisions.
+///
+/// Decoding cannot fail, because any bytes, padded if need be, stand for some decisions. The
+/// format around the stream must say how many there are and whether the stream is whole.
+pub trait BinaryDecoder {
+    /// The same type as the encoder's [`BinaryEncoder::Context`].
+    type Context: Copy + Default;
+
+    /// Returns the next decision and updates `context`.
+    fn decode(&mut self, context: &mut Self::Context) -> bool;
+}

@@ -1,0 +1,123 @@
+//! The binary coders against the standards' known answers and against themselves.
+
+use ec_arith::binary::{BinaryDecoder, BinaryEncoder, qm};
+
+/// A context number and the decision coded in it.
+type Decision = (usize, bool);
+
+fn hex(text: &str) -> Vec<u8> {
+    text.split_whitespace()
+        .map(|byte| u8::from_str_radix(byte, 16).unwrap())
+        .collect()
+}
+
+fn bits(text: &str) -> impl Iterator<Item = bool> {
+    hex(text)
+        .into_iter()
+        .flat_map(|byte| (0..8).rev().map(move |bit| byte >> bit & 1 == 1))
+}
+
+fn encode<E: BinaryEncoder>(mut encoder: E, decisions: &[Decision]) -> Vec<u8> {
+    let mut contexts = [E::Context::default(); 4];
+    for &(context, bit) in decisions {
+        encoder.encode(&mut contexts[context], bit);
+    }
+    encoder.finish()
+}
+
+fn assert_decodes<D: BinaryDecoder>(mut decoder: D, decisions: &[Decision]) {
+    let mut contexts = [D::Context::default(); 4];
+    for (index, &(context, bit)) in decisions.iter().enumerate() {
+        assert_eq!(
+            decoder.decode(&mut contexts[context]),
+            bit,
+            "decision {index}"
+        );
+    }
+}
+
+/// Decisions in four contexts, where a 1 has the probability `ones[context]`.
+fn source(seed: u64, len: usize, ones: [f64; 4]) -> Vec<Decision> {
+    let mut state = seed;
+    let mut draw = move || {
+        state = state
+            .wrapping_mul(6364136223846793005)
+            .wrapping_add(1442695040888963407);
+        let context = (state >> 62) as usize;
+        (
+            context,
+            f64::from((state >> 30) as u32) < ones[context] * 2f64.powi(32),
+        )
+    };
+    (0..len).map(|_| draw()).collect()
+}
+
+fn sources() -> impl Iterator<Item = Vec<Decision>> {
+    let kinds = [[0.5; 4], [0.0; 4], [1.0; 4], [0.001, 0.1, 0.7, 0.9999]];
+    let lengths = (0..300).chain([5_000, 200_000]);
+    lengths.flat_map(move |len| kinds.map(|ones| source(len as u64, len, ones)))
+}
+
+#[test]
+fn qm_gives_the_t81_test_sequence() {
+    let input = "00 02 00 51 00 00 00 C0 03 52 87 2A AA AA AA AA
+                 82 C0 20 00 FC D7 9E F6 74 EA AB F7 69 7E E7 4C";
+    let output = hex("65 5B 51 44 F7 96 9D 51 78 55 BF FF 00 FC 51 84
+                      C7 CE F9 39 00 28 7D 46 70 8E CB C0 F6");
+    let decisions: Vec<_> = bits(input).map(|bit| (0, bit)).collect();
+    assert_eq!(encode(qm::Encoder::new(), &decisions), output);
+    assert_decodes(qm::Decoder::new(&output), &decisions);
+}
+
+#[test]
+fn qm_gives_the_t82_test_sequence_and_stops_at_the_marker() {
+    let input = "05 E0 00 00 8B 00 01 C4 17 00 00 34 7F FF 1A 3F
+                 95 1B 05 D8 1D 17 E7 70 00 00 00 00 06 56 0E 6A";
+    let contexts = bits("0F E0 00 00 0F 00 00 F0 FF")
+        .map(usize::from)
+        .chain([0; 256]);
+    let mut output = hex("69 89 99 5C 32 EA FA A0 D5 FF 00 52 7F FF 00
+                          FF 00 FF 00 C0 00 00 00 3F FF 00 2D 20 82 91");
+    let decisions: Vec<_> = contexts.zip(bits(input)).collect();
+    assert_eq!(encode(qm::Encoder::new(), &decisions), output);
+    output.extend([0xFF, 0x02, 0x55]);
+    assert_decodes(qm::Decoder::new(&output), &decisions);
+    assert_eq!(qm::Decoder::new(&output).finish(), [0xFF, 0x02, 0x55]);
+}
+
+#[test]
+fn qm_round_trips() {
+    for decisions in sources() {
+        let bytes = encode(qm::Encoder::new(), &decisions);
+        assert!(bytes.len() <= qm::max_encoded_len(decisions.len()));
+        assert_decodes(qm::Decoder::new(&bytes), &decisions);
+    }
+}
+
+#[test]
+fn qm_runs_equal_single_decisions() {
+    for ones in [0.0002, 0.02, 0.5, 0.99] {
+        let bits: Vec<_> = source(1, 100_000, [ones; 4])
+            .iter()
+            .map(|d| (0, d.1))
+            .collect();
+        let (mut encoder, mut context) = (qm::Encoder::new(), qm::Context::INITIAL);
+        for run in bits.chunk_by(|a, b| a == b) {
+            encoder.encode_run(&mut context, run[0].1, run.len() as u32);
+        }
+        let bytes = encoder.finish();
+        assert_eq!(bytes, encode(qm::Encoder::new(), &bits));
+
+        let (mut decoder, mut context) = (qm::Decoder::new(&bytes), qm::Context::INITIAL);
+        let mut rest = &bits[..];
+        while !rest.is_empty() {
+            let limit = rest.len().min(700);
+            let zeros = rest[..limit].iter().take_while(|d| !d.1).count();
+            assert_eq!(
+                decoder.decode_run(&mut context, false, limit as u32),
+                zeros as u32
+            );
+            rest = &rest[limit.min(zeros + 1)..];
+        }
+    }
+}
