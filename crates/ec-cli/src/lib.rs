@@ -1,1 +1,34 @@
 #![doc = include_str!("../README.md")]
+#![forbid(unsafe_code)]
+#![allow(dead_code)]
+
+mod commands;
+mod error;
+mod input;
+mod output;
+mod report;
+
+use std::{ffi::OsString, process::ExitCode};
+
+use clap::Parser;
+
+/// Runs one command line, whose first item is the program's name.
+///
+/// The exit code is 0 on success, 1 if any input failed and 2 for wrong usage.
+pub fn run(args: impl IntoIterator<Item = impl Into<OsString> + Clone>) -> ExitCode {
+    let cli = match commands::Cli::try_parse_from(args) {
+        Ok(cli) => cli,
+        Err(error) => {
+            // With the stream closed there is nobody left to tell.
+            let _ = error.print();
+            return ExitCode::from(if error.use_stderr() { 2 } else { 0 });
+        }
+    };
+    match cli.run() {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            error.print();
+            error.exit_code()
+        }
+    }
+}

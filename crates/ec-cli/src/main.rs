@@ -1,3 +1,5 @@
 //! The `ec-cli` binary.
 
-fn main() {}
+fn main() -> std::process::ExitCode {
+    ec_cli::run(std::env::args_os())
+}

@@ -1,1 +1,11 @@
 #![doc = include_str!("../README.md")]
+#![forbid(unsafe_code)]
+#![allow(dead_code)]
+
+mod error;
+mod general;
+mod options;
+mod varint;
+
+pub use error::Error;
+pub use options::{Codec, Level, Limits, Options};

@@ -1,0 +1,33 @@
+//! The command line: one module a command, each with an `Args` and a `run`.
+
+mod completions;
+
+use crate::error::Result;
+
+/// Make photos and other files smaller and get the same bytes back
+#[derive(clap::Parser)]
+#[command(name = "ec-cli", version, after_help = EXAMPLES)]
+pub(crate) struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+const EXAMPLES: &str = "\
+Examples:
+  ec-cli compress photo.jpg         writes photo.jpg.ec
+  ec-cli decompress photo.jpg.ec    writes photo.jpg
+
+Exit status: 0 on success, 1 if any input failed, 2 for wrong usage.";
+
+#[derive(clap::Subcommand)]
+enum Command {
+    Completions(completions::Args),
+}
+
+impl Cli {
+    pub(crate) fn run(self) -> Result<()> {
+        match self.command {
+            Command::Completions(args) => completions::run(args),
+        }
+    }
+}

@@ -1,0 +1,66 @@
+use std::{fmt, io};
+
+/// Why compressing or decompressing failed.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// The source could not be read.
+    #[error("cannot read: {0}")]
+    Read(io::Error),
+    /// The sink could not be written.
+    #[error("cannot write: {0}")]
+    Write(io::Error),
+    /// The input does not start with the `.ec` magic.
+    #[error("not an .ec file")]
+    NotEc,
+    /// The file has a format version that this library does not know.
+    #[error("format version {0} is from a newer version of ec")]
+    NewerFormat(u8),
+    /// A frame has a codec id that this library does not know.
+    #[error("codec id {0} is from a newer version of ec, or the file is damaged")]
+    NewerCodec(u8),
+    /// The input ends before its last frame does.
+    #[error("the file is cut short")]
+    Truncated,
+    /// A frame breaks the rules of the format.
+    #[error("the file is damaged: {0}")]
+    Damaged(String),
+    /// A frame decodes to other bytes than were stored, or is out of place.
+    #[error("the file is damaged: checksum mismatch")]
+    ChecksumMismatch,
+    /// Bytes that are not another `.ec` stream follow the last frame.
+    #[error("other data follows the end of the .ec stream")]
+    TrailingData,
+    /// Decoding would pass one of the [`Limits`](crate::Limits).
+    #[error("over the limit of {limit} {what}")]
+    #[non_exhaustive]
+    LimitExceeded {
+        /// What the limit counts, such as `"output bytes"`.
+        what: &'static str,
+        /// The limit in force.
+        limit: u64,
+    },
+    /// A frame that was just encoded did not decode to its input.
+    #[error("the compressed data does not decode to the input")]
+    VerifyFailed,
+    /// A name is not that of a [`Codec`](crate::Codec) or [`Level`](crate::Level).
+    #[error("unknown name `{0}`")]
+    UnknownName(String),
+}
+
+impl Error {
+    /// Wraps a message or a lower crate's error.
+    pub(crate) fn damaged(cause: impl fmt::Display) -> Self {
+        Self::Damaged(cause.to_string())
+    }
+}
+
+impl From<Error> for io::Error {
+    fn from(error: Error) -> Self {
+        match error {
+            Error::Read(cause) | Error::Write(cause) => cause,
+            Error::Truncated => Self::new(io::ErrorKind::UnexpectedEof, error),
+            _ => Self::new(io::ErrorKind::InvalidData, error),
+        }
+    }
+}
