@@ -19,4 +19,29 @@ pub enum Error {
         /// The precision asked for, in bits.
         precision: u32,
     },
+    /// A source's probabilities need too large a denominator.
+    #[error("the probabilities need a common denominator above 2^120")]
+    SourceTooFine,
+    /// An extension has blocks of no symbols, or too many blocks.
+    #[error("an extension has from 1 to 2^20 blocks of at least one symbol, not {symbols}^{n}")]
+    InvalidExtension {
+        /// The size of the alphabet.
+        symbols: usize,
+        /// The number of symbols in a block.
+        n: u32,
+    },
+    /// A code needs at least two different digits.
+    #[error("a radix of {0} is below 2")]
+    InvalidRadix(u32),
+    /// A code and a source have different alphabets.
+    #[error("{codewords} codewords for {symbols} symbols")]
+    CodewordCount {
+        /// The size of the source's alphabet.
+        symbols: usize,
+        /// The number of codewords.
+        codewords: usize,
+    },
+    /// A symbol that can occur has no codeword.
+    #[error("symbol {0} can occur but has no codeword")]
+    MissingCodeword(usize),
 }
