@@ -1,6 +1,6 @@
 //! The binary coders against the standards' known answers and against themselves.
 
-use ec_arith::binary::{BinaryDecoder, BinaryEncoder, qm};
+use ec_arith::binary::{BinaryDecoder, BinaryEncoder, mq, q, qm, range, skew};
 
 /// A context number and the decision coded in it.
 type Decision = (usize, bool);
@@ -86,11 +86,91 @@ fn qm_gives_the_t82_test_sequence_and_stops_at_the_marker() {
 }
 
 #[test]
-fn qm_round_trips() {
-    for decisions in sources() {
-        let bytes = encode(qm::Encoder::new(), &decisions);
-        assert!(bytes.len() <= qm::max_encoded_len(decisions.len()));
-        assert_decodes(qm::Decoder::new(&bytes), &decisions);
+fn mq_gives_the_t88_test_sequence() {
+    let input = "00 02 00 51 00 00 00 C0 03 52 87 2A AA AA AA AA
+                 82 C0 20 00 FC D7 9E F6 BF 7F ED 90 4F 46 A3 BF";
+    let output = hex("84 C7 3B FC E1 A1 43 04 02 20 00 00 41 0D BB
+                      86 F4 31 7F FF 88 FF 37 47 1A DB 6A DF FF AC");
+    let decisions: Vec<_> = bits(input).map(|bit| (0, bit)).collect();
+    assert_eq!(encode(mq::Encoder::new(), &decisions), output);
+    assert_decodes(mq::Decoder::new(&output), &decisions);
+    assert_decodes(mq::Decoder::new(&output[..28]), &decisions);
+}
+
+/// The tests that every coder passes. `$excess` is how far above the entropy it may end up.
+macro_rules! common_tests {
+    ($name:ident, $coder:ident, $excess:expr) => {
+        mod $name {
+            use super::*;
+
+            #[test]
+            fn round_trips_within_the_published_size() {
+                for decisions in sources() {
+                    let bytes = encode($coder::Encoder::new(), &decisions);
+                    assert!(bytes.len() <= $coder::max_encoded_len(decisions.len()));
+                    assert_decodes($coder::Decoder::new(&bytes), &decisions);
+                }
+            }
+
+            #[test]
+            fn comes_close_to_the_entropy() {
+                let ones: [f64; 4] = [0.02, 0.1, 0.3, 0.8];
+                let entropy = |p: f64| -p * p.log2() - (1.0 - p) * (1.0 - p).log2();
+                let ideal = ones.map(entropy).iter().sum::<f64>() * 100_000.0 / 8.0;
+                let bytes = encode($coder::Encoder::new(), &source(7, 400_000, ones));
+                let ratio = bytes.len() as f64 / ideal;
+                assert!((0.99..1.0 + $excess).contains(&ratio), "{ratio}");
+            }
+
+            #[test]
+            fn decodes_any_bytes_to_decisions_that_round_trip() {
+                for bytes in [
+                    [0xFF; 64],
+                    [0; 64],
+                    std::array::from_fn(|i| [0xFF, 0x8F][i % 2]),
+                ] {
+                    let (mut decoder, mut context) = ($coder::Decoder::new(&bytes), <_>::default());
+                    let decisions = [0; 5000].map(|zero| (zero, decoder.decode(&mut context)));
+                    let again = encode($coder::Encoder::new(), &decisions);
+                    assert_decodes($coder::Decoder::new(&again), &decisions);
+                }
+            }
+        }
+    };
+}
+
+common_tests!(range_coder, range, 0.01);
+common_tests!(skew_coder, skew, 0.06);
+common_tests!(q_coder, q, 0.08);
+common_tests!(qm_coder, qm, 0.05);
+common_tests!(mq_coder, mq, 0.06);
+
+#[test]
+fn a_stuffed_bit_catches_carries() {
+    let bytes = encode(q::Encoder::new(), &source(3, 2_000_000, [0.5; 4]));
+    let after_ff = bytes
+        .windows(2)
+        .filter(|pair| pair[0] == 0xFF)
+        .map(|pair| pair[1]);
+    assert!((0x80..=0x8F).contains(&after_ff.max().unwrap()));
+}
+
+#[test]
+fn the_range_coder_takes_extreme_probabilities_and_notices_a_cut() {
+    let steps = [(0, true), (u16::MAX, false), (1, true), (0, false)].repeat(500);
+    let mut encoder = range::Encoder::new();
+    for &(probability, bit) in &steps {
+        encoder.encode_with_probability(probability, bit);
+    }
+    let bytes = encoder.finish();
+    assert!((3000..=3004).contains(&bytes.len()));
+    for (input, whole) in [(&bytes[..], true), (&bytes[..1000], false)] {
+        let mut decoder = range::Decoder::new(input);
+        let right = steps
+            .iter()
+            .filter(|step| decoder.decode_with_probability(step.0) == step.1);
+        assert_eq!(right.count() == steps.len(), whole);
+        assert_eq!(decoder.is_overrun(), !whole);
     }
 }
 

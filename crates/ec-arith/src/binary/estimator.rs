@@ -1,5 +1,39 @@
-//! The probability estimator of the Q-coder family: a state machine that moves only when the
-//! coder renormalises.
+//! Two ways to learn a probability: a running average, and the state machine of the Q-coder
+//! family, which moves only when the coder renormalises.
+
+/// A running average of the decisions seen, which moves fast at first and then by 1/128.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Context {
+    /// The probability of a 1, out of 2^24.
+    one: u32,
+    seen: u8,
+}
+
+impl Default for Context {
+    fn default() -> Self {
+        Self {
+            one: 1 << 23,
+            seen: 0,
+        }
+    }
+}
+
+impl Context {
+    /// The estimated probability of a 1, out of 65,536. It is never 0.
+    #[inline]
+    pub fn probability(self) -> u16 {
+        (self.one >> 8) as u16 | 1
+    }
+
+    /// A step of about `1 / (seen + 2)` makes the estimate follow the counts.
+    #[inline]
+    pub(super) fn update(&mut self, bit: bool) {
+        let rate = (self.seen + 2).ilog2();
+        let (up, down) = ((0xFF_FFFF - self.one) >> rate, self.one >> rate);
+        self.one = if bit { self.one + up } else { self.one - down };
+        self.seen += u8::from(self.seen < 126);
+    }
+}
 
 /// One row of a standard's table: the width `Qe` given to the less probable symbol (LPS), the
 /// next row after an LPS, the next row after a more probable symbol (MPS), and 1 if an LPS

@@ -4,6 +4,14 @@
 //! owned by the caller, in which the coder learns how likely a 1 is at that place. The decoder
 //! must be given the same contexts in the same order.
 //!
+//! | coder | splits the interval by | stops carries by | choose it for |
+//! |---|---|---|---|
+//! | [`range`] | a multiplication | adding into the output | a format of your own |
+//! | [`skew`] | a power of two | bit stuffing | study |
+//! | [`q`] | a table | bit stuffing | study |
+//! | [`qm`] | a table | adding into the output | JPEG, JBIG |
+//! | [`mq`] | a table | bit stuffing | JPEG 2000, JBIG2 |
+//!
 //! ```
 //! use ec_arith::binary::{BinaryDecoder, BinaryEncoder, qm};
 //!
@@ -20,7 +28,12 @@
 
 mod carry;
 mod estimator;
+pub mod mq;
+pub mod q;
 pub mod qm;
+pub mod range;
+pub mod skew;
+mod stuffed;
 
 use alloc::vec::Vec;
 
