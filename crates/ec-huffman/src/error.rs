@@ -25,4 +25,50 @@ pub enum Error {
     /// The Kraft sum of the lengths is above 1.
     #[error("no prefix code has that many short codewords")]
     Oversubscribed,
+    /// A code has fewer than 2 or more than 36 different digits.
+    #[error("a radix of {0} is not from 2 to 36")]
+    InvalidRadix(u32),
+    /// A codeword's text holds something other than a digit or a letter.
+    #[error("{0:?} is not a digit")]
+    InvalidCharacter(char),
+    /// A codeword holds a digit that its radix does not have.
+    #[error("radix {radix} has no digit {digit}")]
+    InvalidDigit {
+        /// The digit's value.
+        digit: u8,
+        /// The radix of the code.
+        radix: u32,
+    },
+    /// One codeword begins another, or equals it.
+    #[error("the codeword of symbol {prefix} begins that of symbol {longer}")]
+    NotPrefixFree {
+        /// The symbol with the shorter codeword.
+        prefix: usize,
+        /// The symbol with the longer one.
+        longer: usize,
+    },
+    /// A symbol is given two codewords.
+    #[error("symbol {symbol} is listed twice")]
+    RepeatedSymbol {
+        /// The symbol.
+        symbol: usize,
+    },
+    /// A message holds a symbol that the code cannot send.
+    #[error("symbol {symbol} has no codeword")]
+    NoCodeword {
+        /// The symbol.
+        symbol: usize,
+    },
+    /// The input holds bits that are no codeword.
+    #[error("the input holds an invalid codeword")]
+    InvalidCodeword,
+    /// The input goes on after the last symbol.
+    #[error("the input goes on after the last symbol")]
+    TrailingData,
+    /// The input ends too early.
+    #[error(transparent)]
+    Bits(#[from] ec_bits::Error),
+    /// A source could not be built.
+    #[error(transparent)]
+    Model(#[from] ec_models::Error),
 }

@@ -5,10 +5,21 @@ extern crate alloc;
 #[cfg(any(feature = "std", test))]
 extern crate std;
 
+pub mod adaptive;
+pub mod build;
 mod canonical;
+mod codebook;
+mod codeword;
 mod error;
+mod extended;
 mod lengths;
+mod message;
+mod modified;
 
 pub use canonical::CanonicalCode;
+pub use codebook::Codebook;
+pub use codeword::Codeword;
 pub use error::Error;
+pub use extended::ExtendedCode;
 pub use lengths::{limited_lengths, optimal_lengths};
+pub use modified::ModifiedCode;

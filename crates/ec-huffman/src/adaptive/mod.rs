@@ -1,0 +1,76 @@
+//! Adaptive Huffman coding: one pass and no stored table, because the encoder and the decoder
+//! reshape the same tree after every symbol.
+//!
+//! [`encode`] and [`decode`] code bytes with Vitter's algorithm. [`Tree`] takes any alphabet,
+//! either algorithm, and one symbol at a time.
+//!
+//! ```
+//! use ec_huffman::adaptive;
+//!
+//! let text = b"abracadabra, abracadabra";
+//! let mut coded = Vec::new();
+//! adaptive::encode(text, &mut coded);
+//! assert!(coded.len() < text.len());
+//!
+//! let mut decoded = [0; 24];
+//! adaptive::decode(&coded, &mut decoded)?;
+//! assert_eq!(&decoded, text);
+//! # Ok::<(), ec_huffman::Error>(())
+//! ```
+
+mod tree;
+mod update;
+
+use alloc::vec::Vec;
+
+use ec_bits::MsbReader;
+
+use crate::{Error, message};
+
+pub use tree::{Algorithm, Node, Tree};
+
+/// Part of the stream format. A short memory follows changing data, a long one learns more.
+const BYTE_WEIGHT_LIMIT: u32 = 1 << 12;
+
+fn byte_tree() -> Tree {
+    Tree::start(256, Algorithm::Vitter, BYTE_WEIGHT_LIMIT)
+}
+
+/// The most bytes that [`encode`] appends for `len` bytes of input.
+pub const fn max_encoded_len(len: usize) -> usize {
+    len
+}
+
+/// Appends the code for `input` to `output`, or `input` itself if the code is no shorter.
+pub fn encode(input: &[u8], output: &mut Vec<u8>) {
+    let start = output.len();
+    let mut tree = byte_tree();
+    let coded = message::encode(input, output, |bits, &byte| {
+        tree.write_symbol(bits, byte.into())
+    });
+    if coded.is_err() || output.len() - start >= input.len() {
+        output.truncate(start);
+        output.extend_from_slice(input);
+    }
+}
+
+/// Decodes exactly what [`encode`] appended into `output`, which has the original's length.
+///
+/// # Errors
+///
+/// If `input` ends early, goes on after the last symbol, or introduces a byte value twice.
+pub fn decode(input: &[u8], output: &mut [u8]) -> Result<(), Error> {
+    if input.len() == output.len() {
+        output.copy_from_slice(input);
+        return Ok(());
+    }
+    let mut reader = MsbReader::new(input);
+    let mut tree = byte_tree();
+    for byte in output.iter_mut() {
+        *byte = tree.read_symbol(&mut reader)? as u8;
+    }
+    if reader.align() != 0 || reader.remaining() > 0 || input.len() > output.len() {
+        return Err(Error::TrailingData);
+    }
+    Ok(())
+}
