@@ -6,3 +6,6 @@ extern crate alloc;
 extern crate std;
 
 pub mod binary;
+mod error;
+
+pub use error::Error;

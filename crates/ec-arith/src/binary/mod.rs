@@ -26,6 +26,7 @@
 //! assert_eq!(bits.map(|_| decoder.decode(&mut context)), bits);
 //! ```
 
+pub mod cabac;
 mod carry;
 mod estimator;
 pub mod mq;
