@@ -8,6 +8,7 @@ extern crate std;
 pub mod analysis;
 mod error;
 mod histogram;
+pub mod mixing;
 mod normalize;
 
 pub use error::Error;
