@@ -2,6 +2,7 @@
 
 mod conformance;
 mod corpus;
+mod dictionary;
 mod programs;
 
 use std::path::Path;
@@ -19,11 +20,14 @@ type Result<T = ()> = std::result::Result<T, Box<dyn error::Error + Send + Sync>
 enum Task {
     /// Check the codecs against the standards' test streams and independent programs
     Conformance(conformance::Args),
+    /// Write the context codec's built-in dictionary of JPEG metadata again
+    Dictionary,
 }
 
 fn main() -> ExitCode {
     let result = match Task::parse() {
         Task::Conformance(args) => conformance::run(&args),
+        Task::Dictionary => dictionary::run(),
     };
     match result {
         Ok(()) => ExitCode::SUCCESS,

@@ -2,6 +2,7 @@
 #![forbid(unsafe_code)]
 #![allow(dead_code)]
 
+pub mod context;
 mod error;
 mod general;
 mod options;
