@@ -2,10 +2,13 @@
 #![forbid(unsafe_code)]
 #![allow(dead_code)]
 
+mod batch;
 mod commands;
 mod error;
 mod input;
+mod limits;
 mod output;
+mod platform;
 mod report;
 
 use std::{ffi::OsString, process::ExitCode};

@@ -39,6 +39,11 @@ pub(crate) fn name(path: &Path) -> String {
     escape(path.as_os_str().as_encoded_bytes())
 }
 
+/// A name for JSON: exact if it is UTF-8, and escaped like [`name`] if not.
+pub(crate) fn json_name(path: &Path) -> String {
+    path.to_str().map_or_else(|| name(path), String::from)
+}
+
 /// Spells out control characters, direction overrides and bytes that are not UTF-8.
 pub(crate) fn escape(text: impl AsRef<[u8]>) -> String {
     let mut safe = String::new();

@@ -40,9 +40,6 @@ pub enum Error {
         /// The limit in force.
         limit: u64,
     },
-    /// A frame that was just encoded did not decode to its input.
-    #[error("the compressed data does not decode to the input")]
-    VerifyFailed,
     /// A name is not that of a [`Codec`](crate::Codec) or [`Level`](crate::Level).
     #[error("unknown name `{0}`")]
     UnknownName(String),

@@ -2,11 +2,19 @@
 #![forbid(unsafe_code)]
 #![allow(dead_code)]
 
+mod bytes;
+mod container;
 pub mod context;
 mod error;
 mod general;
+mod method;
 mod options;
+mod pending;
 mod varint;
 
+pub use container::{
+    Decoder, Encoder, Frame, Frames, Summary, compress, compress_stream, compress_with, decompress,
+    decompress_stream, decompress_with, max_encoded_len,
+};
 pub use error::Error;
 pub use options::{Codec, Level, Limits, Options};

@@ -1,8 +1,8 @@
 //! What a caller can choose.
 
-use std::{fmt, str::FromStr};
+use std::{fmt, str::FromStr, sync::Arc};
 
-use crate::Error;
+use crate::{Error, container::Resources};
 
 /// How much time to spend for a smaller output.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -123,6 +123,8 @@ pub struct Limits {
     /// The most original bytes in one frame of pictures, which is held in memory whole.
     /// 256 MiB by default.
     pub max_frame_bytes: usize,
+    /// The pixels, scans and coefficient memory of one JPEG.
+    pub jpeg: ec_jpeg_entropy::Limits,
 }
 
 impl Default for Limits {
@@ -130,16 +132,33 @@ impl Default for Limits {
         Self {
             max_output_bytes: u64::MAX,
             max_frame_bytes: 256 << 20,
+            jpeg: ec_jpeg_entropy::Limits::default(),
         }
     }
 }
 
 /// Settings for compressing and decompressing.
+///
+/// The output depends on the level, the codec and the limits, never on threads or memory.
+/// Clones share one set of threads and one memory budget, so a batch that runs many streams at
+/// once with the same `Options` stays within both.
+///
+/// ```
+/// use ec_pack::{Level, Options};
+///
+/// let options = Options::default().level(Level::Fast).threads(2);
+/// let packed = ec_pack::compress_with(b"abracadabra", &options);
+/// assert_eq!(ec_pack::decompress(&packed)?, b"abracadabra");
+/// # Ok::<(), ec_pack::Error>(())
+/// ```
 #[derive(Clone, Debug)]
+#[must_use]
 pub struct Options {
     pub(crate) level: Level,
     pub(crate) codec: Codec,
     pub(crate) limits: Limits,
+    pub(crate) verify: bool,
+    pub(crate) resources: Arc<Resources>,
 }
 
 impl Default for Options {
@@ -148,6 +167,46 @@ impl Default for Options {
             level: Level::Default,
             codec: Codec::Auto,
             limits: Limits::default(),
+            verify: true,
+            resources: Resources::new(0, 1 << 30),
         }
+    }
+}
+
+impl Options {
+    /// Sets the level. It applies to [`Codec::Auto`], [`Codec::Jpeg`] and [`Codec::Image`].
+    pub fn level(self, level: Level) -> Self {
+        Self { level, ..self }
+    }
+
+    /// Sets the codec. Frames that it cannot shrink are stored.
+    pub fn codec(self, codec: Codec) -> Self {
+        Self { codec, ..self }
+    }
+
+    /// Sets the limits.
+    pub fn limits(self, limits: Limits) -> Self {
+        Self { limits, ..self }
+    }
+
+    /// Sets whether each JPEG or image is decoded again and compared before it is written, as
+    /// it is by default. One that does not come back goes to a byte coder.
+    pub fn verify(self, verify: bool) -> Self {
+        Self { verify, ..self }
+    }
+
+    /// Sets the number of threads. The default, 0, uses rayon's: one for each core.
+    pub fn threads(self, threads: usize) -> Self {
+        let resources = Resources::new(threads, self.resources.memory_bytes);
+        Self { resources, ..self }
+    }
+
+    /// Sets how much memory the pictures in progress may take together, 1 GiB by default.
+    ///
+    /// A picture waits until its estimated need fits; one that needs more runs alone. Calls
+    /// made from a rayon thread do not wait, as that could deadlock their pool.
+    pub fn memory_budget(self, bytes: u64) -> Self {
+        let resources = Resources::new(self.resources.threads, bytes);
+        Self { resources, ..self }
     }
 }

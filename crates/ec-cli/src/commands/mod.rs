@@ -1,6 +1,10 @@
 //! The command line: one module a command, each with an `Args` and a `run`.
 
 mod completions;
+mod compress;
+mod decompress;
+mod man;
+mod test;
 
 use crate::error::Result;
 
@@ -21,13 +25,21 @@ Exit status: 0 on success, 1 if any input failed, 2 for wrong usage.";
 
 #[derive(clap::Subcommand)]
 enum Command {
+    Compress(compress::Args),
+    Decompress(decompress::Args),
+    Test(test::Args),
     Completions(completions::Args),
+    Man(man::Args),
 }
 
 impl Cli {
     pub(crate) fn run(self) -> Result<()> {
         match self.command {
+            Command::Compress(args) => compress::run(args),
+            Command::Decompress(args) => decompress::run(args),
+            Command::Test(args) => test::run(args),
             Command::Completions(args) => completions::run(args),
+            Command::Man(args) => man::run(args),
         }
     }
 }

@@ -1,0 +1,180 @@
+//! What `compress`, `decompress` and `test` share: many files, threads, and a tally.
+
+mod inputs;
+mod job;
+mod source;
+mod tally;
+
+use std::{
+    io::{self, IsTerminal},
+    num::NonZero,
+    path::PathBuf,
+    sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed},
+    thread,
+};
+
+use ec_pack::Options;
+
+use crate::{
+    error::{Error, Result},
+    input::is_dash,
+    limits::parse_size,
+    report,
+};
+use inputs::Input;
+use tally::Tally;
+
+/// Beyond this, threads only cost memory.
+const MAX_THREADS: usize = 256;
+
+/// Which files, and how to work and report.
+#[derive(clap::Args)]
+#[command(about = None, long_about = None)]
+pub(crate) struct InputArgs {
+    /// Files, or folders with -r; none or - is standard input
+    #[arg(value_name = "PATH")]
+    paths: Vec<PathBuf>,
+    /// Go through folders
+    #[arg(short, long)]
+    recursive: bool,
+    /// Read more paths from a file (- is standard input), one a line or ended by NUL
+    #[arg(long, value_name = "LIST")]
+    files_from: Option<PathBuf>,
+    /// Use this many threads; 0 is one for each core
+    #[arg(short = 'T', long, value_name = "N", default_value_t = 0)]
+    threads: usize,
+    /// Let pictures wait rather than take more memory than this together [default: 1G]
+    #[arg(long, value_name = "SIZE", value_parser = parse_size)]
+    memory_budget: Option<u64>,
+    /// Print errors only
+    #[arg(short, long)]
+    quiet: bool,
+    /// Print a line for every file
+    #[arg(short, long, conflicts_with = "quiet")]
+    verbose: bool,
+    /// Print one JSON object for every file
+    #[arg(long)]
+    json: bool,
+}
+
+/// Where the results go.
+#[derive(clap::Args, Default)]
+#[command(about = None, long_about = None)]
+pub(crate) struct OutputArgs {
+    /// Write to this file; there must be one input
+    #[arg(short, long, value_name = "OUT")]
+    output: Option<PathBuf>,
+    /// Write to standard output
+    #[arg(short = 'c', long, conflicts_with = "output")]
+    stdout: bool,
+    /// Overwrite existing files, and follow symbolic links that are named
+    #[arg(short, long)]
+    force: bool,
+    /// Remove each input once its output is verified and on disk
+    #[arg(long = "rm")]
+    remove: bool,
+    /// Keep the inputs, as is the default
+    #[arg(short, long, conflicts_with = "remove")]
+    keep: bool,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Action {
+    Compress,
+    Decompress,
+    Test,
+}
+
+/// One run of a command.
+struct Batch {
+    action: Action,
+    options: Options,
+    /// The output for all inputs; `-` is standard output.
+    output: Option<PathBuf>,
+    force: bool,
+    remove: bool,
+    /// Whether an output that already holds its input counts as done.
+    resumes: bool,
+    tally: Tally,
+}
+
+/// Runs `action` on every input. A failure stops nothing but its own file.
+pub(crate) fn run(
+    action: Action,
+    input: InputArgs,
+    output: OutputArgs,
+    options: Options,
+) -> Result<()> {
+    let target = if output.stdout {
+        Some("-".into())
+    } else {
+        output.output
+    };
+    let mut inputs = inputs::list(&input, action)?;
+    if target.is_none() {
+        inputs::remove_repeats(&mut inputs);
+    }
+    let to_stdout = action != Action::Test
+        && match &target {
+            Some(path) => is_dash(path),
+            None => inputs.iter().any(Input::is_stdin),
+        };
+    if target.is_some() && !to_stdout && (inputs.len() > 1 || input.recursive) {
+        return Err(Error::usage(
+            "-o takes one input file; use -c to join several",
+        ));
+    }
+    if action == Action::Compress && to_stdout && !output.force && io::stdout().is_terminal() {
+        return Err(Error::failed(
+            "compressed data is not written to a terminal; redirect it, or use -o or -f",
+        ));
+    }
+    if output.remove && to_stdout && !input.quiet {
+        report::note("ec-cli: --rm removes nothing that goes to standard output");
+    }
+
+    let threads = match input.threads {
+        0 => thread::available_parallelism().map_or(1, NonZero::get),
+        threads => threads,
+    }
+    .min(MAX_THREADS);
+    let mut options = options.threads(threads);
+    if let Some(bytes) = input.memory_budget {
+        options = options.memory_budget(bytes);
+    }
+    let is_many = inputs.len() > 1 || input.recursive || input.files_from.is_some();
+    let batch = Batch {
+        action,
+        options,
+        output: target,
+        force: output.force,
+        remove: output.remove,
+        resumes: is_many || output.remove,
+        tally: Tally::new(action, &input, &inputs, is_many, to_stdout),
+    };
+    batch.work_through(&inputs, if to_stdout { 1 } else { threads });
+    batch.tally.finish()
+}
+
+impl Batch {
+    /// Gives each thread one file at a time. As they run out, large files take over the threads.
+    fn work_through(&self, inputs: &[Input], threads: usize) {
+        let (next, is_stopped) = (AtomicUsize::new(0), AtomicBool::new(false));
+        let work = || {
+            while !is_stopped.load(Relaxed)
+                && let Some(input) = inputs.get(next.fetch_add(1, Relaxed))
+            {
+                if self.tally.record(input, self.process(input)).is_err() {
+                    is_stopped.store(true, Relaxed);
+                }
+            }
+        };
+        thread::scope(|scope| {
+            for _ in 1..threads.min(inputs.len()) {
+                // If the system refuses a thread, those that run do the work.
+                let _ = thread::Builder::new().spawn_scoped(scope, work);
+            }
+            work();
+        });
+    }
+}

@@ -1,0 +1,108 @@
+//! What differs between Unix and other systems.
+
+pub(crate) use system::*;
+
+#[cfg(unix)]
+mod system {
+    use std::{
+        ffi::OsStr,
+        fs::{File, Metadata, Permissions},
+        io,
+        os::{
+            fd::AsFd,
+            unix::{
+                ffi::OsStrExt,
+                fs::{FileTypeExt, MetadataExt, OpenOptionsExt, PermissionsExt, fchown},
+            },
+        },
+        path::{Path, PathBuf},
+    };
+
+    /// A standard stream as a file: no line buffering, and it has metadata.
+    pub(crate) fn as_file(stream: impl AsFd) -> io::Result<File> {
+        stream.as_fd().try_clone_to_owned().map(File::from)
+    }
+
+    pub(crate) fn path_from_bytes(bytes: &[u8]) -> PathBuf {
+        OsStr::from_bytes(bytes).into()
+    }
+
+    /// Whether writing to it overwrites nothing: a pipe, a terminal, `/dev/null`.
+    pub(crate) fn is_stream(metadata: &Metadata) -> bool {
+        metadata.file_type().is_char_device() || metadata.file_type().is_fifo()
+    }
+
+    pub(crate) fn is_same_file(a: &Metadata, b: &Metadata) -> bool {
+        (a.dev(), a.ino()) == (b.dev(), b.ino())
+    }
+
+    /// Whether two looks found the same file, and nothing wrote to it in between.
+    pub(crate) fn is_unchanged(before: &Metadata, after: &Metadata) -> bool {
+        let contents = |m: &Metadata| (m.len(), m.mtime(), m.mtime_nsec());
+        // A writer can put mtime back but not ctime. Removing another link moves it too.
+        let status = |m: &Metadata| (m.ctime(), m.ctime_nsec());
+        is_same_file(before, after)
+            && contents(before) == contents(after)
+            && (status(before) == status(after) || before.nlink() > 1 || after.nlink() != 1)
+    }
+
+    pub(crate) fn create_new(path: &Path, is_private: bool) -> io::Result<File> {
+        let mode = if is_private { 0o600 } else { 0o666 };
+        File::options()
+            .read(true)
+            .write(true)
+            .create_new(true)
+            .mode(mode)
+            .open(path)
+    }
+
+    /// Copies the permissions, and the owner and group as far as this user may.
+    pub(crate) fn copy_access(from: &Metadata, file: &File) -> io::Result<()> {
+        let mut mode = from.mode() & 0o7777;
+        if fchown(file, Some(from.uid()), Some(from.gid())).is_err() {
+            // Set-id bits must not pass to another owner.
+            mode &= 0o777;
+            let _ = fchown(file, None, Some(from.gid()));
+        }
+        file.set_permissions(Permissions::from_mode(mode))
+    }
+}
+
+#[cfg(windows)]
+mod system {
+    use std::{
+        fs::{File, Metadata},
+        io,
+        os::windows::io::AsHandle,
+        path::{Path, PathBuf},
+    };
+
+    pub(crate) fn as_file(stream: impl AsHandle) -> io::Result<File> {
+        stream.as_handle().try_clone_to_owned().map(File::from)
+    }
+
+    pub(crate) fn path_from_bytes(bytes: &[u8]) -> PathBuf {
+        String::from_utf8_lossy(bytes).into_owned().into()
+    }
+
+    pub(crate) fn is_stream(metadata: &Metadata) -> bool {
+        !metadata.is_file() && !metadata.is_dir()
+    }
+
+    /// Stable Rust has no file index here. A wrong "yes" only refuses an overwrite.
+    pub(crate) fn is_same_file(a: &Metadata, b: &Metadata) -> bool {
+        a.created().ok() == b.created().ok() && is_unchanged(a, b)
+    }
+
+    pub(crate) fn is_unchanged(before: &Metadata, after: &Metadata) -> bool {
+        before.len() == after.len() && before.modified().ok() == after.modified().ok()
+    }
+
+    pub(crate) fn create_new(path: &Path, _is_private: bool) -> io::Result<File> {
+        File::create_new(path)
+    }
+
+    pub(crate) fn copy_access(from: &Metadata, file: &File) -> io::Result<()> {
+        file.set_permissions(from.permissions())
+    }
+}

@@ -1,0 +1,141 @@
+//! Finds where a JPEG ends from its markers alone, so that no frame ends inside one.
+//!
+//! This only guides the cut: a wrong guess costs compression, never data. It has to give up
+//! soon on a long stream that merely starts like a JPEG, because all that it walks over is
+//! held in memory.
+
+/// The longest stretch with no marker and no stuffed byte. A real scan has one in 256 bytes.
+const MAX_GAP: usize = 1 << 20;
+/// The most bytes in front of the frame header. Depth maps in XMP reach megabytes.
+const MAX_METADATA: usize = 16 << 20;
+/// Noise at the finest quantiser takes about two bytes a sample.
+const MAX_BYTES_PER_SAMPLE: u64 = 3;
+const MAX_RESERVED_MARKERS_IN_HEADER: u32 = 8;
+const MAX_RESERVED_MARKERS: u32 = 4096;
+
+/// What a walk from an SOI marker has found.
+#[derive(Debug, Default, PartialEq)]
+pub(super) struct Extent {
+    /// Where the walk ended; `None` if that depends on bytes not yet seen.
+    pub(super) len: Option<usize>,
+    /// The samples of all components, as the frame header claims.
+    pub(super) samples: u64,
+    /// Whether a scan of a DCT process began.
+    pub(super) has_scan: bool,
+}
+
+/// Walks `data`, which starts with SOI. More data never changes a `len` that was found.
+pub(super) fn walk(data: &[u8]) -> Extent {
+    let mut extent = Extent::default();
+    extent.len = find_end(data, &mut extent);
+    extent
+}
+
+fn find_end(data: &[u8], extent: &mut Extent) -> Option<usize> {
+    let (mut position, mut reserved_markers) = (2, 0);
+    let mut max_len = MAX_METADATA as u64;
+    while (position as u64) < max_len {
+        let gap_end = position + MAX_GAP;
+        let Some(code_at) = next_code(&data[..gap_end.min(data.len())], position) else {
+            return (gap_end <= data.len()).then_some(position);
+        };
+        position = code_at + 1;
+        match data[code_at] {
+            0x00 | 0xd0..=0xd7 if extent.has_scan => {}
+            0xd8 => return Some(code_at - 1),
+            0xd9 => break,
+            0x00..=0xbf | 0xd0..=0xd7 => {
+                reserved_markers += 1;
+                let allowed = match extent.has_scan {
+                    true => MAX_RESERVED_MARKERS,
+                    false => MAX_RESERVED_MARKERS_IN_HEADER,
+                };
+                if reserved_markers > allowed {
+                    break;
+                }
+            }
+            code => {
+                let len = u16::from_be_bytes(*data[position..].first_chunk()?).max(2);
+                let body = data.get(position + 2..position + usize::from(len))?;
+                position += usize::from(len);
+                if matches!(code, 0xc0..=0xc2 | 0xc9 | 0xca) && extent.samples == 0 {
+                    extent.samples = count_samples(body).unwrap_or(0);
+                    max_len += extent.samples * MAX_BYTES_PER_SAMPLE;
+                } else if code == 0xda && extent.samples > 0 && !extent.has_scan {
+                    extent.has_scan = true;
+                    max_len = (position + MAX_GAP) as u64 + extent.samples * MAX_BYTES_PER_SAMPLE;
+                }
+            }
+        }
+    }
+    Some(position)
+}
+
+/// The position of the first byte at or after `from` that follows `0xff` and is not `0xff`.
+fn next_code(data: &[u8], from: usize) -> Option<usize> {
+    let marker = from + memchr::memchr(0xff, data.get(from..)?)?;
+    Some(marker + data[marker..].iter().position(|&byte| byte != 0xff)?)
+}
+
+fn count_samples(frame_header: &[u8]) -> Option<u64> {
+    let (&[_precision, y1, y0, x1, x0, count], components) = frame_header.split_first_chunk()?;
+    if components.len() != 3 * usize::from(count) {
+        return None;
+    }
+    let factors = || {
+        let bytes = components.iter().skip(1).step_by(3);
+        bytes.map(|&byte| (u64::from(byte >> 4), u64::from(byte & 15)))
+    };
+    let height = match u16::from_be_bytes([y1, y0]) {
+        0 => u16::MAX, // A DNL marker will give it.
+        height => height,
+    };
+    let pixels = u64::from(height) * u64::from(u16::from_be_bytes([x1, x0]));
+    let blocks: u64 = factors().map(|(h, v)| h * v).sum();
+    let mcu = factors().map(|(h, _)| h).max()? * factors().map(|(_, v)| v).max()?;
+    (pixels * blocks).checked_div(mcu)
+}
+
+#[cfg(test)]
+pub(super) mod tests {
+    use super::*;
+
+    /// The markers of a 4:2:0 picture of 1024 x 1024 pixels, up to its scan data.
+    pub(in crate::container) fn header() -> Vec<u8> {
+        let thumbnail = b"\xff\xe1\x00\x06\xff\xd8\xff\xd9";
+        let frame = b"\xff\xc0\x00\x11\x08\x04\x00\x04\x00\x03\x01\x22\0\x02\x11\0\x03\x11\0";
+        let scan = b"\xff\xda\x00\x08\x01\x01\x00\x00\x3f\x00";
+        [&b"\xff\xd8"[..], thumbnail, frame, scan].concat()
+    }
+
+    #[test]
+    fn ends_after_eoi_and_not_before() {
+        let picture = [&header()[..], b"ab\xff\x00\xff\xd0cd\xff\xff\xd9"].concat();
+        let found = walk(&[&picture[..], b"trailer"].concat());
+        let expected = Extent {
+            len: Some(picture.len()),
+            samples: 3 << 19,
+            has_scan: true,
+        };
+        assert_eq!(found, expected);
+        for cut in 2..picture.len() {
+            assert_eq!(walk(&picture[..cut]).len, None, "cut at {cut}");
+        }
+    }
+
+    #[test]
+    fn gives_up_on_endless_data() {
+        let fillers: [(&[u8], usize); 5] = [
+            (b"\0", 0),
+            (b"\xff", 0),
+            (b"\xff\x31", 9000),
+            (b"scan data\xff\x00", 6 << 20),
+            (b"\xff\xfe\x00\x06text", 6 << 20),
+        ];
+        for (filler, at_most) in fillers {
+            let data = [header(), filler.repeat((7 << 20) / filler.len())].concat();
+            let len = walk(&data).len.expect("an end");
+            assert!(len <= header().len() + at_most, "{filler:?} ran to {len}");
+        }
+    }
+}

@@ -1,0 +1,146 @@
+//! From pieces of the input to frames.
+
+use std::{io::Write, ops::Range};
+
+use super::{
+    Summary,
+    buffer::release_if_large,
+    cut::Content,
+    frame::{self, CHECK_BYTES, Chain, LAST, STREAM_HEADER},
+};
+use crate::{Error, Options, bytes, method::Method, varint};
+
+/// The frames of one piece, complete but for their checks and the last-frame bit.
+#[derive(Default)]
+pub(super) struct Packed {
+    bytes: Vec<u8>,
+    frames: Vec<PackedFrame>,
+}
+
+struct PackedFrame {
+    place: Range<usize>,
+    method: Method,
+    original_len: usize,
+    original_hash: u64,
+}
+
+impl Packed {
+    /// Replaces the contents with the frames of `piece`.
+    pub(super) fn pack(&mut self, piece: &[u8], content: Content, options: &Options) {
+        release_if_large(&mut self.bytes);
+        self.bytes.clear();
+        self.frames.clear();
+        // The first piece fills this room, and so needs no write of its own for it.
+        self.bytes.extend(STREAM_HEADER);
+
+        let picture = match content {
+            Content::Jpeg => Some(Method::Jpeg),
+            Content::Image => Some(Method::Image),
+            Content::Bytes => None,
+        };
+        if let Some(method) = picture {
+            self.push(piece, |output| {
+                encode_picture(method, piece, options, output)
+            });
+        }
+        if !self.frames.is_empty() {
+            return;
+        }
+        // Equal shares, so that no frame is too short to pay for its header.
+        let count = piece.len().div_ceil(bytes::MAX_LEN).max(1);
+        let share = piece.len().div_ceil(count);
+        for index in 0..count {
+            let block = &piece[index * share..piece.len().min((index + 1) * share)];
+            self.push(block, |output| {
+                Some(bytes::encode(block, options.codec, options.level, output))
+            });
+        }
+    }
+
+    /// Adds a frame whose payload `encode` appends, unless that declines.
+    fn push(&mut self, original: &[u8], encode: impl FnOnce(&mut Vec<u8>) -> Option<Method>) {
+        let start = self.bytes.len();
+        self.bytes.push(0);
+        varint::write(&mut self.bytes, original.len() as u64);
+        // The payload's length most often takes as many bytes as the original's: no move.
+        let field_start = self.bytes.len();
+        self.bytes.extend_from_within(start + 1..);
+        let payload_start = self.bytes.len();
+
+        let Some(method) = encode(&mut self.bytes) else {
+            return self.bytes.truncate(start);
+        };
+        let mut field = Vec::new();
+        if method != Method::Stored {
+            varint::write(&mut field, (self.bytes.len() - payload_start) as u64);
+        }
+        self.bytes.splice(field_start..payload_start, field);
+        self.bytes.extend([0; CHECK_BYTES]);
+        self.frames.push(PackedFrame {
+            place: start..self.bytes.len(),
+            method,
+            original_len: original.len(),
+            original_hash: frame::hash(original),
+        });
+    }
+}
+
+/// Declines if the model does, if it saves nothing or if the result does not decode to `piece`.
+fn encode_picture(
+    method: Method,
+    piece: &[u8],
+    options: &Options,
+    output: &mut Vec<u8>,
+) -> Option<Method> {
+    if piece.len() > options.limits.max_frame_bytes {
+        return None;
+    }
+    let start = output.len();
+    let is_good = options.resources.run_parallel(|| {
+        let is_encoded = match method {
+            Method::Jpeg => crate::pending::jpeg::encode(piece, options, output),
+            _ => crate::pending::image::encode(piece, options, output),
+        };
+        let restores = |payload| {
+            let mut restored = Vec::new();
+            let result = method.decode(payload, piece.len(), &options.limits, &mut restored);
+            result.is_ok() && restored == piece
+        };
+        is_encoded
+            && bytes::is_worthwhile(output.len() - start, piece.len())
+            && (!options.verify || restores(&output[start..]))
+    });
+    is_good.then_some(method)
+}
+
+/// Writes packed pieces, in order, as one stream.
+#[derive(Default)]
+pub(super) struct FrameWriter {
+    chain: Chain,
+    pub(super) summary: Summary,
+}
+
+impl FrameWriter {
+    pub(super) fn write(
+        &mut self,
+        packed: &mut Packed,
+        is_last: bool,
+        sink: &mut impl Write,
+    ) -> Result<(), Error> {
+        let start = match self.summary.compressed_bytes() {
+            0 => 0,
+            _ => STREAM_HEADER.len(),
+        };
+        let end = packed.bytes.len();
+        for frame in &packed.frames {
+            let ends_stream = is_last && frame.place.end == end;
+            let tag = frame.method.id() | if ends_stream { LAST } else { 0 };
+            let check = self.chain.link(tag, frame.original_hash);
+            packed.bytes[frame.place.start] = tag;
+            packed.bytes[frame.place.end - CHECK_BYTES..frame.place.end].copy_from_slice(&check);
+            self.summary.add_original(frame.method, frame.original_len);
+        }
+        self.summary.add_compressed(end - start);
+        sink.write_all(&packed.bytes[start..]).map_err(Error::Write)
+    }
+}
