@@ -1,0 +1,26 @@
+//! Writes generated first inputs into `corpus/TARGET/`.
+
+#[cfg(feature = "ec-pack")]
+mod pack;
+
+use std::{fs, io, path::Path};
+
+fn main() -> io::Result<()> {
+    #[cfg(feature = "ec-pack")]
+    write("container", pack::container()?)?;
+    #[cfg(feature = "ec-pack")]
+    write("round_trip", pack::round_trip()?)?;
+    Ok(())
+}
+
+fn write(target: &str, seeds: Vec<Vec<u8>>) -> io::Result<()> {
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR"))
+        .join("corpus")
+        .join(target);
+    fs::create_dir_all(&folder)?;
+    for (index, seed) in seeds.iter().enumerate() {
+        fs::write(folder.join(format!("seed-{index}")), seed)?;
+    }
+    println!("{target}: {} seeds", seeds.len());
+    Ok(())
+}

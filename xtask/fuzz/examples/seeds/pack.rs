@@ -1,0 +1,23 @@
+use std::io;
+
+use ec_pack::{Codec, Level, Options};
+
+/// Each input with the byte that selects its codec and level.
+pub fn round_trip() -> io::Result<Vec<Vec<u8>>> {
+    let text = b"it was the best of bytes, it was the worst of bytes; ".repeat(12);
+    let codecs = 0..Codec::ALL.len() as u8;
+    Ok(codecs.map(|codec| [&[codec], &text[..]].concat()).collect())
+}
+
+/// The same inputs, compressed, and two of them joined.
+pub fn container() -> io::Result<Vec<Vec<u8>>> {
+    let compress = |seed: Vec<u8>| {
+        let options = Options::default()
+            .codec(Codec::ALL[usize::from(seed[0] & 15)])
+            .level(Level::ALL[usize::from(seed[0] >> 4)]);
+        ec_pack::compress_with(&seed[1..], &options)
+    };
+    let mut seeds: Vec<_> = round_trip()?.into_iter().map(compress).collect();
+    seeds.push(seeds[..2].concat());
+    Ok(seeds)
+}
