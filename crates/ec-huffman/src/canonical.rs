@@ -38,7 +38,7 @@ impl CanonicalCode {
     /// # Errors
     ///
     /// If the alphabet is too large, or `max_length` too short for it.
-    pub fn from_counts<C: Copy + Into<u64>>(counts: &[C], max_length: u32) -> Result<Self, Error> {
+    pub fn from_counts<C: Copy + Into<u128>>(counts: &[C], max_length: u32) -> Result<Self, Error> {
         Self::from_lengths(&limited_lengths(counts, max_length.min(Self::MAX_LENGTH))?)
     }
 

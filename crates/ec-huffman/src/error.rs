@@ -71,4 +71,7 @@ pub enum Error {
     /// A source could not be built.
     #[error(transparent)]
     Model(#[from] ec_models::Error),
+    /// The input is not what an encoder writes.
+    #[error("damaged Huffman stream: {0}")]
+    Damaged(&'static str),
 }

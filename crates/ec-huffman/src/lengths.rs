@@ -8,12 +8,13 @@ use crate::Error;
 /// The lengths of a Huffman code for `counts`: no prefix code gives a shorter message.
 ///
 /// A symbol with count 0 gets length 0, which means "no codeword". A lone symbol gets
-/// length 1. Of all optimal codes this is one whose longest codeword is shortest.
+/// length 1. Of all optimal codes this is one whose longest codeword is shortest. The
+/// counts should sum to less than 2^120; beyond that the code is valid but may not be best.
 ///
 /// ```
 /// assert_eq!(ec_huffman::optimal_lengths(&[8u32, 1, 0, 1, 3]), [1, 3, 0, 3, 2]);
 /// ```
-pub fn optimal_lengths<C: Copy + Into<u64>>(counts: &[C]) -> Vec<u8> {
+pub fn optimal_lengths<C: Copy + Into<u128>>(counts: &[C]) -> Vec<u8> {
     let leaves = Leaves::new(counts);
     leaves.spread(&huffman(&leaves.weights))
 }
@@ -30,7 +31,7 @@ pub fn optimal_lengths<C: Copy + Into<u64>>(counts: &[C]) -> Vec<u8> {
 /// # Errors
 ///
 /// If `max_length` bits cannot tell apart the symbols that occur.
-pub fn limited_lengths<C: Copy + Into<u64>>(
+pub fn limited_lengths<C: Copy + Into<u128>>(
     counts: &[C],
     max_length: u32,
 ) -> Result<Vec<u8>, Error> {
@@ -58,13 +59,13 @@ struct Leaves {
 }
 
 impl Leaves {
-    fn new<C: Copy + Into<u64>>(counts: &[C]) -> Self {
-        let count = |symbol: usize| -> u64 { counts[symbol].into() };
+    fn new<C: Copy + Into<u128>>(counts: &[C]) -> Self {
+        let count = |symbol: usize| -> u128 { counts[symbol].into() };
         let mut symbols: Vec<usize> = (0..counts.len()).rev().filter(|&s| count(s) > 0).collect();
         symbols.sort_by_key(|&symbol| count(symbol));
         Self {
             alphabet: counts.len(),
-            weights: symbols.iter().map(|&s| count(s).into()).collect(),
+            weights: symbols.iter().map(|&s| count(s)).collect(),
             symbols,
         }
     }
@@ -79,39 +80,61 @@ impl Leaves {
     }
 }
 
-/// Huffman's algorithm on ascending weights. Merged nodes appear in ascending order
-/// too, so two queues do the work of a heap.
+/// The Huffman code lengths of ascending weights.
 fn huffman(leaves: &[u128]) -> Vec<u8> {
-    let n = leaves.len();
+    let mut lengths = vec![0; leaves.len()];
+    let mut queue = leaves.to_vec();
+    huffman_in_place(
+        &mut queue,
+        &mut vec![0; leaves.len()],
+        &mut lengths,
+        u128::saturating_add,
+    );
+    lengths
+}
+
+/// Huffman's algorithm on ascending `weights`, without allocating; all three slices are
+/// equally long.
+///
+/// Merged nodes appear in ascending order too, so two queues do the work of a heap, and
+/// the second fits in the part of `weights` that the first has used up.
+#[inline(always)]
+pub(crate) fn huffman_in_place<W: Copy + Ord>(
+    weights: &mut [W],
+    parents: &mut [usize],
+    lengths: &mut [u8],
+    add: impl Fn(W, W) -> W,
+) {
+    let n = weights.len();
     if n < 2 {
-        return vec![1; n];
+        return lengths.fill(1);
     }
-    let mut weights = leaves.to_vec();
-    let mut parents = vec![0; 2 * n - 1];
-    let (mut next_leaf, mut next_merged) = (0, n);
-    for node in n..2 * n - 1 {
-        let mut weight = 0;
-        for _ in 0..2 {
-            let take_leaf = next_leaf < n
-                && (next_merged == node || weights[next_leaf] <= weights[next_merged]);
-            let child = if take_leaf {
-                &mut next_leaf
-            } else {
-                &mut next_merged
-            };
-            weight += weights[*child];
-            parents[*child] = node;
-            *child += 1;
-        }
-        weights.push(weight);
+    let (mut leaf, mut merged) = (0, 0);
+    for node in 0..n - 1 {
+        let mut take_lightest = || {
+            let (next_leaf, next_merged) = (weights[leaf.min(n - 1)], weights[merged]);
+            let take_leaf = (leaf < n) & ((merged == node) | (next_leaf <= next_merged));
+            // Overwritten later unless the merged node is taken now.
+            parents[merged] = node;
+            leaf += usize::from(take_leaf);
+            merged += usize::from(!take_leaf);
+            core::hint::select_unpredictable(take_leaf, next_leaf, next_merged)
+        };
+        weights[node] = add(take_lightest(), take_lightest());
     }
-    // Depth d takes a total weight of Fibonacci(d), so 128 bits keep it below 186.
-    let mut depths = vec![0u8; 2 * n - 1];
-    for node in (0..2 * n - 2).rev() {
-        depths[node] = depths[parents[node]] + 1;
+
+    // Walk down from the root. The merged nodes of one depth are neighbours, and the
+    // places at that depth that they leave free go to the heaviest leaves left.
+    let (mut level_start, mut level_len, mut leaves_left, mut depth) = (n - 2, 1, n, 0u8);
+    while level_len > 0 {
+        let earlier = parents[..level_start].iter().rev();
+        let merged_below = earlier.take_while(|&&parent| parent >= level_start).count();
+        let leaves_below = 2 * level_len - merged_below;
+        depth = depth.saturating_add(1);
+        lengths[leaves_left - leaves_below..leaves_left].fill(depth);
+        leaves_left -= leaves_below;
+        (level_start, level_len) = (level_start - merged_below, merged_below);
     }
-    depths.truncate(n);
-    depths
 }
 
 /// Larmore and Hirschberg's package-merge on two or more ascending weights.
@@ -143,7 +166,10 @@ fn package_merge(leaves: &[u128], max_length: u32) -> Vec<u8> {
 /// One level of package-merge: its weights, and which of them are leaves.
 fn merge_with_packages(leaves: &[u128], below: &[u128]) -> (Vec<u128>, Vec<bool>) {
     let mut leaves = leaves.iter().copied().peekable();
-    let mut packages = below.chunks_exact(2).map(|p| p[0] + p[1]).peekable();
+    let mut packages = below
+        .chunks_exact(2)
+        .map(|p| p[0].saturating_add(p[1]))
+        .peekable();
     core::iter::from_fn(|| {
         let leaf = leaves.next_if(|leaf| packages.peek().is_none_or(|package| leaf <= package));
         let leaf = leaf.map(|weight| (weight, true));

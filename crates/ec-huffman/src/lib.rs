@@ -7,6 +7,7 @@ extern crate std;
 
 pub mod adaptive;
 pub mod build;
+pub mod bytes;
 mod canonical;
 mod codebook;
 mod codeword;
@@ -15,6 +16,7 @@ mod extended;
 mod lengths;
 mod message;
 mod modified;
+mod table;
 
 pub use canonical::CanonicalCode;
 pub use codebook::Codebook;
@@ -23,3 +25,4 @@ pub use error::Error;
 pub use extended::ExtendedCode;
 pub use lengths::{limited_lengths, optimal_lengths};
 pub use modified::ModifiedCode;
+pub use table::DecodeTable;

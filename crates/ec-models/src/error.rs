@@ -44,4 +44,13 @@ pub enum Error {
     /// A symbol that can occur has no codeword.
     #[error("symbol {0} can occur but has no codeword")]
     MissingCodeword(usize),
+    /// A table has more symbols than can be stored.
+    #[error("a table of {symbols} symbols is above the limit of 65536")]
+    AlphabetTooLarge {
+        /// The size of the alphabet.
+        symbols: usize,
+    },
+    /// A stored table is invalid or cut short.
+    #[error("a stored table is damaged")]
+    DamagedTable,
 }

@@ -10,7 +10,9 @@ mod error;
 mod histogram;
 pub mod mixing;
 mod normalize;
+mod sparse;
 
 pub use error::Error;
-pub use histogram::{count_bytes, count_symbols, entropy};
+pub use histogram::{count_bytes, count_bytes_with, count_symbols, entropy};
 pub use normalize::{MAX_PRECISION, normalize};
+pub use sparse::SparseTable;

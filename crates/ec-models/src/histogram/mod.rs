@@ -2,6 +2,8 @@
 
 mod portable;
 
+use ec_bits::cpu::Simd;
+
 /// The longest slice that the kernels count at once: their counters have 32 bits.
 const CHUNK: usize = 1 << 30;
 
@@ -12,6 +14,11 @@ const CHUNK: usize = 1 << 30;
 /// assert_eq!(counts[usize::from(b'a')], 5);
 /// ```
 pub fn count_bytes(input: &[u8]) -> [u64; 256] {
+    count_bytes_with(Simd::best(), input)
+}
+
+/// [`count_bytes`] on a chosen instruction set; all give the same counts.
+pub fn count_bytes_with(_simd: Simd, input: &[u8]) -> [u64; 256] {
     let mut totals = [0; 256];
     for chunk in input.chunks(CHUNK) {
         for (total, count) in totals.iter_mut().zip(portable::count(chunk)) {

@@ -1,0 +1,293 @@
+//! Kernels for AVX2: byte shuffles, with their controls looked up by bitmap bytes.
+
+use core::arch::x86_64::*;
+use core::array;
+use core::mem::transmute;
+
+use ec_bits::cpu::{Avx2, Simd};
+
+use super::kernel::{BATCH, Batch, Kernel, Word, window, window_mut};
+
+#[inline(always)]
+fn load_half(bytes: &[u8; 16]) -> __m128i {
+    // SAFETY: both are 16 bytes, and any bits are valid in either.
+    unsafe { transmute(*bytes) }
+}
+
+#[inline(always)]
+fn half_bytes(vector: __m128i) -> [u8; 16] {
+    // SAFETY: as in `load_half`.
+    unsafe { transmute(vector) }
+}
+
+#[inline(always)]
+fn load(bytes: &[u8; 32]) -> __m256i {
+    // SAFETY: both are 32 bytes, and any bits are valid in either.
+    unsafe { transmute(*bytes) }
+}
+
+#[inline(always)]
+fn bytes(vector: __m256i) -> [u8; 32] {
+    // SAFETY: as in `load`.
+    unsafe { transmute(vector) }
+}
+
+/// Shuffle controls for each bitmap byte.
+#[repr(align(16))]
+struct Controls {
+    /// Moves the ones among eight bytes to the low half, and the zeros to the high half.
+    split: [[u8; 16]; 256],
+    /// A merge control has `n` for the `n`th one and `!n` for the `n`th zero. A shuffle
+    /// gives 0 for a negative index, so the control picks the ones and its complement the
+    /// zeros. The control for 16 bits is the sum of an entry for each byte: the first
+    /// adds its count of ones to the high half, which corrects both kinds of index.
+    merge_first: [[u8; 16]; 256],
+    merge_second: [[u8; 16]; 256],
+}
+
+static CONTROLS: Controls = {
+    let mut controls = Controls {
+        split: [[0; 16]; 256],
+        merge_first: [[0; 16]; 256],
+        merge_second: [[0; 16]; 256],
+    };
+    let mut i = 0;
+    while i < 8 * 256 {
+        let (bits, place): (usize, usize) = (i / 8, i % 8);
+        let ones = (bits & ((1 << place) - 1)).count_ones() as usize;
+        let zeros = place - ones;
+        let (split, first, second) = match bits >> place & 1 {
+            1 => (ones, ones, ones),
+            _ => (8 + zeros, !zeros, !(zeros + 8)),
+        };
+        controls.split[bits][split] = place as u8;
+        controls.merge_first[bits][place] = first as u8;
+        controls.merge_first[bits][8 + place] = bits.count_ones() as u8;
+        controls.merge_second[bits][8 + place] = second as u8;
+        i += 1;
+    }
+    controls
+};
+
+/// A table of `16 * ROWS` bytes, at most 128, to be read by shuffles of 16. Each row is
+/// stored as its XOR with the one before: all rows up to the right one answer an index,
+/// and the later ones see it as negative.
+struct Lookup<const ROWS: usize>([__m256i; ROWS]);
+
+impl<const ROWS: usize> Lookup<ROWS> {
+    #[inline]
+    #[target_feature(enable = "avx2")]
+    fn new(table: &[u8; 128]) -> Self {
+        let row = |row: usize| _mm256_broadcastsi128_si256(load_half(window(table, 16 * row)));
+        Self(array::from_fn(|i| match i {
+            0 => row(0),
+            _ => _mm256_xor_si256(row(i), row(i - 1)),
+        }))
+    }
+
+    /// Gives 0 for an index above 127.
+    #[inline]
+    #[target_feature(enable = "avx2")]
+    fn get(&self, mut index: __m256i) -> __m256i {
+        let mut found = _mm256_setzero_si256();
+        for row in self.0 {
+            found = _mm256_xor_si256(found, _mm256_shuffle_epi8(row, index));
+            index = _mm256_subs_epi8(index, _mm256_set1_epi8(16));
+        }
+        found
+    }
+}
+
+#[target_feature(enable = "avx2")]
+fn translate(input: &[Batch], table: &[u8; 256], output: &mut [Batch]) {
+    let (low, high) = (
+        Lookup::<8>::new(window(table, 0)),
+        Lookup::<8>::new(window(table, 128)),
+    );
+    let only_low = table[128..] == [0; 128];
+    let outputs = output.as_flattened_mut().as_chunks_mut().0;
+    for (output, input) in outputs.iter_mut().zip(input.as_flattened().as_chunks().0) {
+        let mut found = low.get(load(input));
+        if !only_low {
+            let flipped = _mm256_xor_si256(load(input), _mm256_set1_epi8(i8::MIN));
+            found = _mm256_or_si256(found, high.get(flipped));
+        }
+        *output = bytes(found);
+    }
+}
+
+#[target_feature(enable = "avx2,bmi1,bmi2,popcnt")]
+fn split<const KEEP_ZEROS: bool>(
+    list: &mut [u8],
+    pivot: u8,
+    ones: &mut [u8],
+    bitmap: &mut [Word],
+) -> usize {
+    let pivot = _mm256_set1_epi8(pivot as i8);
+    let at_least =
+        |ranks| _mm256_movemask_epi8(_mm256_cmpeq_epi8(_mm256_max_epu8(ranks, pivot), ranks));
+    let mut one_count = 0;
+    for (index, word) in bitmap.iter_mut().enumerate() {
+        let ranks: Batch = *window(list, index * BATCH);
+        let [low, high] =
+            [0, 32].map(|start| u64::from(at_least(load(window(&ranks, start))) as u32));
+        let bits = low | high << 32;
+        *word = bits.to_le_bytes();
+        let zeros = window_mut::<BATCH>(list, index * BATCH - one_count);
+        let ones = window_mut::<BATCH>(ones, one_count);
+        for eighth in 0..8 {
+            let taken = (bits & ((1 << (8 * eighth)) - 1)).count_ones() as usize;
+            let control = load_half(&CONTROLS.split[usize::from((bits >> (8 * eighth)) as u8)]);
+            let eight = _mm_cvtsi64_si128(i64::from_le_bytes(*window(&ranks, 8 * eighth)));
+            let sorted = half_bytes(_mm_shuffle_epi8(eight, control));
+            *window_mut::<8>(ones, taken) = *window(&sorted, 0);
+            if KEEP_ZEROS {
+                *window_mut::<8>(zeros, 8 * eighth - taken) = *window(&sorted, 8);
+            }
+        }
+        one_count += bits.count_ones() as usize;
+    }
+    one_count
+}
+
+#[target_feature(enable = "avx2")]
+fn pack(list: &[Batch], first: u8, width: usize, packed: &mut [u8]) {
+    let (first, field) = (load(&[first; 32]), load(&[(1 << width) - 1; 32]));
+    let low_mask = _mm256_set1_epi64x((1 << (4 * width)) - 1);
+    for (index, ranks) in list.as_flattened().as_chunks().0.iter().enumerate() {
+        let ones = _mm256_and_si256(_mm256_sub_epi8(load(ranks), first), field);
+        let twos = _mm256_maddubs_epi16(_mm256_set1_epi16(1 | 0x100 << width), ones);
+        let fours = _mm256_madd_epi16(twos, _mm256_set1_epi32(1 | 0x1_0000 << (2 * width)));
+        let high = _mm256_srlv_epi64(fours, _mm256_set1_epi64x(32 - 4 * width as i64));
+        let eights = _mm256_or_si256(
+            _mm256_and_si256(low_mask, fours),
+            _mm256_andnot_si256(low_mask, high),
+        );
+        let packed = window_mut::<32>(packed, index * 4 * width);
+        for (lane, eight) in bytes(eights).as_chunks::<8>().0.iter().enumerate() {
+            *window_mut(packed, lane * (width % 8)) = *eight;
+        }
+    }
+}
+
+#[target_feature(enable = "avx2")]
+fn unpack<const ROWS: usize>(
+    packed: &[u8],
+    width: usize,
+    symbols: &[u8; 128],
+    output: &mut [Batch],
+) {
+    let lookup = Lookup::<ROWS>::new(symbols);
+    // Field `i` lies in the two bytes from `i * width / 8` on. A multiplication, which
+    // can differ between lanes as a shift cannot, moves it to the upper one.
+    let pairs: [u8; 16] = array::from_fn(|byte| (byte / 2 * width / 8 + byte % 2) as u8);
+    let factors: [u8; 16] =
+        array::from_fn(|byte| (256u16 >> (byte / 2 * width % 8)).to_le_bytes()[byte % 2]);
+    let first_pairs = _mm256_broadcastsi128_si256(load_half(&pairs));
+    let second_pairs = _mm256_add_epi8(first_pairs, _mm256_set1_epi8(width as i8));
+    let factors = _mm256_broadcastsi128_si256(load_half(&factors));
+    let field = load(&[(1 << width) - 1; 32]);
+    for (index, output) in output
+        .as_flattened_mut()
+        .as_chunks_mut()
+        .0
+        .iter_mut()
+        .enumerate()
+    {
+        let packed = window::<32>(packed, index * 4 * width);
+        let packed = _mm256_set_m128i(
+            load_half(window(packed, 2 * (width % 8))),
+            load_half(window(packed, 0)),
+        );
+        let [first, second] = [first_pairs, second_pairs].map(|pairs| {
+            _mm256_srli_epi16::<8>(_mm256_mullo_epi16(
+                _mm256_shuffle_epi8(packed, pairs),
+                factors,
+            ))
+        });
+        *output = bytes(lookup.get(_mm256_and_si256(_mm256_packus_epi16(first, second), field)));
+    }
+}
+
+/// With `ONE_SYMBOL`, `zeros` is a batch of one symbol, and is not consumed.
+#[target_feature(enable = "avx2,bmi1,bmi2,popcnt")]
+fn merge<const ONE_SYMBOL: bool>(bitmap: &[Word], zeros: &[u8], ones: &[u8], output: &mut [Batch]) {
+    let mut one_count = 0;
+    for (index, (output, word)) in output.iter_mut().zip(bitmap).enumerate() {
+        let bits = u64::from_le_bytes(*word);
+        let zeros = window::<BATCH>(
+            zeros,
+            if ONE_SYMBOL {
+                0
+            } else {
+                index * BATCH - one_count
+            },
+        );
+        let ones = window::<BATCH>(ones, one_count);
+        for (quarter, output) in output.as_chunks_mut().0.iter_mut().enumerate() {
+            let taken = (bits & ((1 << (16 * quarter)) - 1)).count_ones() as usize;
+            let control = _mm_add_epi8(
+                load_half(&CONTROLS.merge_first[usize::from(word[2 * quarter])]),
+                load_half(&CONTROLS.merge_second[usize::from(word[2 * quarter + 1])]),
+            );
+            let from_ones = _mm_shuffle_epi8(load_half(window(ones, taken)), control);
+            *output = half_bytes(if ONE_SYMBOL {
+                _mm_blendv_epi8(from_ones, load_half(window(zeros, 0)), control)
+            } else {
+                let zeros = load_half(window(zeros, 16 * quarter - taken));
+                let complement = _mm_xor_si128(control, _mm_set1_epi8(-1));
+                _mm_or_si128(from_ones, _mm_shuffle_epi8(zeros, complement))
+            });
+        }
+        one_count += bits.count_ones() as usize;
+    }
+}
+
+impl Kernel for Avx2 {
+    #[inline(always)]
+    fn simd(self) -> Simd {
+        Simd::Avx2(self)
+    }
+
+    fn translate(self, input: &[Batch], table: &[u8; 256], output: &mut [Batch]) {
+        // SAFETY: the token proves the target features.
+        unsafe { translate(input, table, output) }
+    }
+
+    fn split<const KEEP_ZEROS: bool>(
+        self,
+        list: &mut [u8],
+        pivot: u8,
+        ones: &mut [u8],
+        bitmap: &mut [Word],
+    ) -> usize {
+        // SAFETY: the token proves the target features.
+        unsafe { split::<KEEP_ZEROS>(list, pivot, ones, bitmap) }
+    }
+
+    fn pack(self, list: &[Batch], first: u8, width: usize, packed: &mut [u8]) {
+        // SAFETY: the token proves the target features.
+        unsafe { pack(list, first, width, packed) }
+    }
+
+    fn unpack(self, packed: &[u8], width: usize, symbols: &[u8; 128], output: &mut [Batch]) {
+        let unpack = match width {
+            ..=4 => unpack::<1>,
+            5 => unpack::<2>,
+            6 => unpack::<4>,
+            _ => unpack::<8>,
+        };
+        // SAFETY: the token proves the target features.
+        unsafe { unpack(packed, width, symbols, output) }
+    }
+
+    fn merge(self, bitmap: &[Word], zeros: &[u8], ones: &[u8], output: &mut [Batch]) {
+        // SAFETY: the token proves the target features.
+        unsafe { merge::<false>(bitmap, zeros, ones, output) }
+    }
+
+    fn merge_symbol(self, bitmap: &[Word], symbol: u8, ones: &[u8], output: &mut [Batch]) {
+        // SAFETY: the token proves the target features.
+        unsafe { merge::<true>(bitmap, &[symbol; BATCH], ones, output) }
+    }
+}

@@ -1,0 +1,148 @@
+//! Moving bitmaps between a stream, where they start at any bit, and the byte-aligned
+//! buffers that the kernels use. A whole piece moves at a time, which compiles to a few
+//! vector shifts.
+
+use alloc::vec::Vec;
+use core::array;
+
+use super::kernel::{Word, window};
+
+/// Bytes in a piece.
+pub(super) const PIECE: usize = 64;
+const PIECE_BITS: usize = 8 * PIECE;
+const WORD: usize = size_of::<Word>();
+
+/// A piece with the word after it.
+type Overlapping = [u8; PIECE + WORD];
+
+/// The piece that starts `skip` bits, 0 to 63, into `bytes`.
+#[inline(always)]
+fn shifted(bytes: &Overlapping, skip: usize) -> [u64; PIECE / WORD] {
+    let word = |i: usize| u64::from_le_bytes(*window(bytes, i * WORD));
+    array::from_fn(|i| word(i) >> skip | word(i + 1) << 1 << (63 - skip))
+}
+
+#[inline(always)]
+fn to_bytes(words: [u64; PIECE / WORD]) -> [u8; PIECE] {
+    let mut bytes = [0; PIECE];
+    for (chunk, word) in bytes.as_chunks_mut().0.iter_mut().zip(words) {
+        *chunk = word.to_le_bytes();
+    }
+    bytes
+}
+
+/// Joins bitmaps, with no gaps between them, at the end of a vector.
+pub(super) struct BitmapWriter<'a> {
+    output: &'a mut Vec<u8>,
+    /// A word that ends with the bits not yet written, and then the next bitmap.
+    buffer: &'a mut [u8],
+    pending: u8,
+    pending_bits: usize,
+}
+
+impl<'a> BitmapWriter<'a> {
+    /// `buffer` needs a byte for each symbol, and `SLACK` more.
+    pub(super) fn new(output: &'a mut Vec<u8>, buffer: &'a mut [u8]) -> Self {
+        Self {
+            output,
+            buffer,
+            pending: 0,
+            pending_bits: 0,
+        }
+    }
+
+    /// Where to put the next bitmap.
+    #[inline(always)]
+    pub(super) fn buffer(&mut self) -> &mut [u8] {
+        self.buffer[WORD - 1] = (u32::from(self.pending) << (8 - self.pending_bits)) as u8;
+        &mut self.buffer[WORD..]
+    }
+
+    /// Appends the first `bits` bits of the buffer.
+    #[inline(always)]
+    pub(super) fn append(&mut self, bits: usize) {
+        let bits = self.pending_bits + bits;
+        let end = self.output.len() + bits / 8;
+        for piece in 0..=bits / PIECE_BITS {
+            let words = shifted(
+                window(self.buffer, piece * PIECE + WORD - 1),
+                8 - self.pending_bits,
+            );
+            self.output.extend_from_slice(&to_bytes(words));
+        }
+        self.pending_bits = bits % 8;
+        self.pending = self.output[end] & !(u8::MAX << self.pending_bits);
+        self.output.truncate(end);
+    }
+
+    pub(super) fn finish(self) {
+        if self.pending_bits > 0 {
+            self.output.push(self.pending);
+        }
+    }
+}
+
+/// Takes bitmaps from a stream. Past its end, the bits are zeros.
+pub(super) struct BitmapReader<'a> {
+    input: &'a [u8],
+    position: usize,
+}
+
+impl<'a> BitmapReader<'a> {
+    pub(super) fn new(input: &'a [u8]) -> Self {
+        Self { input, position: 0 }
+    }
+
+    /// Appends the next `bits` bits to `stack`, in whole pieces, and returns how many are set.
+    #[inline(always)]
+    pub(super) fn push_counting(&mut self, bits: usize, stack: &mut Vec<u8>) -> usize {
+        let mut ones = [0; PIECE / WORD];
+        for start in (0..bits).step_by(PIECE_BITS) {
+            let words = self.piece(start);
+            stack.extend_from_slice(&to_bytes(words));
+            for (i, ones) in ones.iter_mut().enumerate() {
+                let wanted = (bits - start) as i64 - 64 * i as i64;
+                let unwanted = if wanted < 64 {
+                    u64::MAX << wanted.max(0)
+                } else {
+                    0
+                };
+                *ones += u64::from((words[i] & !unwanted).count_ones());
+            }
+        }
+        self.position += bits;
+        ones.iter().sum::<u64>() as usize
+    }
+
+    /// Appends the next `bits` bits to `stack`, and at least a piece more.
+    #[inline(always)]
+    pub(super) fn push(&mut self, bits: usize, stack: &mut Vec<u8>) {
+        for start in (0..bits).step_by(PIECE_BITS) {
+            stack.extend_from_slice(&to_bytes(self.piece(start)));
+        }
+        stack.extend_from_slice(&[0; 2 * PIECE]);
+        self.position += bits;
+    }
+
+    #[inline(always)]
+    fn piece(&self, offset: usize) -> [u64; PIECE / WORD] {
+        let (start, skip) = ((self.position + offset) / 8, self.position % 8);
+        match self.input.get(start..start + PIECE + WORD) {
+            Some(bytes) => shifted(window(bytes, 0), skip),
+            None => shifted(&padded(self.input, start), skip),
+        }
+    }
+
+    /// The input after the last byte read from, unless that was past its end.
+    pub(super) fn finish(self) -> Option<&'a [u8]> {
+        self.input.get(self.position.div_ceil(8)..)
+    }
+}
+
+#[cold]
+fn padded(input: &[u8], start: usize) -> Overlapping {
+    let mut bytes = [0; _];
+    let rest = input.get(start..).unwrap_or_default();
+    bytes[..rest.len()].copy_from_slice(rest);
+    bytes
+}

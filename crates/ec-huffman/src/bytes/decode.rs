@@ -1,0 +1,150 @@
+//! Reading blocks, and merging their lists up the tree.
+
+use alloc::vec;
+use alloc::vec::Vec;
+
+use ec_bits::Error::UnexpectedEnd;
+use ec_bits::LsbReader;
+use ec_models::SparseTable;
+
+use super::bitmap::BitmapReader;
+use super::encode::aligned;
+use super::kernel::{BATCH, Kernel, SLACK, batches};
+use super::tree::{Node, Shape, Tree};
+use super::{BLOCK_LEN, mode};
+use crate::Error;
+
+pub(super) fn decode<K: Kernel>(
+    kernel: K,
+    mut input: &[u8],
+    output: &mut [u8],
+) -> Result<(), Error> {
+    let list_len = (output.len().min(BLOCK_LEN) + SLACK).next_multiple_of(BATCH);
+    let mut scratch = Vec::new();
+    let mut bitmaps = Vec::new();
+    let mut weights = SparseTable::new();
+    let mut tree = Tree::new();
+    for block in output.chunks_mut(BLOCK_LEN) {
+        match *input.split_off_first().ok_or(UnexpectedEnd)? {
+            mode::STORED => {
+                block.copy_from_slice(input.split_off(..block.len()).ok_or(UnexpectedEnd)?);
+                continue;
+            }
+            mode::RUN => {
+                block.fill(*input.split_off_first().ok_or(UnexpectedEnd)?);
+                continue;
+            }
+            mode::NEW_CODE => {
+                input = kernel.simd().run(
+                    #[inline(always)]
+                    || read_code(input, &mut weights, &mut tree),
+                )?;
+            }
+            mode::SAME_CODE => {}
+            _ => return Err(Error::Damaged("unknown kind of block")),
+        }
+        let root = tree.root().ok_or(Error::Damaged("a block has no code"))?;
+        if scratch.is_empty() {
+            scratch = vec![0; 2 * list_len + BATCH];
+            bitmaps.reserve(list_len);
+        }
+        let (list, spare) = aligned(&mut scratch).split_at_mut(list_len);
+        let mut merger = Merger {
+            kernel,
+            tree: &tree,
+            reader: BitmapReader::new(input),
+            bitmaps: &mut bitmaps,
+        };
+        if block.len() % BATCH == 0 {
+            merger.decode_node(root, block.len(), Some(block), list, spare);
+        } else {
+            merger.decode_node(root, block.len(), None, list, spare);
+            block.copy_from_slice(&list[..block.len()]);
+        }
+        input = merger.reader.finish().ok_or(UnexpectedEnd)?;
+    }
+    if !input.is_empty() {
+        return Err(Error::TrailingData);
+    }
+    Ok(())
+}
+
+/// Reads a table into `tree`, and returns the input after it.
+#[inline(always)]
+fn read_code<'a>(
+    input: &'a [u8],
+    weights: &mut SparseTable,
+    tree: &mut Tree,
+) -> Result<&'a [u8], Error> {
+    let mut reader = LsbReader::new(input);
+    let read = weights.read(&mut reader, 256);
+    reader.check()?;
+    read.map_err(|_| Error::Damaged("invalid table of weights"))?;
+    tree.build(weights)?;
+    Ok(reader.remaining_bytes())
+}
+
+struct Merger<'a, 'b, K> {
+    kernel: K,
+    tree: &'b Tree,
+    reader: BitmapReader<'a>,
+    /// The bitmaps on the way from the root to the current node.
+    bitmaps: &'b mut Vec<u8>,
+}
+
+impl<K: Kernel> Merger<'_, '_, K> {
+    /// Decodes the `len > 0` symbols of a subtree into `target`, or else into `list`.
+    ///
+    /// The children's lists lie side by side in `spare`, and they have `list` as their
+    /// own spare. So two buffers serve any depth.
+    fn decode_node(
+        &mut self,
+        node: Node,
+        len: usize,
+        target: Option<&mut [u8]>,
+        list: &mut [u8],
+        spare: &mut [u8],
+    ) {
+        let (kernel, start) = (self.kernel, self.bitmaps.len());
+        kernel.simd().run(
+            #[inline(always)]
+            || match node.shape() {
+                Shape::Leaf(group) => {
+                    let symbols = self.tree.symbols_from(group.first);
+                    let output = batches(target.unwrap_or(list), len);
+                    match usize::from(group.width) {
+                        0 => output.fill([symbols[0]; BATCH]),
+                        width => {
+                            self.reader.push(len * width, self.bitmaps);
+                            kernel.unpack(&self.bitmaps[start..], width, symbols, output);
+                        }
+                    }
+                }
+                Shape::Fork { zeros, ones } => {
+                    let one_count = self.reader.push_counting(len, self.bitmaps);
+                    if one_count > 0 {
+                        self.decode_node(ones, one_count, None, spare, list);
+                    }
+                    if one_count < len && !zeros.is_symbol() {
+                        self.decode_node(
+                            zeros,
+                            len - one_count,
+                            None,
+                            &mut spare[one_count..],
+                            list,
+                        );
+                    }
+                    let bitmap = self.bitmaps[start..].as_chunks().0;
+                    let output = batches(target.unwrap_or(list), len);
+                    if zeros.is_symbol() {
+                        let symbol = self.tree.symbols_from(zeros.first_rank())[0];
+                        kernel.merge_symbol(bitmap, symbol, spare, output);
+                    } else {
+                        kernel.merge(bitmap, &spare[one_count..], spare, output);
+                    }
+                }
+            },
+        );
+        self.bitmaps.truncate(start);
+    }
+}

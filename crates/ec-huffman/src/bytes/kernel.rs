@@ -1,0 +1,62 @@
+//! The steps that each instruction set implements.
+
+use ec_bits::cpu::Simd;
+
+/// Kernels work on whole batches of this many symbols, one for each bit of a bitmap word.
+/// What they make of the positions past the end of a list is never used.
+pub(super) const BATCH: usize = 64;
+
+/// Room that a list needs after its end: the rest of a batch, and a vector more.
+pub(super) const SLACK: usize = 2 * BATCH;
+
+/// The bits of a batch, lowest first.
+pub(super) type Word = [u8; 8];
+pub(super) type Batch = [u8; BATCH];
+
+/// All slices are bounds-checked: too little [`SLACK`] would be a panic, not an overrun.
+pub(super) trait Kernel: Copy {
+    fn simd(self) -> Simd;
+
+    /// Replaces each byte of `input` by its entry in `table`.
+    fn translate(self, input: &[Batch], table: &[u8; 256], output: &mut [Batch]);
+
+    /// Sets a bit for each rank in `list` that is at least `pivot`, and moves those to
+    /// `ones`. With `KEEP_ZEROS`, the others close up at the start of `list`. Handles a
+    /// batch for each word of `bitmap`, and returns the number of bits set.
+    fn split<const KEEP_ZEROS: bool>(
+        self,
+        list: &mut [u8],
+        pivot: u8,
+        ones: &mut [u8],
+        bitmap: &mut [Word],
+    ) -> usize;
+
+    /// Stores each rank less `first` in `width` bits, 1 to 7.
+    fn pack(self, list: &[Batch], first: u8, width: usize, packed: &mut [u8]);
+
+    /// Looks up each number of `width` bits, 1 to 7, in `symbols`.
+    fn unpack(self, packed: &[u8], width: usize, symbols: &[u8; 128], output: &mut [Batch]);
+
+    /// Takes the next of `ones` for each bit that is set, else the next of `zeros`.
+    fn merge(self, bitmap: &[Word], zeros: &[u8], ones: &[u8], output: &mut [Batch]);
+
+    /// [`merge`](Self::merge) where all of the zeros are `symbol`.
+    fn merge_symbol(self, bitmap: &[Word], symbol: u8, ones: &[u8], output: &mut [Batch]);
+}
+
+/// The `N` bytes of `bytes` from `start` on.
+#[inline(always)]
+pub(super) fn window<const N: usize>(bytes: &[u8], start: usize) -> &[u8; N] {
+    &bytes[start..][..N].as_chunks().0[0]
+}
+
+#[inline(always)]
+pub(super) fn window_mut<const N: usize>(bytes: &mut [u8], start: usize) -> &mut [u8; N] {
+    &mut bytes[start..][..N].as_chunks_mut().0[0]
+}
+
+/// The whole batches that hold the first `len` symbols of `list`.
+#[inline(always)]
+pub(super) fn batches(list: &mut [u8], len: usize) -> &mut [Batch] {
+    &mut list.as_chunks_mut().0[..len.div_ceil(BATCH)]
+}

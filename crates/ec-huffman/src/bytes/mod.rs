@@ -1,0 +1,99 @@
+//! A Huffman coder for bytes, laid out for SIMD.
+//!
+//! ```
+//! let text = b"she sells sea shells by the sea shore, the shells she sells are sea shells";
+//! let mut packed = Vec::new();
+//! ec_huffman::bytes::encode(text, &mut packed);
+//! assert!(packed.len() < text.len());
+//!
+//! let mut unpacked = vec![0; text.len()];
+//! ec_huffman::bytes::decode(&packed, &mut unpacked)?;
+//! assert_eq!(unpacked, text);
+//! # Ok::<(), ec_huffman::Error>(())
+//! ```
+//!
+//! # How it works
+//!
+//! The codewords are not stored one after another, where each must be decoded to find
+//! the next. The same bits are sorted by the node of the code tree that they belong to,
+//! as in a wavelet tree. The root has a bitmap with the first bit of every codeword; its
+//! two children have the second bits of the symbols that went their way; and so on.
+//!
+//! Encoding then splits a list of bytes in two by a bitmap, and decoding merges two
+//! lists. Nothing depends on the symbol before, there is no decoding table to build, and
+//! AVX-512 does either step for 64 symbols with two instructions. A subtree whose leaves
+//! all have one depth needs no merging at all: it stores plain fixed-width numbers.
+
+#[cfg(target_arch = "x86_64")]
+mod avx2;
+#[cfg(target_arch = "x86_64")]
+mod avx512;
+mod bitmap;
+mod decode;
+mod encode;
+mod kernel;
+mod portable;
+mod tree;
+
+use alloc::vec::Vec;
+
+use ec_bits::cpu::Simd;
+
+use crate::Error;
+
+/// Bytes in a block. The lists of one block should stay in the nearest caches.
+const BLOCK_LEN: usize = 1 << 15;
+
+/// The first byte of a block says how it is coded.
+mod mode {
+    pub(super) const STORED: u8 = 0;
+    pub(super) const RUN: u8 = 1;
+    pub(super) const NEW_CODE: u8 = 2;
+    pub(super) const SAME_CODE: u8 = 3;
+}
+
+/// The most bytes that [`encode`] appends for an input of `len` bytes.
+pub const fn max_encoded_len(len: usize) -> usize {
+    len.saturating_add(len.div_ceil(BLOCK_LEN))
+}
+
+/// Appends the coded form of `input`, with its code tables but not its length.
+pub fn encode(input: &[u8], output: &mut Vec<u8>) {
+    encode_with(Simd::best(), input, output);
+}
+
+/// [`encode`] on a chosen instruction set; all write the same bytes.
+pub fn encode_with(simd: Simd, input: &[u8], output: &mut Vec<u8>) {
+    match simd {
+        #[cfg(target_arch = "x86_64")]
+        Simd::Avx512(kernel) => encode::encode(kernel, input, output),
+        #[cfg(target_arch = "x86_64")]
+        Simd::Avx2(kernel) => encode::encode(kernel, input, output),
+        _ => encode::encode(portable::Portable, input, output),
+    }
+}
+
+/// Decodes all of `input` into `output`, which must have the length of the original.
+///
+/// # Errors
+///
+/// If `input` is cut short, too long or malformed. There is no checksum, so other damage
+/// gives wrong bytes.
+pub fn decode(input: &[u8], output: &mut [u8]) -> Result<(), Error> {
+    decode_with(Simd::best(), input, output)
+}
+
+/// [`decode`] on a chosen instruction set; all give the same result.
+///
+/// # Errors
+///
+/// As [`decode`].
+pub fn decode_with(simd: Simd, input: &[u8], output: &mut [u8]) -> Result<(), Error> {
+    match simd {
+        #[cfg(target_arch = "x86_64")]
+        Simd::Avx512(kernel) => decode::decode(kernel, input, output),
+        #[cfg(target_arch = "x86_64")]
+        Simd::Avx2(kernel) => decode::decode(kernel, input, output),
+        _ => decode::decode(portable::Portable, input, output),
+    }
+}

@@ -1,0 +1,198 @@
+//! The code tree, and the table of weights that it is built from.
+//!
+//! A symbol of weight `w` has a share of `2^(w - 1)` in the code space, so the rarest
+//! symbols, which are the most numerous, have the cheapest number to store.
+
+use ec_models::SparseTable;
+
+use crate::Error;
+use crate::lengths::huffman_in_place;
+
+const MAX_LENGTH: u32 = 24;
+
+/// The encoder counts a symbol as at least 2^-12 of the input. That costs less than it
+/// saves in table and nodes, and keeps codewords below 18 bits (Fibonacci(20) > 4,352).
+const RAREST_SHARE_BITS: u32 = 12;
+
+/// `2^width` symbols of one code length: a leaf of the tree, followed by `width` plain bits.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Group {
+    /// The way from the root, first step in the top bit.
+    path: u32,
+    /// The rank of its first symbol. Ranks number the symbols from left to right.
+    pub(super) first: u8,
+    pub(super) width: u8,
+}
+
+/// A subtree: its groups from left to right, and the depth of its root.
+#[derive(Clone, Copy)]
+pub(super) struct Node<'a> {
+    groups: &'a [Group],
+    depth: u32,
+}
+
+pub(super) enum Shape<'a> {
+    Leaf(Group),
+    Fork { zeros: Node<'a>, ones: Node<'a> },
+}
+
+impl<'a> Node<'a> {
+    #[inline(always)]
+    pub(super) fn shape(self) -> Shape<'a> {
+        if let [group] = self.groups {
+            return Shape::Leaf(*group);
+        }
+        let goes_left = |group: &&Group| (group.path << self.depth) >> 31 == 0;
+        let (zeros, ones) = self
+            .groups
+            .split_at(self.groups.iter().take_while(goes_left).count());
+        let depth = self.depth + 1;
+        let [zeros, ones] = [zeros, ones].map(|groups| Node { groups, depth });
+        Shape::Fork { zeros, ones }
+    }
+
+    #[inline(always)]
+    pub(super) fn first_rank(self) -> u8 {
+        self.groups[0].first
+    }
+
+    /// Whether this is one symbol, which needs no further bits.
+    #[inline(always)]
+    pub(super) fn is_symbol(self) -> bool {
+        matches!(self.groups, [Group { width: 0, .. }])
+    }
+}
+
+pub(super) struct Tree {
+    /// A count of `n` symbols makes at most `(n + 1) / 2` groups, and at most 8.
+    groups: [Group; 8 * MAX_LENGTH as usize],
+    group_count: usize,
+    /// The symbols in the order of their ranks, with room to read a whole look-up table.
+    symbols: [u8; 256 + 128],
+    symbol_count: usize,
+}
+
+impl Tree {
+    pub(super) fn new() -> Self {
+        Self {
+            groups: [Group::default(); _],
+            group_count: 0,
+            symbols: [0; _],
+            symbol_count: 0,
+        }
+    }
+
+    /// Becomes the tree for `weights`, whose symbols are bytes.
+    #[inline(always)]
+    pub(super) fn build(&mut self, weights: &SparseTable) -> Result<(), Error> {
+        const INCOMPLETE: Error = Error::Damaged("the weights are not those of a code");
+        let mut counts = [0usize; MAX_LENGTH as usize + 1];
+        let mut by_weight = [[0u8; 256]; MAX_LENGTH as usize + 1];
+        let mut space = 0u32;
+        for &(symbol, weight) in weights.entries() {
+            let count = counts.get_mut(weight as usize).ok_or(INCOMPLETE)?;
+            by_weight[weight as usize][*count % 256] = symbol as u8;
+            *count += 1;
+            space += 1 << (weight - 1);
+        }
+        let usable = weights.entries().len() > 1 && !counts.contains(&256);
+        if !usable || !space.is_power_of_two() || space > 1 << MAX_LENGTH {
+            return Err(INCOMPLETE);
+        }
+
+        // A group's share is 2^(weight - 1 + width). The largest shares come first.
+        let longest = space.ilog2() as usize;
+        let mut widths_of_share = [0u8; MAX_LENGTH as usize + 1];
+        for (weight, &count) in counts.iter().enumerate() {
+            for width in set_bits(count as u8) {
+                widths_of_share[weight - 1 + width] |= 1 << width;
+            }
+        }
+        (self.group_count, self.symbol_count) = (0, 0);
+        let mut path = 0u64;
+        for share in (0..=longest).rev() {
+            for width in set_bits(widths_of_share[share]) {
+                let weight = share + 1 - width;
+                let in_wider_groups = counts[weight] >> (width + 1) << (width + 1);
+                self.push(path as u32, width, &by_weight[weight][in_wider_groups..]);
+                path += 1 << (32 - longest + share);
+            }
+        }
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn push(&mut self, path: u32, width: usize, symbols: &[u8]) {
+        self.groups[self.group_count] = Group {
+            path,
+            first: self.symbol_count as u8,
+            width: width as u8,
+        };
+        self.group_count += 1;
+        self.symbols[self.symbol_count..][..1 << width].copy_from_slice(&symbols[..1 << width]);
+        self.symbol_count += 1 << width;
+    }
+
+    /// The whole tree, once one has been built.
+    pub(super) fn root(&self) -> Option<Node<'_>> {
+        let groups = &self.groups[..self.group_count];
+        (!groups.is_empty()).then_some(Node { groups, depth: 0 })
+    }
+
+    /// The symbols from a rank on.
+    #[inline(always)]
+    pub(super) fn symbols_from(&self, rank: u8) -> &[u8; 128] {
+        super::kernel::window(&self.symbols, rank.into())
+    }
+
+    /// The rank of each symbol; 0 for those that are not in the tree.
+    pub(super) fn ranks(&self) -> [u8; 256] {
+        let mut ranks = [0; 256];
+        for (rank, &symbol) in self.symbols[..self.symbol_count].iter().enumerate() {
+            ranks[usize::from(symbol)] = rank as u8;
+        }
+        ranks
+    }
+}
+
+#[inline(always)]
+fn set_bits(mut bits: u8) -> impl Iterator<Item = usize> {
+    core::iter::from_fn(move || {
+        let lowest = (bits != 0).then(|| bits.trailing_zeros() as usize);
+        bits &= bits.wrapping_sub(1);
+        lowest
+    })
+}
+
+/// Turns the counts of two or more bytes, `total < 2^24` in all, into the weights of their
+/// Huffman code. Returns the bits that their codewords take.
+#[inline(always)]
+pub(super) fn counts_to_weights(table: &mut SparseTable, total: usize) -> usize {
+    let n = table.entries().len();
+    let floor = total.div_ceil(1 << RAREST_SHARE_BITS) as u32;
+    let mut keys = [0u32; 256];
+    for (key, &(symbol, count)) in keys.iter_mut().zip(table.entries()) {
+        *key = count.max(floor) << 8 | u32::from(symbol);
+    }
+    keys[..n].sort_unstable();
+
+    let (mut counts, mut lengths) = (keys.map(|key| key >> 8), [0; 256]);
+    huffman_in_place(
+        &mut counts[..n],
+        &mut [0; 256][..n],
+        &mut lengths[..n],
+        |a, b| a + b,
+    );
+    let mut length_of = [0; 256];
+    for (&key, &length) in keys[..n].iter().zip(&lengths) {
+        length_of[usize::from(key as u8)] = length;
+    }
+
+    let (longest, mut bits) = (lengths[0], 0);
+    table.map_values(|symbol, count| {
+        let length = length_of[usize::from(symbol as u8)];
+        bits += count as usize * usize::from(length);
+        u32::from(longest + 1 - length)
+    });
+    bits
+}

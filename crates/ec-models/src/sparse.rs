@@ -1,0 +1,304 @@
+//! Compact storage for tables of counts, frequencies or code lengths.
+//!
+//! Tables are mostly zeros, and the symbols in use come in runs (`a` to `z`, or small
+//! residuals). So the runs are stored first and then only the values inside them, all as
+//! Exp-Golomb codes whose order is chosen to fit.
+
+use alloc::vec;
+use alloc::vec::Vec;
+
+use ec_bits::{BUFFER_BITS, LsbReader, LsbWriter};
+
+use crate::Error;
+
+/// The Exp-Golomb orders that a two-bit field can name.
+const ORDERS: [u32; 4] = [0, 1, 2, 4];
+
+/// The non-zero values of a table, with their symbols, and a compact form to store them in.
+///
+/// ```
+/// use ec_bits::{LsbReader, LsbWriter};
+/// use ec_models::SparseTable;
+///
+/// let mut frequencies = [0u32; 256];
+/// frequencies[97..101].copy_from_slice(&[9, 2, 2, 3]);
+/// let mut writer = LsbWriter::new();
+/// SparseTable::from_dense(&frequencies)?.write(&mut writer);
+/// let stored = writer.finish();
+/// assert_eq!(stored.len(), 5);
+///
+/// let mut table = SparseTable::new();
+/// table.read(&mut LsbReader::new(&stored), 256)?;
+/// assert_eq!(table.to_dense(256), frequencies);
+/// # Ok::<(), ec_models::Error>(())
+/// ```
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct SparseTable {
+    entries: Vec<(u16, u32)>,
+}
+
+impl SparseTable {
+    /// The most symbols that a table can have.
+    pub const MAX_ALPHABET: usize = 1 << 16;
+
+    /// A table of zeros.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// The table that has `values[symbol]` for each symbol.
+    ///
+    /// # Errors
+    ///
+    /// If there are more than [`MAX_ALPHABET`](Self::MAX_ALPHABET) values.
+    pub fn from_dense<V: Copy + Into<u32>>(values: &[V]) -> Result<Self, Error> {
+        if values.len() > Self::MAX_ALPHABET {
+            let symbols = values.len();
+            return Err(Error::AlphabetTooLarge { symbols });
+        }
+        let mut table = Self::new();
+        table.collect(values);
+        Ok(table)
+    }
+
+    /// Replaces the contents by a value for each byte, keeping the allocation.
+    #[inline]
+    pub fn set_bytes(&mut self, values: &[u32; 256]) {
+        self.collect(values);
+    }
+
+    #[inline]
+    fn collect<V: Copy + Into<u32>>(&mut self, values: &[V]) {
+        const GROUP: usize = 16;
+        self.entries.clear();
+        self.entries.reserve(values.len().min(256));
+        for (index, group) in values.chunks(GROUP).enumerate() {
+            if group.iter().fold(0, |any, &value| any | value.into()) == 0 {
+                continue;
+            }
+            // Writing every entry and counting only some leaves no branch to mispredict.
+            let (mut found, mut len) = ([(0, 0); GROUP], 0);
+            for (offset, &value) in group.iter().enumerate() {
+                found[len % GROUP] = ((index * GROUP + offset) as u16, value.into());
+                len += usize::from(value.into() != 0);
+            }
+            let end = self.entries.len() + len;
+            self.entries.extend_from_slice(&found);
+            self.entries.truncate(end);
+        }
+    }
+
+    /// Each symbol whose value is not zero, with that value, in ascending order of symbols.
+    #[inline]
+    pub fn entries(&self) -> &[(u16, u32)] {
+        &self.entries
+    }
+
+    /// Replaces each entry's value by `new_value(symbol, value)`, or by 1 if that is 0.
+    #[inline]
+    pub fn map_values(&mut self, mut new_value: impl FnMut(u16, u32) -> u32) {
+        for (symbol, value) in &mut self.entries {
+            *value = new_value(*symbol, *value).max(1);
+        }
+    }
+
+    /// The values of the symbols `0..alphabet_len`.
+    pub fn to_dense(&self, alphabet_len: usize) -> Vec<u32> {
+        let mut values = vec![0; alphabet_len];
+        for &(symbol, value) in &self.entries {
+            if let Some(slot) = values.get_mut(usize::from(symbol)) {
+                *slot = value;
+            }
+        }
+        values
+    }
+
+    /// Stores the table, in a few bits for each entry.
+    #[inline(always)]
+    pub fn write(&self, writer: &mut LsbWriter) {
+        let (mut run_count, mut gap_costs) = (0, Costs::default());
+        for (gap, _) in self.runs() {
+            run_count += 1;
+            gap_costs.add(gap);
+        }
+        write_number(writer, run_count, 0);
+        if run_count == 0 {
+            return;
+        }
+        let order = gap_costs.write_best(writer);
+        for (gap, len) in self.runs() {
+            write_number(writer, gap, order);
+            write_number(writer, len - 1, 0);
+        }
+
+        let (mut plain, mut differences) = (Costs::default(), Costs::default());
+        for (value, difference) in self.numbers() {
+            plain.add(value);
+            differences.add(difference);
+        }
+        let differential = differences.best().0 < plain.best().0;
+        writer.write_bit(differential);
+        let order = if differential { differences } else { plain }.write_best(writer);
+        for (value, difference) in self.numbers() {
+            write_number(writer, if differential { difference } else { value }, order);
+        }
+    }
+
+    /// For each run of consecutive symbols: how far it starts after the first symbol at
+    /// which it could start, and its length.
+    #[inline(always)]
+    fn runs(&self) -> impl Iterator<Item = (u32, u32)> {
+        let mut earliest = 0;
+        self.entries
+            .chunk_by(|a, b| a.0 + 1 == b.0)
+            .map(move |run| {
+                let (start, len) = (u32::from(run[0].0), run.len() as u32);
+                let gap = start - earliest;
+                earliest = start + len + 1;
+                (gap, len)
+            })
+    }
+
+    /// The two numbers that can stand for each value: itself less 1, and its difference
+    /// from the one before, with the sign in the lowest bit.
+    #[inline(always)]
+    fn numbers(&self) -> impl Iterator<Item = (u32, u32)> {
+        let mut previous = 1;
+        self.entries.iter().map(move |&(_, value)| {
+            let difference = value.wrapping_sub(previous) as i32;
+            previous = value;
+            (value - 1, (difference << 1 ^ difference >> 31) as u32)
+        })
+    }
+
+    /// Replaces the contents by a table that [`write`](Self::write) stored.
+    ///
+    /// # Errors
+    ///
+    /// If the table is damaged, cut short, or has a symbol outside `0..alphabet_len`.
+    /// `self` is then empty.
+    #[inline(always)]
+    pub fn read(&mut self, reader: &mut LsbReader, alphabet_len: usize) -> Result<(), Error> {
+        self.entries.clear();
+        self.entries.reserve(alphabet_len.min(256));
+        let read = self
+            .read_runs(reader, alphabet_len.min(Self::MAX_ALPHABET) as u64)
+            .and_then(|()| self.read_values(reader));
+        if read.is_none() || reader.check().is_err() {
+            self.entries.clear();
+            return Err(Error::DamagedTable);
+        }
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn read_runs(&mut self, reader: &mut LsbReader, alphabet_len: u64) -> Option<()> {
+        let run_count = read_number(reader, 0)?;
+        if run_count == 0 {
+            return Some(());
+        }
+        let order = ORDERS[reader.read_bits(2) as usize];
+        let mut earliest = 0;
+        for _ in 0..run_count {
+            let start = earliest + u64::from(read_number(reader, order)?);
+            let end = start + u64::from(read_number(reader, 0)?) + 1;
+            if end > alphabet_len {
+                return None;
+            }
+            let symbols = start as u32..end as u32;
+            self.entries.extend(symbols.map(|s| (s as u16, 1)));
+            earliest = end + 1;
+        }
+        Some(())
+    }
+
+    #[inline(always)]
+    fn read_values(&mut self, reader: &mut LsbReader) -> Option<()> {
+        if self.entries.is_empty() {
+            return Some(());
+        }
+        let differential = reader.read_bit();
+        let order = ORDERS[reader.read_bits(2) as usize];
+        let mut previous = 1u32;
+        for (_, value) in &mut self.entries {
+            let number = read_number(reader, order)?;
+            previous = if differential {
+                previous.wrapping_add(number >> 1 ^ (number & 1).wrapping_neg())
+            } else {
+                number.wrapping_add(1)
+            };
+            *value = (previous != 0).then_some(previous)?;
+        }
+        Some(())
+    }
+}
+
+/// The bits that some numbers take at each of the [`ORDERS`].
+#[derive(Clone, Copy, Default)]
+struct Costs([u32; 4]);
+
+impl Costs {
+    /// Numbers beyond this table count as its last: they all favour the highest order.
+    const OF_NUMBER: &[[u32; 4]; 128] = &{
+        let mut costs = [[0; 4]; 128];
+        let mut i = 0;
+        while i < 4 * costs.len() {
+            let (number, order) = (i / 4, ORDERS[i % 4]);
+            costs[number][i % 4] = 2 * (number + (1 << order)).ilog2() + 1 - order;
+            i += 1;
+        }
+        costs
+    };
+
+    #[inline(always)]
+    fn add(&mut self, number: u32) {
+        let bits = &Self::OF_NUMBER[number.min(127) as usize];
+        self.0 = core::array::from_fn(|i| self.0[i] + bits[i]);
+    }
+
+    /// The least cost, and the index of its order.
+    #[inline(always)]
+    fn best(self) -> (u32, usize) {
+        (1..4).fold((self.0[0], 0), |best, i| best.min((self.0[i], i)))
+    }
+
+    #[inline(always)]
+    fn write_best(self, writer: &mut LsbWriter) -> u32 {
+        let (_, index) = self.best();
+        writer.write_bits(index as u64, 2);
+        ORDERS[index]
+    }
+}
+
+/// Exp-Golomb for a stream that starts at the low bit: zeros, the top bit of
+/// `number + 2^order`, and then its other bits.
+#[inline(always)]
+fn write_number(writer: &mut LsbWriter, number: u32, order: u32) {
+    let biased = u64::from(number) + (1 << order);
+    let width = biased.ilog2();
+    let zeros = width - order;
+    let marked = (biased ^ 1 << width) << 1 | 1;
+    if zeros + width < BUFFER_BITS {
+        writer.write_buffered(marked << zeros, zeros + width + 1);
+        writer.flush();
+    } else {
+        writer.write_bits(0, zeros);
+        writer.write_bits(marked, width + 1);
+    }
+}
+
+#[inline(always)]
+fn read_number(reader: &mut LsbReader, order: u32) -> Option<u32> {
+    reader.refill();
+    let zeros = reader.buffer().trailing_zeros();
+    let width = zeros + order;
+    let low_bits = if zeros + width < BUFFER_BITS {
+        reader.read_buffered(2 * zeros + order + 1) >> (zeros + 1)
+    } else if width <= u32::BITS {
+        reader.consume(zeros + 1);
+        reader.read_bits(width)
+    } else {
+        return None;
+    };
+    u32::try_from(low_bits + (1 << width) - (1 << order)).ok()
+}
