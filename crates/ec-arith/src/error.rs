@@ -10,4 +10,7 @@ pub enum Error {
     /// A number that its binarisation cannot spell.
     #[error("the value is outside the range of its binarisation")]
     ValueOutOfRange,
+    /// The input is not what an encoder writes.
+    #[error("damaged stream: {0}")]
+    Damaged(&'static str),
 }

@@ -7,5 +7,8 @@ extern crate std;
 
 pub mod binary;
 mod error;
+mod interleaved;
+pub mod rans;
+pub mod rans1;
 
 pub use error::Error;

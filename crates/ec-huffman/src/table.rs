@@ -22,7 +22,9 @@ impl CanonicalCode {
         writer: &mut BitWriter<Msb, S>,
         symbol: u16,
     ) -> Result<(), Error> {
-        let (bits, length) = self.codeword(symbol).ok_or(Error::NoCodeword { symbol: symbol.into() })?;
+        let (bits, length) = self.codeword(symbol).ok_or(Error::NoCodeword {
+            symbol: symbol.into(),
+        })?;
         writer.write_buffered(bits.into(), length);
         writer.flush();
         Ok(())

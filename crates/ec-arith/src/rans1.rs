@@ -1,0 +1,58 @@
+//! Interleaved rANS for bytes, with a table for each value of the byte before (order 1).
+//!
+//! The tables take room, so this pays on inputs of some tens of kilobytes and more.
+//!
+//! ```
+//! let ramp: Vec<u8> = (0..100).cycle().take(50_000).collect();
+//! let mut packed = Vec::new();
+//! ec_arith::rans1::encode(&ramp, &mut packed);
+//! assert!(packed.len() < ramp.len() / 50);
+//!
+//! let mut unpacked = vec![0; ramp.len()];
+//! ec_arith::rans1::decode(&packed, &mut unpacked)?;
+//! assert_eq!(unpacked, ramp);
+//! # Ok::<(), ec_arith::Error>(())
+//! ```
+
+use alloc::vec::Vec;
+
+use ec_bits::cpu::Simd;
+
+use crate::Error;
+use crate::interleaved::Coder;
+
+type Order1 = Coder<true>;
+
+/// The most bytes that [`encode`] appends for an input of `len` bytes.
+pub const fn max_encoded_len(len: usize) -> usize {
+    Order1::max_encoded_len(len)
+}
+
+/// Appends the coded form of `input`, with its tables but not its length.
+pub fn encode(input: &[u8], output: &mut Vec<u8>) {
+    encode_with(Simd::best(), input, output);
+}
+
+/// [`encode`] on a chosen instruction set; all write the same bytes.
+pub fn encode_with(simd: Simd, input: &[u8], output: &mut Vec<u8>) {
+    Order1::encode(simd, input, output);
+}
+
+/// Decodes all of `input` into `output`, which must have the length of the original.
+///
+/// # Errors
+///
+/// If `input` is cut short, too long or malformed. Most other damage is noticed too, but
+/// there is no checksum.
+pub fn decode(input: &[u8], output: &mut [u8]) -> Result<(), Error> {
+    decode_with(Simd::best(), input, output)
+}
+
+/// [`decode`] on a chosen instruction set; all give the same result.
+///
+/// # Errors
+///
+/// As [`decode`].
+pub fn decode_with(simd: Simd, input: &[u8], output: &mut [u8]) -> Result<(), Error> {
+    Order1::decode(simd, input, output)
+}
