@@ -1,0 +1,131 @@
+//! Rice with a parameter that follows the data.
+
+use ec_bits::{BitReader, BitWriter, Msb, Sink, Source};
+
+use crate::code::narrow;
+use crate::{Code, Codeword, Error, LimitedRice};
+
+/// The mean moves `1 / 2^RATE` of the way to each new value.
+const RATE: u32 = 4;
+
+/// The quotient from which a value is written whole instead.
+const ESCAPE_RUN: u32 = 32;
+
+/// Rice coding whose `k` is the logarithm of a running mean, so that no
+/// parameter is sent. An outlier is escaped: any `u64` takes at most 97 bits.
+///
+/// The reader must start from the same state as the writer did.
+///
+/// ```
+/// use ec_bits::{MsbReader, MsbWriter};
+/// use ec_golomb::AdaptiveRice;
+///
+/// let values = [3_u64, 900, 1100, u64::MAX, 0];
+/// let mut writer = MsbWriter::new();
+/// AdaptiveRice::new(4).write_slice(&mut writer, &values)?;
+///
+/// let mut decoded = [0_u64; 5];
+/// AdaptiveRice::new(4).read_slice(&mut MsbReader::new(&writer.finish()), &mut decoded)?;
+/// assert_eq!(decoded, values);
+/// # Ok::<(), ec_golomb::Error>(())
+/// ```
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct AdaptiveRice {
+    /// The running mean, times `2^RATE`.
+    scaled_mean: u128,
+}
+
+impl AdaptiveRice {
+    /// Starts from a guess at the mean value.
+    pub fn new(mean: u64) -> Self {
+        Self {
+            scaled_mean: u128::from(mean) << RATE,
+        }
+    }
+
+    /// The parameter for the next value.
+    #[inline]
+    pub fn k(&self) -> u32 {
+        ((self.scaled_mean >> RATE) as u64 | 1).ilog2()
+    }
+
+    /// The codeword that `value` would get next.
+    ///
+    /// # Errors
+    ///
+    /// None: every value has a codeword. The signature is that of [`Code::codeword`].
+    pub fn codeword(&self, value: u64) -> Result<Codeword, Error> {
+        self.code()?.codeword(value)
+    }
+
+    /// Writes one value, and learns from it.
+    ///
+    /// # Errors
+    ///
+    /// As [`codeword`](Self::codeword).
+    #[inline]
+    pub fn write<S: Sink>(
+        &mut self,
+        writer: &mut BitWriter<Msb, S>,
+        value: u64,
+    ) -> Result<(), Error> {
+        self.code()?.write(writer, value)?;
+        self.learn(value);
+        Ok(())
+    }
+
+    /// Reads one value, and learns from it.
+    ///
+    /// # Errors
+    ///
+    /// As [`Code::read`].
+    #[inline]
+    pub fn read<S: Source>(&mut self, reader: &mut BitReader<Msb, S>) -> Result<u64, Error> {
+        self.code()?
+            .read(reader)
+            .inspect(|&value| self.learn(value))
+    }
+
+    /// Writes each value in turn.
+    ///
+    /// # Errors
+    ///
+    /// As [`write`](Self::write).
+    pub fn write_slice<S: Sink, T: Copy + Into<u64>>(
+        &mut self,
+        writer: &mut BitWriter<Msb, S>,
+        values: &[T],
+    ) -> Result<(), Error> {
+        values
+            .iter()
+            .try_for_each(|&value| self.write(writer, value.into()))
+    }
+
+    /// Fills `values`.
+    ///
+    /// # Errors
+    ///
+    /// As [`Code::read_slice`].
+    pub fn read_slice<S: Source, T: TryFrom<u64>>(
+        &mut self,
+        reader: &mut BitReader<Msb, S>,
+        values: &mut [T],
+    ) -> Result<(), Error> {
+        for slot in values {
+            *slot = narrow(self.read(reader)?)?;
+        }
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn code(&self) -> Result<LimitedRice, Error> {
+        LimitedRice::new(self.k(), ESCAPE_RUN + 1 + 64, 64)
+    }
+
+    #[inline(always)]
+    fn learn(&mut self, value: u64) {
+        // An outlier counts as a smaller one, or it would spoil hundreds of values.
+        let capped = u128::from(value).min(u128::from(ESCAPE_RUN) << self.k());
+        self.scaled_mean = self.scaled_mean - (self.scaled_mean >> RATE) + capped;
+    }
+}
