@@ -240,6 +240,12 @@ impl<'a> Decoder<'a> {
         count
     }
 
+    /// The input that has not been loaded yet. The decoder loads up to six bytes ahead.
+    #[inline]
+    pub fn remaining(&self) -> &'a [u8] {
+        self.input
+    }
+
     /// Returns the input from the marker that ends the stream, or nothing if there is none.
     pub fn finish(mut self) -> &'a [u8] {
         while self.read_byte().is_some() {}
