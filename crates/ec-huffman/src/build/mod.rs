@@ -56,20 +56,13 @@ pub fn min_variance(source: &Source, radix: u32) -> Result<Codebook, Error> {
 }
 
 /// The best binary code with no codeword above `max_length` bits, by package-merge, with
-/// canonical codewords. Weights of more than 64 bits are first rounded up to that many.
+/// canonical codewords.
 ///
 /// # Errors
 ///
 /// [`Error::LimitTooShort`] if `max_length` bits cannot tell the symbols apart.
 pub fn limited(source: &Source, max_length: u32) -> Result<Codebook, Error> {
-    let heaviest = source.weights().iter().copied().max().unwrap_or(0);
-    let unit = heaviest.div_ceil(u64::MAX.into());
-    let counts: Vec<u64> = source
-        .weights()
-        .iter()
-        .map(|w| w.div_ceil(unit) as u64)
-        .collect();
-    let lengths = limited_lengths(&counts, max_length)?;
+    let lengths = limited_lengths(source.weights(), max_length)?;
     let mut symbols = possible_symbols(source);
     symbols.sort_by_key(|&symbol| lengths[symbol]);
     let leaves = symbols
