@@ -6,10 +6,14 @@ mod batch;
 mod commands;
 mod error;
 mod input;
+mod lesson;
 mod limits;
 mod output;
 mod platform;
 mod report;
+// Public only for the fuzzer.
+#[doc(hidden)]
+pub mod typed;
 
 use std::{ffi::OsString, process::ExitCode};
 

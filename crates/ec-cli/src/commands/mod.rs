@@ -1,5 +1,7 @@
 //! The command line: one module a command, each with an `Args` and a `run`.
 
+mod check;
+mod code;
 mod completions;
 mod compress;
 mod decompress;
@@ -28,6 +30,8 @@ enum Command {
     Compress(compress::Args),
     Decompress(decompress::Args),
     Test(test::Args),
+    Code(code::Args),
+    Check(check::Args),
     Completions(completions::Args),
     Man(man::Args),
 }
@@ -38,6 +42,8 @@ impl Cli {
             Command::Compress(args) => compress::run(args),
             Command::Decompress(args) => decompress::run(args),
             Command::Test(args) => test::run(args),
+            Command::Code(args) => code::run(args),
+            Command::Check(args) => check::run(args),
             Command::Completions(args) => completions::run(args),
             Command::Man(args) => man::run(args),
         }

@@ -1,0 +1,242 @@
+//! Finding the symbols and their values in a table saved by a spreadsheet.
+
+use std::collections::BTreeMap;
+
+use num_traits::ToPrimitive;
+
+use super::number::is_digits;
+use super::rows::{self, Row, Separator};
+use super::{Entry, NamedSource, Number, Sum, encoding, into_source, quoted};
+
+const VALUE_HEADINGS: &[&str] = &[
+    "p",
+    "pr",
+    "prob",
+    "probs",
+    "probability",
+    "probabilities",
+    "count",
+    "counts",
+    "freq",
+    "frequency",
+    "frequencies",
+    "weight",
+    "weights",
+    "percent",
+    "percentage",
+];
+const NAME_HEADINGS: &[&str] = &["symbol", "symbols", "letter", "char", "character", "name"];
+const TOTAL_NAMES: &[&str] = &["total", "totals", "sum", "summe", "gesamt", "somme"];
+const MISSING_VALUES: &[&str] = &["na", "n/a", "nan", "null", "none", "inf"];
+
+/// Reads a table with one symbol a row, or one a column.
+///
+/// Titles, a heading, blank rows, other columns and a last row of totals are passed over.
+///
+/// # Errors
+///
+/// A message that names the line and the cause.
+pub fn parse_table(bytes: &[u8], sum: Sum) -> Result<NamedSource, String> {
+    let (separator, rows) = rows::split(&encoding::decode(bytes)?);
+    let rows = transposed(&rows).unwrap_or(rows);
+    let (above, body) = rows.split_at(body_start(&rows)?);
+    let columns = Columns::find(above.last(), body)?;
+    let parse = match separator {
+        Separator::Byte(b',') => Number::parse_with_comma_thousands,
+        _ => Number::parse,
+    };
+    let entry = |(index, row): (usize, &Row)| {
+        columns.check_width(row)?;
+        let name = columns.name.map(|column| row.cell(column));
+        Entry::new(
+            format!("line {}", row.line),
+            index,
+            name,
+            row.cell(columns.value),
+            parse,
+        )
+    };
+    if let Some(row) = above
+        .last()
+        .filter(|row| columns.is_damaged_data(row, body))
+    {
+        entry((0, row))?;
+    }
+    let body = without_total(body, &columns, parse);
+    into_source(
+        body.iter()
+            .enumerate()
+            .map(entry)
+            .collect::<Result<_, _>>()?,
+        sum,
+    )
+}
+
+/// The index of the first row of data.
+fn body_start(rows: &[Row]) -> Result<usize, &'static str> {
+    let start = rows.iter().position(Row::has_number);
+    let start = start.ok_or("no probabilities or counts were found")?;
+    // A title may hold a number, such as a year, if a plain heading follows it.
+    let is_heading = |row: &Row| {
+        let known = [NAME_HEADINGS, VALUE_HEADINGS]
+            .iter()
+            .all(|w| headed(row, w).is_some());
+        known && !row.has_number()
+    };
+    Ok(rows
+        .iter()
+        .position(is_heading)
+        .map_or(start, |heading| start.max(heading + 1)))
+}
+
+/// The first column whose heading starts with one of `words`.
+fn headed(row: &Row, words: &[&str]) -> Option<usize> {
+    (0..row.cells.len()).find(|&column| {
+        let mut parts = row.cell(column).split(|c: char| !c.is_alphanumeric());
+        parts
+            .find(|word| !word.is_empty())
+            .is_some_and(|word| is_one_of(word, words))
+    })
+}
+
+fn is_one_of(text: &str, words: &[&str]) -> bool {
+    words
+        .iter()
+        .any(|word| text.trim().eq_ignore_ascii_case(word))
+}
+
+/// A table that runs across the page, as one that runs down it.
+fn transposed(rows: &[Row]) -> Option<Vec<Row>> {
+    let (values, above) = rows.split_last()?;
+    let names = above.last().filter(|row| row.filled().count() > 1);
+    // A lone "p" among the names is more likely a letter than a heading.
+    let heads_values = names.is_some_and(|row| headed(row, &VALUE_HEADINGS[1..]).is_some());
+    let numbers = values
+        .filled()
+        .filter(|&column| values.is_number(column))
+        .count();
+    if numbers < 2 || heads_values || above.iter().rev().skip(1).any(Row::has_number) {
+        return None;
+    }
+    let has_row_headings = headed(values, VALUE_HEADINGS) == Some(0)
+        && names.is_none_or(|row| row.cell(0).is_empty() || headed(row, NAME_HEADINGS) == Some(0));
+    let is_bare = values.filled().count() == numbers
+        && names.is_none_or(|row| !row.has_number() && headed(row, NAME_HEADINGS).is_none());
+    let row = |column: usize| Row {
+        line: values.line,
+        cells: names
+            .into_iter()
+            .chain([values])
+            .map(|row| row.cell(column).into())
+            .collect(),
+    };
+    let width = values
+        .cells
+        .len()
+        .max(names.map_or(0, |row| row.cells.len()));
+    let rows = (usize::from(has_row_headings)..width).map(row);
+    (has_row_headings || is_bare).then(|| rows.filter(|row| row.filled().count() > 0).collect())
+}
+
+struct Columns {
+    name: Option<usize>,
+    value: usize,
+    /// Whether the column after the values belongs to the table.
+    next_is_used: bool,
+}
+
+impl Columns {
+    fn find(heading: Option<&Row>, body: &[Row]) -> Result<Self, String> {
+        // How many cells of each column are filled, and how many of those are numbers.
+        let mut tally = BTreeMap::<usize, (usize, usize)>::new();
+        for row in body {
+            for column in row.filled() {
+                let (filled, numbers) = tally.entry(column).or_default();
+                *filled += 1;
+                *numbers += usize::from(row.is_number(column));
+            }
+        }
+        tally.retain(|_, (filled, _)| 2 * *filled >= body.len());
+        let is_numeric = |column: &usize| 2 * tally[column].1 >= tally[column].0;
+        let (mut numeric, text): (Vec<usize>, Vec<usize>) =
+            tally.keys().copied().partition(is_numeric);
+
+        let by_heading = |words| headed(heading?, words).filter(|c| tally.contains_key(c));
+        let value = by_heading(VALUE_HEADINGS).filter(|column| numeric.contains(column));
+        let name = by_heading(NAME_HEADINGS)
+            .filter(|_| tally.len() > 1)
+            .or(text.first().copied());
+        let name = name.or(numeric
+            .iter()
+            .copied()
+            .find(|&c| numeric.len() > 1 && Some(c) != value));
+        numeric.retain(|&column| Some(column) != name);
+        if numeric.len() > 1 {
+            // Numbers to the left of the names only count the rows.
+            numeric.retain(|&column| Some(column) > name);
+        }
+        let value = match (value, &numeric[..]) {
+            (Some(value), _) | (None, &[value]) => value,
+            (None, []) => return Err("no column of probabilities or counts was found".into()),
+            _ => {
+                return Err(
+                    "several columns hold numbers; head the right one 'probability' or \
+                            'count', and put decimals with commas in quotes"
+                        .into(),
+                );
+            }
+        };
+        let next_is_used = match heading.filter(|row| !row.cell(value).trim().is_empty()) {
+            Some(row) => !row.cell(value + 1).trim().is_empty(),
+            None => tally.contains_key(&(value + 1)),
+        };
+        Ok(Self {
+            name,
+            value,
+            next_is_used,
+        })
+    }
+
+    /// Catches a number that was cut in two at its own comma.
+    fn check_width(&self, row: &Row) -> Result<(), String> {
+        let stray = row.cell(self.value + 1);
+        if self.next_is_used || !is_digits(stray.trim().trim_end_matches('%')) {
+            return Ok(());
+        }
+        Err(format!(
+            "line {}: {} follows the value; put a number that has a comma in quotes",
+            row.line,
+            quoted(stray)
+        ))
+    }
+
+    /// Whether the row above the first number is a symbol with a bad value, not a heading.
+    fn is_damaged_data(&self, row: &Row, body: &[Row]) -> bool {
+        let value = row.cell(self.value).trim();
+        if value.is_empty() {
+            let name_len = |row: &Row| self.name.map_or(0, |column| row.cell(column).trim().len());
+            let like_a_name = body.iter().any(|other| name_len(other) >= name_len(row));
+            return like_a_name && !row.cell(0).trim().contains([' ', '=']);
+        }
+        let starts_like_a_heading =
+            value.starts_with(|c: char| c.is_alphabetic() || "%(\"".contains(c));
+        !(starts_like_a_heading || value == "#") || is_one_of(value, MISSING_VALUES)
+    }
+}
+
+/// Drops a last row that is called "total" or the like and holds the sum of the others.
+fn without_total<'a>(
+    body: &'a [Row],
+    columns: &Columns,
+    parse: fn(&str) -> Result<Number, &'static str>,
+) -> &'a [Row] {
+    let value = |row: &Row| parse(row.cell(columns.value)).ok()?.value.to_f64();
+    if let (Some((last, rest)), Some(name)) = (body.split_last(), columns.name)
+        && (last.cell(name).is_empty() || headed(last, TOTAL_NAMES) == Some(name))
+        && let (Some(total), Some(sum)) = (value(last), rest.iter().map(value).sum::<Option<f64>>())
+        && (total - sum).abs() <= total * 1e-9
+    {
+        return rest;
+    }
+    body
+}
