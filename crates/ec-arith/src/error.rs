@@ -13,4 +13,13 @@ pub enum Error {
     /// The input is not what an encoder writes.
     #[error("damaged stream: {0}")]
     Damaged(&'static str),
+    /// The model gives this symbol no interval.
+    #[error("symbol {0} has no probability in the model")]
+    ImpossibleSymbol(usize),
+    /// A symbol does not fit the integer type asked for.
+    #[error("symbol {0} is too large for the output's type")]
+    SymbolTooLarge(usize),
+    /// The coder needs a model with another total.
+    #[error("the model's total of {0} is not a power of two up to 65536")]
+    UnsupportedTotal(u32),
 }

@@ -5,9 +5,11 @@ extern crate alloc;
 #[cfg(any(feature = "std", test))]
 extern crate std;
 
+pub mod adaptive;
 pub mod binary;
 mod error;
 mod interleaved;
+pub mod range;
 pub mod rans;
 pub mod rans1;
 

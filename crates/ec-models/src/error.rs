@@ -53,4 +53,10 @@ pub enum Error {
     /// A stored table is invalid or cut short.
     #[error("a stored table is damaged")]
     DamagedTable,
+    /// The frequencies of a model add up to more than `u32::MAX`.
+    #[error("the frequencies add up to more than 32 bits hold")]
+    TotalTooLarge,
+    /// A model's parameter is outside the range that its constructor states.
+    #[error("invalid parameter: {0}")]
+    InvalidParameter(&'static str),
 }

@@ -9,10 +9,12 @@ pub mod analysis;
 mod error;
 mod histogram;
 pub mod mixing;
+mod model;
 mod normalize;
 mod sparse;
 
 pub use error::Error;
 pub use histogram::{count_bytes, count_bytes_with, count_symbols, entropy};
+pub use model::{AdaptiveBit, AdaptiveModel, ContextModel, Model, StaticModel};
 pub use normalize::{MAX_PRECISION, normalize};
 pub use sparse::SparseTable;
