@@ -6,16 +6,30 @@ extern crate alloc;
 extern crate std;
 
 pub mod annex_k;
+pub mod block;
+mod decoder;
+mod encoder;
 mod error;
+pub mod exact;
+mod kernels;
 mod limits;
+mod plane;
+mod scan;
+mod structure;
 mod syntax;
+mod warning;
 
+pub use decoder::{Decoder, Jpeg, decode};
+pub use encoder::{SymbolCounts, count_symbols, encode_scan};
 pub use error::Error;
 pub use limits::Limits;
+pub use plane::Plane;
+pub use structure::{Scan, Structure};
 pub use syntax::{
     Class, Coding, Component, Conditioning, Frame, HuffmanTable, Marker, Process, ScanComponent,
     ScanHeader, Segment, Segments, Tables,
 };
+pub use warning::{Oddity, Warning};
 
 /// The 64 quantised coefficients of a block, in zig-zag order, with the DC value itself first.
 pub type Block = [i16; 64];

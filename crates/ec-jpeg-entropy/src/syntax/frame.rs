@@ -225,4 +225,10 @@ impl Frame {
         let (width, height) = (usize::from(self.width), usize::from(self.height));
         (width.div_ceil(unit * max_h), height.div_ceil(unit * max_v))
     }
+
+    /// The blocks of all components in one row of MCUs.
+    pub fn blocks_in_row(&self) -> usize {
+        let factors = (0..self.components.len()).map(|index| self.sampling(index));
+        self.mcus().0 * factors.map(|(h, v)| h * v).sum::<usize>()
+    }
 }

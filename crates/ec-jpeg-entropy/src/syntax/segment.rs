@@ -9,6 +9,7 @@ use crate::{Error, Marker};
 pub struct Segment<'a> {
     marker: Marker,
     offset: usize,
+    gap: &'a [u8],
     payload: &'a [u8],
     data: &'a [u8],
 }
@@ -29,6 +30,7 @@ impl<'a> Segment<'a> {
         Ok(Self {
             marker,
             offset: 0,
+            gap: &[],
             payload,
             data: &[],
         })
@@ -37,6 +39,11 @@ impl<'a> Segment<'a> {
     /// The marker.
     pub fn marker(&self) -> Marker {
         self.marker
+    }
+
+    /// The fill bytes or junk between the previous segment and this one.
+    pub fn gap(&self) -> &'a [u8] {
+        self.gap
     }
 
     /// The bytes after the length field.
@@ -68,8 +75,8 @@ impl<'a> Segment<'a> {
 
 /// The segments of one picture, from SOI to EOI.
 ///
-/// Fill bytes and junk between segments are passed over; they show as gaps between
-/// [`Segment::range`]s. Without an EOI, the picture ends at the next SOI or where the input does.
+/// Fill bytes and junk between segments are passed over; see [`Segment::gap`].
+/// Without an EOI, the picture ends at the next SOI or where the input does.
 #[derive(Clone, Debug)]
 pub struct Segments<'a> {
     input: &'a [u8],
@@ -100,6 +107,7 @@ impl<'a> Segments<'a> {
     }
 
     fn read(&mut self) -> Option<Segment<'a>> {
+        let start = self.position;
         loop {
             let Some((offset, marker)) = find_marker(self.input, self.position) else {
                 self.position = self.input.len();
@@ -112,6 +120,7 @@ impl<'a> Segments<'a> {
             let mut segment = Segment {
                 marker,
                 offset,
+                gap: &self.input[start..offset],
                 payload: &[],
                 data: &[],
             };

@@ -1,0 +1,317 @@
+//! The state of a Huffman scan being read.
+
+use alloc::boxed::Box;
+use alloc::vec::Vec;
+
+use ec_bits::MsbReader;
+use ec_bits::cpu::Simd;
+
+use super::eob_run::EobRun;
+use super::lookup::{AcLookup, DcLookup, Lookup};
+use super::window::Window;
+use super::{progressive, sequential};
+use crate::kernels::{Kernels, with_kernels};
+use crate::scan::events::{Event, Notes};
+use crate::scan::hand_over::{HandOver, ONES};
+use crate::scan::walk::{Slot, Span};
+use crate::scan::{Band, Fault, Pass, Purpose};
+use crate::{Block, Class, Error, Oddity, Scan};
+
+/// The look-ups of one class, each built once, and which of them each component uses.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Lookups<const N: usize> {
+    distinct: Vec<Box<Lookup<N>>>,
+    by_member: [usize; 4],
+}
+
+impl<const N: usize> Lookups<N> {
+    fn new(scan: &Scan<'_>, class: Class, purpose: Purpose) -> Result<Self, Error> {
+        let (header, pass) = (scan.header(), Pass::of(scan.header()));
+        let (mut lookups, mut tables) = (Self::default(), Vec::new());
+        for (member, component) in header.components.iter().enumerate() {
+            let table = match class {
+                Class::Dc if pass.has_dc_table() => {
+                    scan.tables().huffman(class, component.dc_table)?
+                }
+                Class::Ac if pass.has_ac_table() => {
+                    scan.tables().huffman(class, component.ac_table)?
+                }
+                _ => break,
+            };
+            let known = tables.iter().position(|&earlier| earlier == table);
+            lookups.by_member[member] = known.unwrap_or(tables.len());
+            if known.is_none() {
+                tables.push(table);
+                let shift = header.low_bit.into();
+                (lookups.distinct).push(Lookup::new(table, class, pass, shift, purpose));
+            }
+        }
+        Ok(lookups)
+    }
+
+    #[inline(always)]
+    fn of(&self, member: usize) -> &Lookup<N> {
+        &self.distinct[self.by_member[member % 4]]
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(in crate::scan) struct Decoder<'a> {
+    window: Window<'a>,
+    pass: Pass,
+    band: Band,
+    dc: Lookups<{ 1 << 9 }>,
+    ac: Lookups<{ 1 << 11 }>,
+    predictors: [i16; 4],
+    run: EobRun,
+    padding: u8,
+    simd: Simd,
+}
+
+/// Why a loop over MCUs came back before its last.
+enum Pause {
+    /// The window needs filling before this MCU.
+    Fill(usize),
+    Fault(Fault),
+}
+
+impl<'a> Decoder<'a> {
+    pub(in crate::scan) fn new(
+        scan: &Scan<'a>,
+        blocks_in_mcu: usize,
+        purpose: Purpose,
+        simd: Simd,
+    ) -> Result<Self, Error> {
+        let header = scan.header();
+        let ac_table = scan
+            .tables()
+            .huffman(Class::Ac, header.components[0].ac_table);
+        Ok(Self {
+            window: Window::new(scan.data(), blocks_in_mcu),
+            pass: Pass::of(header),
+            band: Band::of(header),
+            dc: Lookups::new(scan, Class::Dc, purpose)?,
+            ac: Lookups::new(scan, Class::Ac, purpose)?,
+            predictors: [0; 4],
+            run: EobRun::usual_in(ac_table.ok()),
+            padding: ONES,
+            simd,
+        })
+    }
+
+    /// After a fault, everything but the blocks is as it was before the MCU at fault.
+    pub(in crate::scan) fn decode(
+        &mut self,
+        span: &Span,
+        slots: &[Slot],
+        planes: &mut [&mut [Block]],
+        notes: &mut Notes,
+    ) -> Result<(), Fault> {
+        let mut span = span.clone();
+        loop {
+            self.window.fill();
+            let pause = match self.pass {
+                Pass::Sequential => (self.simd).run_scalar(
+                    #[inline(always)]
+                    || self.sequential(&span, slots, planes, notes),
+                ),
+                Pass::DcFirst | Pass::DcRefine => (self.simd).run_scalar(
+                    #[inline(always)]
+                    || self.dc_only(&span, slots, planes),
+                ),
+                Pass::AcFirst | Pass::AcRefine => {
+                    let blocks = &mut planes[slots[0].plane][slots[0].index(span.line, 0)..];
+                    match self.pass {
+                        Pass::AcFirst => with_kernels!(self.simd, |kernels| self
+                            .ac_only::<_, false>(kernels, &span, blocks, notes)),
+                        _ => with_kernels!(self.simd, |kernels| self
+                            .ac_only::<_, true>(kernels, &span, blocks, notes)),
+                    }
+                }
+            };
+            match pause {
+                Ok(()) => return Ok(()),
+                Err(Pause::Fill(mcu)) => span.mcus.start = mcu,
+                Err(Pause::Fault(fault)) => return Err(fault),
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn sequential(
+        &mut self,
+        span: &Span,
+        slots: &[Slot],
+        planes: &mut [&mut [Block]],
+        notes: &mut Notes,
+    ) -> Result<(), Pause> {
+        let (window, limit) = (&self.window, self.window.limit());
+        let (mut reader, mut start) = (window.reader_at(window.position), window.position);
+        for mcu in span.mcus.clone() {
+            let mut mark = None;
+            for (index, slot) in slots.iter().enumerate() {
+                let block = &mut planes[slot.plane][slot.index(span.line, mcu)];
+                let tables: (&DcLookup, &AcLookup) =
+                    (self.dc.of(slot.member), self.ac.of(slot.member));
+                let predictor = &mut self.predictors[slot.member % 4];
+                let first_bit = reader.position();
+                if sequential::regular(&mut reader, tables, *predictor, block).is_none() {
+                    core::hint::cold_path();
+                    mark.get_or_insert(notes.mark());
+                    let position = span.position(mcu) + index as u64;
+                    let site = sequential::Site {
+                        window,
+                        first_bit,
+                        position,
+                    };
+                    reader = sequential::irregular(site, tables, *predictor, block, notes);
+                }
+                *predictor = block[0];
+            }
+            let end = reader.position();
+            if end > limit {
+                if let Some(mark) = mark.filter(|_| !window.holds(end)) {
+                    notes.roll_back(mark);
+                }
+                return Err(self.pause(mcu, start, end, true));
+            }
+            start = end;
+        }
+        self.window.position = start;
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn dc_only(
+        &mut self,
+        span: &Span,
+        slots: &[Slot],
+        planes: &mut [&mut [Block]],
+    ) -> Result<(), Pause> {
+        let (window, limit, shift) = (&self.window, self.window.limit(), self.band.shift);
+        let (mut reader, mut start) = (window.reader_at(window.position), window.position);
+        for mcu in span.mcus.clone() {
+            let mut valid = true;
+            for slot in slots {
+                let dc = &mut planes[slot.plane][slot.index(span.line, mcu)][0];
+                if self.pass == Pass::DcRefine {
+                    *dc |= i16::from(reader.read_bit()) << shift;
+                } else {
+                    let predictor = &mut self.predictors[slot.member % 4];
+                    let table = self.dc.of(slot.member);
+                    valid &=
+                        progressive::dc_first(&mut reader, table, shift, predictor, dc).is_some();
+                }
+            }
+            let end = reader.position();
+            if end > limit || !valid {
+                return Err(self.pause(mcu, start, end, valid));
+            }
+            start = end;
+        }
+        self.window.position = start;
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn ac_only<K: Kernels, const REFINE: bool>(
+        &mut self,
+        kernels: K,
+        span: &Span,
+        blocks: &mut [Block],
+        notes: &mut Notes,
+    ) -> Result<(), Pause> {
+        let (window, limit, band) = (&self.window, self.window.limit(), self.band);
+        let (mut reader, mut start): (MsbReader<'_>, _) =
+            (window.reader_at(window.position), window.position);
+        let (table, mut run, mut mcu) = (self.ac.of(0), self.run, span.mcus.start);
+        while mcu < span.mcus.end {
+            if !REFINE && run.covered > 0 {
+                mcu += progressive::skip_covered(&mut run, span.mcus.end - mcu);
+                continue;
+            }
+            let (block, before) = (&mut blocks[mcu], run);
+            let outcome = match REFINE {
+                true => progressive::ac_refine(kernels, &mut reader, table, band, &mut run, block),
+                false => progressive::ac_first(&mut reader, table, band, &mut run, block),
+            };
+            let end = reader.position();
+            if outcome.is_none() || (end > limit && !window.holds(end)) {
+                self.run = before;
+                return Err(self.pause(mcu, start, end, false));
+            }
+            if let Some(Some(departure)) = outcome {
+                notes.record(span.position(mcu), departure.into());
+            }
+            if end > limit {
+                self.run = run;
+                return Err(self.pause(mcu, start, end, true));
+            }
+            (start, mcu) = (end, mcu + 1);
+        }
+        (self.window.position, self.run) = (start, run);
+        Ok(())
+    }
+
+    /// Settles an MCU that took the bits from `start` to `end`, and is not `valid` or is near the
+    /// end of the window.
+    #[cold]
+    fn pause(&mut self, mcu: usize, start: u64, end: u64, valid: bool) -> Pause {
+        if valid && self.window.holds(end) {
+            self.window.position = end;
+            return Pause::Fill(mcu + 1);
+        }
+        self.window.position = start;
+        // A codeword that the end of the data cuts may look invalid.
+        let oddity = match self.window.holds(end + 16) {
+            true => Oddity::BadCode,
+            false => Oddity::Truncated,
+        };
+        Pause::Fault(Fault { mcu, oddity })
+    }
+
+    /// Notes how the interval ends, and returns the offset of the first byte after it.
+    pub(in crate::scan) fn end_interval(&mut self, position: u64, notes: &mut Notes) -> usize {
+        self.close_run(position, notes);
+        if let Some((byte, used)) = self.window.partial_byte() {
+            let mask = 0xFF >> used;
+            if (byte ^ self.padding) & mask != 0 {
+                self.padding = if byte & mask == mask {
+                    ONES
+                } else {
+                    byte & mask
+                };
+                notes.record(position, Event::Padding(self.padding));
+            }
+        }
+        self.offset()
+    }
+
+    fn close_run(&mut self, position: u64, notes: &mut Notes) {
+        if self.run.len > 0 && self.run.covered > 0 {
+            notes.record(position, Event::Overrun(self.run.covered as u16));
+        }
+        self.run.close();
+    }
+
+    pub(in crate::scan) fn start_interval(&mut self, offset: usize) {
+        self.window.restart(offset);
+        (self.predictors, self.run.covered) = ([0; 4], 0);
+    }
+
+    pub(in crate::scan) fn offset(&self) -> usize {
+        self.window.offset(self.window.position)
+    }
+
+    pub(in crate::scan) fn hand_over(&mut self, position: u64, notes: &mut Notes) -> HandOver {
+        self.close_run(position, notes);
+        let pending = |(byte, used): (u8, u32)| 1 << used | byte >> (8 - used);
+        HandOver {
+            padding: self.padding,
+            pending: self.window.partial_byte().map_or(1, pending),
+            predictors: self.predictors,
+            covered: self.run.covered as u16,
+            ..HandOver::START
+        }
+    }
+}

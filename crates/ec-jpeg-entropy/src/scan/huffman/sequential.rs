@@ -1,0 +1,124 @@
+//! Decoding one block of a sequential scan (T.81 F.2.2).
+
+use ec_bits::{MsbReader, MsbWriter};
+
+use super::ZRL;
+use super::lookup::{AcLookup, DcLookup, Entry, Lookup};
+use super::progressive::read_band;
+use super::window::Window;
+use crate::block::extend;
+use crate::scan::Band;
+use crate::scan::events::{Event, Notes};
+use crate::{Block, Oddity};
+
+/// Decodes a block that is coded just as the writer would code it, and gives up on any other.
+#[inline(always)]
+pub(super) fn regular(
+    reader: &mut MsbReader<'_>,
+    (dc, ac): (&DcLookup, &AcLookup),
+    predictor: i16,
+    block: &mut Block,
+) -> Option<()> {
+    reader.refill();
+    let entry: Entry = dc.any(reader.buffer())?;
+    block[0] = predictor.wrapping_add(entry.read(reader));
+    let end = read_band(reader, ac, Band::FULL, block)?;
+    (end.last == 0 || (end.last < 64 && block[end.last] != 0)).then_some(())
+}
+
+/// Where a block starts.
+pub(super) struct Site<'a, 'b> {
+    pub(super) window: &'a Window<'b>,
+    pub(super) first_bit: u64,
+    /// The block's number in the scan.
+    pub(super) position: u64,
+}
+
+/// Decodes any bits as a block, the way libjpeg does, and notes how to write them again.
+#[cold]
+#[inline(never)]
+pub(super) fn irregular<'a>(
+    site: Site<'a, '_>,
+    (dc, ac): (&DcLookup, &AcLookup),
+    predictor: i16,
+    block: &mut Block,
+    notes: &mut Notes,
+) -> MsbReader<'a> {
+    let mut careful = Careful {
+        reader: site.window.reader_at(site.first_bit),
+        oddity: None,
+    };
+    let trailing_zrl = careful.block(dc, ac, predictor, block);
+    let end = careful.reader.position();
+    if let Some(oddity) = careful.oddity {
+        let (mut source, mut copy) = (site.window.reader_at(site.first_bit), MsbWriter::new());
+        let bits = end - source.position();
+        (0..bits).for_each(|_| copy.write_bit(source.read_bit()));
+        let bytes = &copy.finish();
+        notes.record(site.position, Event::Verbatim { bits, bytes });
+        notes.warn(
+            oddity,
+            site.window.offset(site.first_bit)..site.window.offset(end),
+        );
+    } else {
+        notes.record(site.position, Event::TrailingZrl(trailing_zrl));
+    }
+    careful.reader
+}
+
+struct Careful<'a> {
+    reader: MsbReader<'a>,
+    oddity: Option<Oddity>,
+}
+
+impl Careful<'_> {
+    /// Returns how many ZRL symbols follow the last coefficient.
+    fn block(&mut self, dc: &DcLookup, ac: &AcLookup, predictor: i16, block: &mut Block) -> u8 {
+        *block = [0; 64];
+        let size = self.symbol(dc);
+        if size > 15 {
+            self.oddity = Some(Oddity::BadCode);
+        }
+        block[0] = predictor.wrapping_add(self.amplitude(size % 16));
+        let (mut next, mut trailing_zrl) = (1, 0);
+        while next < 64 {
+            let symbol = self.symbol(ac);
+            let (run, size) = (usize::from(symbol >> 4), symbol & 15);
+            if symbol == ZRL {
+                trailing_zrl += 1;
+            } else if size > 0 {
+                if next + run > 63 {
+                    self.oddity = Some(Oddity::BadCode);
+                }
+                block[(next + run).min(63)] = self.amplitude(size);
+                trailing_zrl = 0;
+            } else {
+                self.note_unusual(run > 0);
+                break;
+            }
+            next += run + 1;
+        }
+        trailing_zrl
+    }
+
+    /// Bits that are no codeword count as symbol 0.
+    fn symbol<const N: usize>(&mut self, table: &Lookup<N>) -> u8 {
+        self.reader.refill();
+        let Some(code) = table.code(self.reader.buffer()) else {
+            self.oddity = Some(Oddity::BadCode);
+            self.reader.consume(17);
+            return 0;
+        };
+        self.note_unusual(code.is_repeat);
+        self.reader.consume(code.len);
+        code.symbol
+    }
+
+    fn amplitude(&mut self, size: u8) -> i16 {
+        extend(self.reader.read_bits(size.into()) as u16, size) as i16
+    }
+
+    fn note_unusual(&mut self, unusual: bool) {
+        self.oddity = self.oddity.or(unusual.then_some(Oddity::UnusualCode));
+    }
+}
