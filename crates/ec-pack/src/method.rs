@@ -61,11 +61,11 @@ impl Method {
     pub(crate) fn encode_bytes(self, input: &[u8], output: &mut Vec<u8>) {
         match self {
             Self::Stored => output.extend_from_slice(input),
-            Self::Huffman => crate::pending::ec_huffman_bytes::encode(input, output),
+            Self::Huffman => ec_huffman::bytes::encode(input, output),
             Self::AdaptiveHuffman => ec_huffman::adaptive::encode(input, output),
-            Self::Rans => crate::pending::ec_arith_rans::encode(input, output),
-            Self::Rans1 => crate::pending::ec_arith_rans1::encode(input, output),
-            Self::Arith => crate::pending::ec_arith_adaptive::encode(input, output),
+            Self::Rans => ec_arith::rans::encode(input, output),
+            Self::Rans1 => ec_arith::rans1::encode(input, output),
+            Self::Arith => ec_arith::adaptive::encode(input, output),
             Self::Context => crate::context::encode(input, output),
             Self::Jpeg | Self::Image => unreachable!("only byte coders are chosen for bytes"),
         }
@@ -78,21 +78,13 @@ impl Method {
                 output.copy_from_slice(input);
                 Ok(())
             }
-            Self::Huffman => {
-                crate::pending::ec_huffman_bytes::decode(input, output).map_err(Error::damaged)
-            }
+            Self::Huffman => ec_huffman::bytes::decode(input, output).map_err(Error::damaged),
             Self::AdaptiveHuffman => {
                 ec_huffman::adaptive::decode(input, output).map_err(Error::damaged)
             }
-            Self::Rans => {
-                crate::pending::ec_arith_rans::decode(input, output).map_err(Error::damaged)
-            }
-            Self::Rans1 => {
-                crate::pending::ec_arith_rans1::decode(input, output).map_err(Error::damaged)
-            }
-            Self::Arith => {
-                crate::pending::ec_arith_adaptive::decode(input, output).map_err(Error::damaged)
-            }
+            Self::Rans => ec_arith::rans::decode(input, output).map_err(Error::damaged),
+            Self::Rans1 => ec_arith::rans1::decode(input, output).map_err(Error::damaged),
+            Self::Arith => ec_arith::adaptive::decode(input, output).map_err(Error::damaged),
             Self::Context => crate::context::decode(input, output),
             Self::Stored | Self::Jpeg | Self::Image => {
                 Err(Error::damaged("a codec is out of place"))

@@ -1,9 +1,5 @@
 //! Stands in for codecs that are not there yet.
 
-pub(crate) use ec_huffman::adaptive as ec_huffman_bytes;
-pub(crate) use ec_huffman::adaptive as ec_arith_rans;
-pub(crate) use ec_huffman::adaptive as ec_arith_rans1;
-pub(crate) use ec_huffman::adaptive as ec_arith_adaptive;
 pub(crate) use jpeg as image;
 
 pub(crate) mod jpeg {
