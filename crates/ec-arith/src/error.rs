@@ -22,4 +22,40 @@ pub enum Error {
     /// The coder needs a model with another total.
     #[error("the model's total of {0} is not a power of two up to 65536")]
     UnsupportedTotal(u32),
+    /// The integer coder does not work with numbers of this many bits.
+    #[error("a precision of {0} bits is not from 6 to 64")]
+    InvalidPrecision(u32),
+    /// A symbol is so unlikely that rounding could leave it no interval.
+    #[error(
+        "the interval of symbol {symbol} could become empty; it needs a precision of {needed} bits"
+    )]
+    PrecisionTooLow {
+        /// The symbol.
+        symbol: usize,
+        /// The least precision at which it is safe.
+        needed: u32,
+    },
+    /// A tag has fewer than 2 or more than 36 different digits.
+    #[error("a radix of {0} is not from 2 to 36")]
+    InvalidRadix(u32),
+    /// A tag is no number from 0 up to 1.
+    #[error("a tag must be at least 0 and below 1, in digits of its radix")]
+    InvalidTag,
+    /// A message does not have the length that both sides agreed on.
+    #[error("the message has {actual} symbols, not {expected}")]
+    WrongLength {
+        /// The agreed length.
+        expected: usize,
+        /// The length of the message.
+        actual: usize,
+    },
+    /// A message holds the symbol that would end it.
+    #[error("the end symbol {0} occurs in the message")]
+    EarlyEndSymbol(usize),
+    /// A message is longer than [`Limits`](crate::Limits) allow.
+    #[error("the message is longer than the limit of {limit} symbols")]
+    TooManySymbols {
+        /// The limit.
+        limit: usize,
+    },
 }

@@ -8,9 +8,13 @@ extern crate std;
 pub mod adaptive;
 pub mod binary;
 mod error;
+pub mod exact;
+mod framing;
+pub mod integer;
 mod interleaved;
 pub mod range;
 pub mod rans;
 pub mod rans1;
 
 pub use error::Error;
+pub use framing::{Framing, Limits};
