@@ -81,13 +81,17 @@ fn checked_blocks<'a>(
     if frame.process == Process::Lossless {
         return Err(Error::Illegal("a lossless frame has no coefficients"));
     }
+    if !planes_fit(frame, planes) {
+        return Err(Error::Illegal("the planes do not match the frame"));
+    }
+    Ok(planes.iter().map(Plane::blocks).collect())
+}
+
+pub(crate) fn planes_fit(frame: &Frame, planes: &[Plane]) -> bool {
     let (wide, high) = frame.mcus();
     let fits = |(index, plane): (usize, &Plane)| {
         let (h, v) = frame.sampling(index);
         (plane.width(), plane.height()) == (wide * h, high * v)
     };
-    if high == 0 || planes.len() != frame.components.len() || !planes.iter().enumerate().all(fits) {
-        return Err(Error::Illegal("the planes do not match the frame"));
-    }
-    Ok(planes.iter().map(Plane::blocks).collect())
+    high > 0 && planes.len() == frame.components.len() && planes.iter().enumerate().all(fits)
 }

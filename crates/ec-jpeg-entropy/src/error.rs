@@ -1,4 +1,4 @@
-use crate::{Class, Marker};
+use crate::{Class, Marker, Warning};
 
 /// Why a JPEG could not be read or written.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -37,6 +37,9 @@ pub enum Error {
     /// Coded data is not what the tables allow, or ends too soon.
     #[error("damaged scan: {0}")]
     BadData(&'static str),
+    /// The picture may have lost coefficients, and writing it anew would hide that.
+    #[error("the picture is damaged: {0}")]
+    Damaged(Warning),
     /// What was to be written would not be a legal JPEG.
     #[error("cannot be written as JPEG: {0}")]
     Illegal(&'static str),

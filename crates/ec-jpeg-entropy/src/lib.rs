@@ -13,16 +13,19 @@ mod error;
 pub mod exact;
 mod kernels;
 mod limits;
+mod optimize;
 mod plane;
 mod scan;
 mod structure;
 mod syntax;
 mod warning;
+mod write;
 
 pub use decoder::{Decoder, Jpeg, decode};
 pub use encoder::{SymbolCounts, count_symbols, encode_scan};
 pub use error::Error;
 pub use limits::Limits;
+pub use optimize::{Mode, Optimizer, optimize};
 pub use plane::Plane;
 pub use structure::{Scan, Structure};
 pub use syntax::{
@@ -30,6 +33,7 @@ pub use syntax::{
     ScanHeader, Segment, Segments, Tables,
 };
 pub use warning::{Oddity, Warning};
+pub use write::{Encoder, Script, encode};
 
 /// The 64 quantised coefficients of a block, in zig-zag order, with the DC value itself first.
 pub type Block = [i16; 64];
