@@ -5,6 +5,7 @@ mod code;
 mod completions;
 mod compress;
 mod decompress;
+mod explain;
 mod man;
 mod test;
 
@@ -32,6 +33,7 @@ enum Command {
     Test(test::Args),
     Code(code::Args),
     Check(check::Args),
+    Explain(explain::Args),
     Completions(completions::Args),
     Man(man::Args),
 }
@@ -44,6 +46,7 @@ impl Cli {
             Command::Test(args) => test::run(args),
             Command::Code(args) => code::run(args),
             Command::Check(args) => check::run(args),
+            Command::Explain(args) => explain::run(args),
             Command::Completions(args) => completions::run(args),
             Command::Man(args) => man::run(args),
         }
