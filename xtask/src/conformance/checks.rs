@@ -29,6 +29,16 @@ impl Checks {
         self.record(name, without_panic(check));
     }
 
+    /// Runs one check that has a line in the report even if it passes.
+    pub(super) fn listed(&self, name: impl Display, check: impl FnOnce() -> Result) {
+        let result = without_panic(check);
+        if result.is_ok() {
+            let mut tally = self.0.lock().expect("no check runs under the lock");
+            tally.listed.push(name.to_string());
+        }
+        self.record(name, result);
+    }
+
     /// Runs one check a file, in parallel.
     pub(super) fn each_file(&self, files: &[PathBuf], check: impl Fn(&Path) -> Result + Sync) {
         files.par_iter().with_max_len(1).for_each(|path| {
@@ -82,6 +92,7 @@ pub(super) fn ensure_same<T: PartialEq + Debug>(what: &str, got: &[T], expected:
 #[derive(Default)]
 pub(super) struct Tally {
     passed: usize,
+    listed: Vec<String>,
     failures: Vec<String>,
     skips: BTreeMap<String, usize>,
 }
@@ -102,6 +113,9 @@ impl Tally {
 
 impl Display for Tally {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        for name in &self.listed {
+            writeln!(f, "  ok {name}")?;
+        }
         for failure in &self.failures {
             writeln!(f, "  FAILED {failure}")?;
         }

@@ -1,6 +1,7 @@
 //! `cargo xtask conformance`: the codecs against test streams and other programs.
 
 mod checks;
+mod examples;
 
 use std::time::Instant;
 
@@ -15,6 +16,7 @@ type Group = fn(&Corpus, &Checks) -> Result;
 
 const GROUPS: &[(&str, Group)] = &[
     // One line a group, in order of name.
+    ("examples", examples::run),
 ];
 
 #[derive(clap::Args)]
