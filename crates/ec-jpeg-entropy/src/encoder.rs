@@ -77,6 +77,7 @@ fn checked_blocks<'a>(
     planes: &'a [Plane],
     header: &ScanHeader,
 ) -> Result<Vec<&'a [Block]>, Error> {
+    frame.validate()?;
     header.validate(frame)?;
     if frame.process == Process::Lossless {
         return Err(Error::Illegal("a lossless frame has no coefficients"));

@@ -82,6 +82,7 @@ pub struct Segments<'a> {
     input: &'a [u8],
     position: usize,
     ended: bool,
+    has_data: bool,
 }
 
 impl<'a> Segments<'a> {
@@ -98,6 +99,19 @@ impl<'a> Segments<'a> {
             input,
             position: 0,
             ended: false,
+            has_data: true,
+        })
+    }
+
+    /// As [`new`](Self::new), for a picture from which the entropy-coded data has been taken out.
+    ///
+    /// # Errors
+    ///
+    /// As [`new`](Self::new).
+    pub fn without_data(input: &'a [u8]) -> Result<Self, Error> {
+        Ok(Self {
+            has_data: false,
+            ..Self::new(input)?
         })
     }
 
@@ -132,7 +146,7 @@ impl<'a> Segments<'a> {
                     continue;
                 }
                 segment.payload = after.get(2..len)?;
-                if marker == Marker::SOS {
+                if marker == Marker::SOS && self.has_data {
                     segment.data = scan_data(&after[len..]);
                 }
             }

@@ -63,7 +63,7 @@ impl<'a> Decoder<'a> {
         planes: &mut [&mut [Block]],
     ) -> Result<(), Fault> {
         // The coder would go on for ever on zeros. In a file without an end they stand for lost
-        // data, once its look-ahead is spent, which takes less than the span.
+        // data, so no new span starts once the last byte is loaded.
         if self.unterminated && self.is_spent() {
             let (mcu, oddity) = (span.mcus.start, Oddity::Truncated);
             return Err(Fault { mcu, oddity });
@@ -80,7 +80,7 @@ impl<'a> Decoder<'a> {
     }
 
     fn is_spent(&self) -> bool {
-        matches!(self.data[self.start..], [] | [0xFF])
+        matches!(self.coder.remaining(), [] | [0xFF])
     }
 
     #[inline(always)]
@@ -180,7 +180,7 @@ impl<'a> Decoder<'a> {
     }
 
     pub(in crate::scan) fn offset(&self) -> usize {
-        self.start
+        self.data.len() - self.coder.remaining().len()
     }
 }
 
