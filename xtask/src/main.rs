@@ -1,5 +1,6 @@
 //! Project tasks: `cargo xtask --help`.
 
+mod bench;
 mod conformance;
 mod corpus;
 mod dictionary;
@@ -18,6 +19,8 @@ type Result<T = ()> = std::result::Result<T, Box<dyn error::Error + Send + Sync>
 #[derive(Parser)]
 #[command(bin_name = "cargo xtask")]
 enum Task {
+    /// Time the coders beside their peers
+    Bench(bench::Args),
     /// Check the codecs against the standards' test streams and independent programs
     Conformance(conformance::Args),
     /// Write the context codec's built-in dictionary of JPEG metadata again
@@ -26,6 +29,7 @@ enum Task {
 
 fn main() -> ExitCode {
     let result = match Task::parse() {
+        Task::Bench(args) => bench::run(&args),
         Task::Conformance(args) => conformance::run(&args),
         Task::Dictionary => dictionary::run(),
     };

@@ -1,0 +1,120 @@
+//! Integer codes and plain bit fields, on slices of `u32`.
+
+use std::rc::Rc;
+
+use ec_bits::cpu::Simd;
+use ec_bits::{MsbReader, MsbWriter};
+use ec_golomb::{Code, ExpGolomb, Rice};
+
+use crate::codec::{AnyCodec, from_functions};
+use crate::data::{Random, at_each_size, geometric};
+use crate::peers::RustPeer;
+use crate::{Bench, Job, Result, Sample};
+
+const VALUES: &str = "M values/s";
+const RICE: Job = Job::new("Rice", "dsi-bitstream")
+    .speed(1.2, 1.2)
+    .size(1.01)
+    .unit(VALUES);
+const EXP_GOLOMB: Job = Job::new("Exp-Golomb", "dsi-bitstream")
+    .speed(1.2, 1.2)
+    .size(1.01)
+    .unit(VALUES);
+const BITS: Job = Job::new(
+    "Fields of mixed widths",
+    "the faster of bitstream-io and dsi-bitstream",
+)
+.speed(1.1, 1.1)
+.unit(VALUES);
+
+/// `first`, then the byte sources with a value for each byte.
+fn samples(
+    bench: &Bench,
+    first: (&str, Vec<u32>),
+) -> Result<impl Iterator<Item = Sample<u32>> + use<>> {
+    let widen = |(name, bytes): (_, Vec<u8>)| (name, bytes.into_iter().map(u32::from).collect());
+    let sources = [(first.0.into(), first.1)]
+        .into_iter()
+        .chain(bench.byte_sources()?.into_iter().map(widen));
+    Ok(sources.flat_map(at_each_size))
+}
+
+pub(super) fn golomb(bench: &mut Bench) -> Result {
+    let rice = bench.optional(RustPeer::dsi_rice());
+    let exp_golomb = bench.optional(RustPeer::dsi_exp_golomb());
+    let beside = |ours, peer: Option<RustPeer<u32>>, k| {
+        Ok([ours]
+            .into_iter()
+            .chain(peer.map(|peer| peer.codec([k])))
+            .collect())
+    };
+    for sample in samples(bench, ("geometric", geometric(12.0, 1 << 20)))? {
+        bench.compare(RICE, &sample, |piece| {
+            let code = Rice::for_sample(piece);
+            beside(codec(code), rice, code.k())
+        })?;
+        bench.compare(EXP_GOLOMB, &sample, |_| {
+            beside(codec(ExpGolomb::ORDER_0), exp_golomb, 0)
+        })?;
+    }
+    bench.note("Each byte of a source is one `u32` value, and the geometric source has a mean of 12. Rice has the best k for each piece; Exp-Golomb has order 0.");
+    Ok(())
+}
+
+fn codec(code: impl Code + 'static) -> AnyCodec<'static, u32> {
+    from_functions(
+        move |input, output| Ok(code.encode(input, output)?),
+        move |input, output| Ok(code.decode(input, output)?),
+    )
+}
+
+pub(super) fn bits(bench: &mut Bench) -> Result {
+    let peers = [RustPeer::dsi_bits(), RustPeer::bitstream_io()].map(|peer| bench.optional(peer));
+    let mut random = Random(5);
+    let any_width = (0..1 << 20)
+        .map(|_| random.bits() as u32 >> (random.bits() % 32))
+        .collect();
+    for sample in samples(bench, ("1 to 32 bits", any_width))? {
+        bench.compare(BITS, &sample, |piece| {
+            let widths: Rc<[u32]> = piece.iter().map(|value| (value | 1).ilog2() + 1).collect();
+            let peers = peers
+                .iter()
+                .flatten()
+                .map(|peer| peer.codec(widths.clone()));
+            Ok([fields(&widths)].into_iter().chain(peers).collect())
+        })?;
+    }
+    bench.note("Each value is one call of `write_bits` or `read_bits`, with as many bits as it needs, inside `Simd::run_scalar`.");
+    Ok(())
+}
+
+fn fields(widths: &Rc<[u32]>) -> AnyCodec<'static, u32> {
+    let (for_writer, for_reader) = (widths.clone(), widths.clone());
+    from_functions(
+        move |values, output| {
+            *output = Simd::best().run_scalar(
+                #[inline(always)]
+                || {
+                    let mut writer = MsbWriter::appending(std::mem::take(output));
+                    for (&value, &width) in values.iter().zip(&*for_writer) {
+                        writer.write_bits(u64::from(value), width);
+                    }
+                    writer.finish()
+                },
+            );
+            Ok(())
+        },
+        move |input, values| {
+            Simd::best().run_scalar(
+                #[inline(always)]
+                || {
+                    let mut reader = MsbReader::new(input);
+                    for (value, &width) in values.iter_mut().zip(&*for_reader) {
+                        *value = reader.read_bits(width) as u32;
+                    }
+                    Ok(reader.check()?)
+                },
+            )
+        },
+    )
+}

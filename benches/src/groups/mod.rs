@@ -1,0 +1,30 @@
+//! The list of benchmarks.
+
+mod bytes;
+mod integers;
+mod range;
+
+use crate::{Bench, Result};
+
+/// Benchmarks that run together and share a section of the page.
+pub struct Group {
+    /// The name that `--only` takes.
+    pub name: &'static str,
+    /// The heading of its section.
+    pub title: &'static str,
+    /// Whether it also runs with `EC_SIMD=avx2`, where it must match its peer, and `portable`.
+    pub each_simd: bool,
+    /// Measures and records.
+    pub run: fn(&mut Bench) -> Result,
+}
+
+/// Every group, in the order of the page.
+#[rustfmt::skip]
+pub const GROUPS: &[Group] = &[
+    Group { name: "huffman", title: "Huffman", each_simd: true, run: bytes::huffman },
+    Group { name: "rans", title: "rANS", each_simd: true, run: bytes::rans },
+    Group { name: "arith", title: "Adaptive arithmetic coding", each_simd: true, run: bytes::adaptive },
+    Group { name: "range", title: "Range coder", each_simd: true, run: range::run },
+    Group { name: "golomb", title: "Integer codes", each_simd: true, run: integers::golomb },
+    Group { name: "bits", title: "Bit reader and writer", each_simd: true, run: integers::bits },
+];
