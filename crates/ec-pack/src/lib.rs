@@ -1,8 +1,9 @@
 #![doc = include_str!("../README.md")]
-#![forbid(unsafe_code)]
+#![deny(unsafe_code)]
 #![allow(dead_code)]
 
 mod bytes;
+mod coefficients;
 mod container;
 pub mod context;
 mod error;
@@ -12,6 +13,9 @@ mod options;
 mod pending;
 mod varint;
 
+#[cfg(feature = "train")]
+#[doc(hidden)]
+pub use coefficients::train;
 pub use container::{
     Decoder, Encoder, Frame, Frames, Summary, compress, compress_stream, compress_with, decompress,
     decompress_stream, decompress_with, max_encoded_len,

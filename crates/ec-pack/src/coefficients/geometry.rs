@@ -1,0 +1,127 @@
+//! Where each zig-zag position lies in its block, and which network serves it.
+
+/// The index of a coefficient that is always zero: any neighbour outside the block.
+pub(super) const OUTSIDE: usize = 64;
+
+/// The first component is taken for luma and all others for chroma.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Class {
+    Luma,
+    Chroma,
+}
+
+/// Chroma positions from here on are rare, and share a network along each diagonal.
+const FIRST_SHARED: usize = 21;
+const FIRST_SHARED_DIAGONAL: usize = 6;
+pub(super) const NETWORKS: usize = 64 + FIRST_SHARED + (15 - FIRST_SHARED_DIAGONAL);
+
+/// One of the 64 coefficients of a block.
+#[derive(Clone, Copy)]
+pub(super) struct Position {
+    zigzag: u8,
+    row: u8,
+    column: u8,
+}
+
+/// In zig-zag order.
+pub(super) static POSITIONS: [Position; 64] = {
+    let mut positions = [Position {
+        zigzag: 0,
+        row: 0,
+        column: 0,
+    }; 64];
+    let (mut zigzag, mut cell) = (0, 0);
+    while zigzag < 64 {
+        let (diagonal, along) = (cell / 8, cell % 8);
+        if along <= diagonal && diagonal - along < 8 {
+            let (row, column) = if diagonal % 2 == 1 {
+                (along, diagonal - along)
+            } else {
+                (diagonal - along, along)
+            };
+            positions[zigzag as usize] = Position {
+                zigzag,
+                row,
+                column,
+            };
+            zigzag += 1;
+        }
+        cell += 1;
+    }
+    positions
+};
+
+impl Position {
+    #[inline(always)]
+    pub(super) fn zigzag(self) -> usize {
+        usize::from(self.zigzag % 64)
+    }
+
+    #[inline(always)]
+    pub(super) fn row(self) -> usize {
+        usize::from(self.row % 8)
+    }
+
+    #[inline(always)]
+    pub(super) fn column(self) -> usize {
+        usize::from(self.column % 8)
+    }
+
+    /// The index in row-major order.
+    #[inline(always)]
+    pub(super) fn natural(self) -> usize {
+        8 * self.row() + self.column()
+    }
+
+    /// The row-major index of a neighbour, or [`OUTSIDE`].
+    #[inline(always)]
+    pub(super) fn offset(self, down: isize, right: isize) -> usize {
+        let (row, column) = (
+            self.row().wrapping_add_signed(down),
+            self.column().wrapping_add_signed(right),
+        );
+        std::hint::select_unpredictable(
+            (row | column) < 8,
+            row.wrapping_mul(8).wrapping_add(column) % 64,
+            OUTSIDE,
+        )
+    }
+
+    #[inline(always)]
+    pub(super) fn network(self, class: Class) -> usize {
+        match class {
+            Class::Luma => self.zigzag(),
+            Class::Chroma if self.zigzag() < FIRST_SHARED => 64 + self.zigzag(),
+            Class::Chroma => 64 + FIRST_SHARED + self.row() + self.column() - FIRST_SHARED_DIAGONAL,
+        }
+    }
+}
+
+/// How many positions hold or touch the first `length`: up to the end of the next diagonal.
+#[inline(always)]
+pub(super) fn reach(length: usize) -> usize {
+    const DIAGONAL_ENDS: [u8; 15] = [3, 6, 10, 15, 21, 28, 36, 43, 49, 54, 58, 61, 63, 64, 64];
+    let last = POSITIONS[length.saturating_sub(1)];
+    usize::from(DIAGONAL_ENDS[last.row() + last.column()])
+}
+
+/// A component's quantiser steps, in row-major order.
+#[derive(Clone, Copy)]
+pub(super) struct Steps {
+    pub(super) size: [f32; 64],
+    pub(super) inverse: [f32; 64],
+}
+
+impl Steps {
+    /// From steps in zig-zag order. A broken table may hold zeros; they count as 1.
+    pub(super) fn new(zigzag: [f32; 64]) -> Self {
+        let mut size = [1.0; 64];
+        for (position, step) in POSITIONS.iter().zip(zigzag) {
+            size[position.natural()] = step.max(1.0);
+        }
+        Self {
+            size,
+            inverse: size.map(f32::recip),
+        }
+    }
+}

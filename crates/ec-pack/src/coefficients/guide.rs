@@ -1,0 +1,167 @@
+//! What finished components say about the one being coded.
+//!
+//! An edge in luma is usually an edge in chroma too. A guide is an earlier
+//! component's blocks at the same place, shrunk to the same resolution without
+//! leaving the frequency domain.
+
+use super::geometry::{POSITIONS, Steps};
+use super::lanes::{Floats, Isa, LaneSet};
+use super::wavefront::{Addresses, Band, Blocks, LAG, Sideways};
+use super::{Block, Component};
+
+/// `cos(n pi / 16) / 2`
+const HALF_COSINES: [f32; 9] = [
+    0.5,
+    0.490_392_63,
+    0.461_939_75,
+    0.415_734_8,
+    0.353_553_38,
+    0.277_785_12,
+    0.191_341_71,
+    0.097_545_16,
+    0.0,
+];
+
+/// The orthonormal DCT basis function of a frequency, at a sample.
+pub(super) fn basis(frequency: usize, sample: usize) -> f32 {
+    let angle = if frequency == 0 {
+        4
+    } else {
+        (2 * sample + 1) * frequency % 32
+    };
+    let angle = angle.min(32 - angle);
+    if angle <= 8 {
+        HALF_COSINES[angle]
+    } else {
+        -HALF_COSINES[16 - angle]
+    }
+}
+
+/// Only these low frequencies of a block survive shrinking to any useful degree.
+const KEPT: usize = 4;
+
+/// `[block][its frequency][frequency of the result]`, for averaging `ratio` blocks into one.
+fn shrinking(ratio: usize) -> Vec<[[f32; 8]; KEPT]> {
+    let weight = |block: usize, from: usize, to: usize| {
+        let products =
+            (0..8).map(|sample| basis(from, sample) * basis(to, (8 * block + sample) / ratio));
+        products.fold(0.0, |sum, product| sum + product) / ratio as f32
+    };
+    (0..ratio)
+        .map(|block| std::array::from_fn(|from| std::array::from_fn(|to| weight(block, from, to))))
+        .collect()
+}
+
+/// How to read one component as the guide of another.
+pub(super) struct Guide {
+    pub(super) component: usize,
+    across: Vec<[[f32; 8]; KEPT]>,
+    down: Vec<[[f32; 8]; KEPT]>,
+}
+
+impl Guide {
+    /// `None` unless a whole number of the source's blocks covers each of the target's.
+    pub(super) fn new(components: &[Component], source: usize, target: usize) -> Option<Self> {
+        let (from, to) = (&components[source], &components[target]);
+        (from.h.is_multiple_of(to.h) && from.v.is_multiple_of(to.v)).then(|| Self {
+            component: source,
+            across: shrinking(from.h / to.h),
+            down: shrinking(from.v / to.v),
+        })
+    }
+}
+
+/// A guide at one step of the wavefront.
+pub(super) struct Source<'a> {
+    pub(super) guide: &'a Guide,
+    pub(super) plane: &'a [Block],
+    pub(super) steps: &'a Steps,
+    pub(super) band: Band,
+    pub(super) step: usize,
+    pub(super) lanes: LaneSet,
+}
+
+impl Source<'_> {
+    /// Fills cleared `blocks`, DC absolute, and returns their length.
+    #[inline(always)]
+    pub(super) fn read<S: Isa>(&self, scratch: &mut Sideways<S>, blocks: &mut Blocks<S>) -> usize {
+        let (across, down) = (&self.guide.across, &self.guide.down);
+        if across.len() == 1 && down.len() == 1 {
+            return self.dequantise(0, 0, scratch, &mut blocks.values);
+        }
+        let zero = Floats::zero(scratch.last.isa());
+        let rows = if down.len() == 1 { 8 } else { KEPT };
+        for (below, vertical) in down.iter().enumerate() {
+            let mut shrunk = [zero; 64];
+            for (right, horizontal) in across.iter().enumerate() {
+                let mut values = [zero; 64];
+                self.dequantise(below, right, scratch, &mut values);
+                for row in 0..rows {
+                    add_shrunk(
+                        &values[8 * row..],
+                        &mut shrunk[8 * row..],
+                        1,
+                        horizontal,
+                        across.len(),
+                    );
+                }
+            }
+            for column in 0..8 {
+                add_shrunk(
+                    &shrunk[column..],
+                    &mut blocks.values[column..],
+                    8,
+                    vertical,
+                    down.len(),
+                );
+            }
+        }
+        64
+    }
+
+    #[inline(always)]
+    fn dequantise<S: Isa>(
+        &self,
+        below: usize,
+        right: usize,
+        scratch: &mut Sideways<S>,
+        values: &mut [Floats<S>],
+    ) -> usize {
+        let (across, down) = (self.guide.across.len(), self.guide.down.len());
+        let width = self.band.width * across;
+        let first = (self.band.top * down + below) * width + self.step * across + right;
+        let stride = (down * width).wrapping_sub(LAG * across);
+        let length = scratch.load(
+            self.plane,
+            Addresses {
+                first,
+                stride,
+                lanes: self.lanes,
+            },
+        );
+        for position in &POSITIONS[..length] {
+            let at = position.natural();
+            values[at] = scratch.get(position.zigzag()).float() * self.steps.size[at];
+        }
+        length
+    }
+}
+
+/// Adds one block's share to a row or column of the shrunk block.
+#[inline(always)]
+fn add_shrunk<S: Isa>(
+    from: &[Floats<S>],
+    to: &mut [Floats<S>],
+    stride: usize,
+    weights: &[[f32; 8]; KEPT],
+    ratio: usize,
+) {
+    for index in 0..8 {
+        to[index * stride] += if ratio == 1 {
+            from[index * stride]
+        } else {
+            (from[0] * weights[0][index] + from[stride] * weights[1][index])
+                + (from[2 * stride] * weights[2][index] + from[3 * stride] * weights[3][index])
+        };
+    }
+}

@@ -1,0 +1,317 @@
+//! Operators on vectors of floats and integers, and sets of lanes.
+
+use std::ops::{Add, AddAssign, BitAnd, BitOr, BitXor, Div, Mul, Shl, Shr, Sub};
+
+use super::{Isa, LANES};
+
+/// Sixteen `f32`.
+#[derive(Clone, Copy)]
+pub(in super::super) struct Floats<S: Isa>(S::Register, S);
+
+/// Sixteen wrapping `i32`. As a mask, each lane is all ones or all zeros.
+#[derive(Clone, Copy)]
+pub(in super::super) struct Ints<S: Isa>(S::Register, S);
+
+macro_rules! operators {
+    ($vector:ident, $scalar:ty; $($trait:ident $method:ident $operation:ident),*) => {$(
+        impl<S: Isa> $trait for $vector<S> {
+            type Output = Self;
+            #[inline(always)]
+            fn $method(self, other: Self) -> Self {
+                Self(self.1.$operation(self.0, other.0), self.1)
+            }
+        }
+
+        impl<S: Isa> $trait<$scalar> for $vector<S> {
+            type Output = Self;
+            #[inline(always)]
+            fn $method(self, other: $scalar) -> Self {
+                self.$method(Self::splat(self.1, other))
+            }
+        }
+    )*};
+}
+
+operators!(Floats, f32; Add add add_float, Sub sub sub_float, Mul mul mul_float, Div div div_float);
+operators!(Ints, i32; Add add add, Sub sub sub, BitAnd bitand and, BitOr bitor or, BitXor bitxor xor,
+    Shl shl shift_left, Shr shr shift_right);
+
+impl<S: Isa> AddAssign for Floats<S> {
+    #[inline(always)]
+    fn add_assign(&mut self, other: Self) {
+        *self = *self + other;
+    }
+}
+
+impl<S: Isa> Floats<S> {
+    #[inline(always)]
+    pub(crate) fn splat(isa: S, value: f32) -> Self {
+        Self(isa.splat(value.to_bits()), isa)
+    }
+
+    #[inline(always)]
+    pub(crate) fn zero(isa: S) -> Self {
+        Self::splat(isa, 0.0)
+    }
+
+    #[inline(always)]
+    pub(crate) fn from_array(isa: S, values: [f32; LANES]) -> Self {
+        let mut vector = Self::zero(isa);
+        for (word, value) in S::words_mut(&mut vector.0).iter_mut().zip(values) {
+            *word = value.to_bits();
+        }
+        vector
+    }
+
+    #[inline(always)]
+    pub(crate) fn isa(self) -> S {
+        self.1
+    }
+
+    #[inline(always)]
+    pub(crate) fn lane(&self, lane: usize) -> f32 {
+        f32::from_bits(S::words(&self.0)[lane % LANES])
+    }
+
+    /// One lane's value in every lane.
+    #[inline(always)]
+    pub(crate) fn spread(&self, lane: usize) -> Self {
+        Self::splat(self.1, self.lane(lane))
+    }
+
+    #[inline(always)]
+    pub(crate) fn bits(self) -> Ints<S> {
+        Ints(self.0, self.1)
+    }
+
+    /// Rounds towards zero. The value must fit in an `i32`.
+    #[inline(always)]
+    pub(crate) fn truncate(self) -> Ints<S> {
+        Ints(self.1.truncate(self.0), self.1)
+    }
+
+    #[inline(always)]
+    pub(crate) fn abs(self) -> Self {
+        (self.bits() & i32::MAX).as_float_bits()
+    }
+
+    /// Negates the lanes in which `other` has its sign bit set.
+    #[inline(always)]
+    pub(crate) fn times_sign_of(self, other: Self) -> Self {
+        (self.bits() ^ (other.bits() & i32::MIN)).as_float_bits()
+    }
+
+    /// Zero outside the mask.
+    #[inline(always)]
+    pub(crate) fn only(self, mask: Ints<S>) -> Self {
+        (self.bits() & mask).as_float_bits()
+    }
+
+    #[inline(always)]
+    pub(crate) fn at_most(self, limit: f32) -> Self {
+        Self(
+            self.1.min_float(self.0, self.1.splat(limit.to_bits())),
+            self.1,
+        )
+    }
+
+    #[inline(always)]
+    pub(crate) fn at_least(self, limit: f32) -> Self {
+        Self(
+            self.1.max_float(self.0, self.1.splat(limit.to_bits())),
+            self.1,
+        )
+    }
+
+    /// A NaN becomes `low`.
+    #[inline(always)]
+    pub(crate) fn clamp(self, low: f32, high: f32) -> Self {
+        self.at_least(low).at_most(high)
+    }
+
+    #[inline(always)]
+    pub(crate) fn shift_in(self, first: f32) -> Self {
+        Self(self.1.shift_in(self.0, first.to_bits()), self.1)
+    }
+}
+
+impl<S: Isa> Ints<S> {
+    #[inline(always)]
+    pub(crate) fn splat(isa: S, value: i32) -> Self {
+        Self(isa.splat(value as u32), isa)
+    }
+
+    #[inline(always)]
+    pub(crate) fn zero(isa: S) -> Self {
+        Self::splat(isa, 0)
+    }
+
+    /// 0, 1, 2 and so on.
+    #[inline(always)]
+    pub(crate) fn indices(isa: S) -> Self {
+        let mut vector = Self::zero(isa);
+        *S::words_mut(&mut vector.0) = [0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15];
+        vector
+    }
+
+    /// Two values to a lane, the first in its low half.
+    #[inline(always)]
+    pub(crate) fn load_pairs(isa: S, values: &[i16; 2 * LANES]) -> Self {
+        Self(isa.load_pairs(values), isa)
+    }
+
+    #[inline(always)]
+    pub(crate) fn store_pairs(self, values: &mut [i16; 2 * LANES]) {
+        self.1.store_pairs(self.0, values);
+    }
+
+    #[inline(always)]
+    pub(crate) fn isa(self) -> S {
+        self.1
+    }
+
+    #[inline(always)]
+    pub(crate) fn lane(&self, lane: usize) -> i32 {
+        S::words(&self.0)[lane % LANES] as i32
+    }
+
+    #[inline(always)]
+    pub(crate) fn set_lane(&mut self, lane: usize, value: i32) {
+        S::words_mut(&mut self.0)[lane % LANES] = value as u32;
+    }
+
+    #[inline(always)]
+    pub(crate) fn float(self) -> Floats<S> {
+        Floats(self.1.float(self.0), self.1)
+    }
+
+    #[inline(always)]
+    pub(crate) fn as_float_bits(self) -> Floats<S> {
+        Floats(self.0, self.1)
+    }
+
+    #[inline(always)]
+    pub(crate) fn above(self, limit: i32) -> Self {
+        Self(self.1.greater(self.0, self.1.splat(limit as u32)), self.1)
+    }
+
+    #[inline(always)]
+    pub(crate) fn below(self, limit: i32) -> Self {
+        Self(self.1.greater(self.1.splat(limit as u32), self.0), self.1)
+    }
+
+    #[inline(always)]
+    pub(crate) fn nonzero(self) -> Self {
+        self.above(0) | self.below(0)
+    }
+
+    /// With `self` as a mask: `inside` where it is set, `outside` elsewhere.
+    #[inline(always)]
+    pub(crate) fn select(self, inside: Floats<S>, outside: Floats<S>) -> Floats<S> {
+        (outside.bits() ^ ((inside.bits() ^ outside.bits()) & self)).as_float_bits()
+    }
+
+    /// The lanes whose sign bit is set.
+    #[inline(always)]
+    pub(crate) fn lanes(self) -> LaneSet {
+        LaneSet(u32::from(self.1.signs(self.0)))
+    }
+
+    /// Adds the dot product of each lane's four 7-bit numbers with four signed bytes.
+    #[inline(always)]
+    pub(crate) fn add_dot4(self, bytes: Self, weights: u32) -> Self {
+        Self(self.1.dot4(self.0, bytes.0, weights), self.1)
+    }
+
+    #[inline(always)]
+    pub(crate) fn shift_in(self, first: i32) -> Self {
+        Self(self.1.shift_in(self.0, first as u32), self.1)
+    }
+}
+
+/// Swaps rows and lanes.
+#[inline(always)]
+pub(in super::super) fn transpose<S: Isa>(rows: &mut [Floats<S>; LANES]) {
+    let isa = rows[0].1;
+    let mut registers = [rows[0].0; LANES];
+    for row in 0..LANES {
+        registers[row] = rows[row].0;
+    }
+    let registers = isa.transpose(registers);
+    for row in 0..LANES {
+        rows[row].0 = registers[row];
+    }
+}
+
+/// Some of the lanes; iterates from the lowest.
+#[derive(Clone, Copy, Default)]
+pub(in super::super) struct LaneSet(u32);
+
+impl LaneSet {
+    #[inline(always)]
+    pub(crate) fn as_bits(self) -> u32 {
+        self.0
+    }
+
+    #[inline(always)]
+    pub(crate) fn is_empty(self) -> bool {
+        self.0 == 0
+    }
+
+    #[inline(always)]
+    pub(crate) fn len(self) -> usize {
+        self.0.count_ones() as usize
+    }
+
+    #[inline(always)]
+    pub(crate) fn contains(self, lane: usize) -> bool {
+        self.0 >> lane & 1 == 1
+    }
+
+    #[inline(always)]
+    pub(crate) fn insert_if(&mut self, lane: usize, condition: bool) {
+        self.0 |= u32::from(condition) << lane;
+    }
+
+    #[inline(always)]
+    pub(crate) fn without(self, other: Self) -> Self {
+        Self(self.0 & !other.0)
+    }
+
+    #[inline(always)]
+    pub(crate) fn mask<S: Isa>(self, isa: S) -> Ints<S> {
+        (Ints::splat(isa, self.0 as i32) & (Ints::splat(isa, 1) << Ints::indices(isa))).above(0)
+    }
+}
+
+impl BitAnd for LaneSet {
+    type Output = Self;
+
+    #[inline(always)]
+    fn bitand(self, other: Self) -> Self {
+        Self(self.0 & other.0)
+    }
+}
+
+impl BitOr for LaneSet {
+    type Output = Self;
+
+    #[inline(always)]
+    fn bitor(self, other: Self) -> Self {
+        Self(self.0 | other.0)
+    }
+}
+
+impl Iterator for LaneSet {
+    type Item = usize;
+
+    #[inline(always)]
+    fn next(&mut self) -> Option<usize> {
+        if self.0 == 0 {
+            return None;
+        }
+        let lane = self.0.trailing_zeros() as usize;
+        self.0 &= self.0 - 1;
+        Some(lane % LANES)
+    }
+}
