@@ -40,6 +40,24 @@ pub enum Error {
     /// The picture may have lost coefficients, and writing it anew would hide that.
     #[error("the picture is damaged: {0}")]
     Damaged(Warning),
+    /// The coded data of a lossless scan is not what the tables allow, or has the wrong length.
+    #[error("damaged in row {row}, near byte {offset}: {cause}")]
+    #[non_exhaustive]
+    BadRow {
+        /// Where in the file the fault was noticed.
+        offset: usize,
+        /// The row of the scan's first component, counted from 0.
+        row: usize,
+        /// What is wrong.
+        cause: &'static str,
+    },
+    /// A lossless file ends before its EOI marker.
+    #[error("cut short at byte {offset}, before the end of the picture")]
+    #[non_exhaustive]
+    CutShort {
+        /// The length of the input.
+        offset: usize,
+    },
     /// What was to be written would not be a legal JPEG.
     #[error("cannot be written as JPEG: {0}")]
     Illegal(&'static str),

@@ -17,6 +17,7 @@ mod optimize;
 mod plane;
 mod scan;
 mod structure;
+pub mod lossless;
 mod syntax;
 mod warning;
 mod write;
