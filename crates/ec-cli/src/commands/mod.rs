@@ -6,6 +6,7 @@ mod completions;
 mod compress;
 mod decompress;
 mod explain;
+mod image;
 mod man;
 mod test;
 
@@ -31,6 +32,7 @@ enum Command {
     Compress(compress::Args),
     Decompress(decompress::Args),
     Test(test::Args),
+    Image(image::Args),
     Code(code::Args),
     Check(check::Args),
     Explain(explain::Args),
@@ -44,6 +46,7 @@ impl Cli {
             Command::Compress(args) => compress::run(args),
             Command::Decompress(args) => decompress::run(args),
             Command::Test(args) => test::run(args),
+            Command::Image(args) => image::run(args),
             Command::Code(args) => code::run(args),
             Command::Check(args) => check::run(args),
             Command::Explain(args) => explain::run(args),
