@@ -2,6 +2,7 @@
 
 mod checks;
 mod examples;
+mod images;
 
 use std::time::Instant;
 
@@ -17,6 +18,9 @@ type Group = fn(&Corpus, &Checks) -> Result;
 const GROUPS: &[(&str, Group)] = &[
     // One line a group, in order of name.
     ("examples", examples::run),
+    ("jbig", images::bilevel::run),
+    ("jpeg-lossless", images::lossless_jpeg::run),
+    ("jpeg-ls", images::jpeg_ls::run),
 ];
 
 #[derive(clap::Args)]

@@ -1,0 +1,238 @@
+//! JPEG-LS against the T.87 conformance set, CharLS, FFmpeg and libjpeg-tools.
+
+use std::fs;
+use std::path::Path;
+
+use ec_lossless::jpeg_ls::{self, ColorTransform, Interleave, Options, Structure};
+use ec_lossless::{Image, Limits};
+use rayon::prelude::*;
+
+use super::charls::{CharLs, Frame, Settings};
+use super::pictures::{self, bits, ensure_close};
+use crate::conformance::checks::{Checks, ensure, ensure_same};
+use crate::corpus::Corpus;
+use crate::{Missing, Result};
+
+pub(in crate::conformance) fn run(corpus: &Corpus, checks: &Checks) -> Result {
+    checks.each_file(&corpus.files("jpegls", &["jls"])?, |path| {
+        check_stream(&fs::read(path)?, &source_of(corpus, path)?)
+    });
+    checks.each_file(
+        &corpus.files("jpeg/suite/jpegsuite/ls", &["jpg"])?,
+        |path| check_stream(&fs::read(path)?, &pictures::suite_source(corpus, path)?),
+    );
+    pictures::assortment(corpus)?.par_iter().for_each(|(name, image)| {
+        for options in variants(image) {
+            let Options { near, interleave, color_transform, restart_interval, .. } = options;
+            let name = format!("{name}, NEAR {near}, {interleave:?}, {color_transform:?}, restart {restart_interval}");
+            exchange(&name, image, &options, checks);
+        }
+    });
+    Ok(())
+}
+
+fn decode(file: &[u8]) -> Result<Image> {
+    Ok(jpeg_ls::decode(file, &Limits::default())?)
+}
+
+fn source_of(corpus: &Corpus, path: &Path) -> Result<Image> {
+    const SOURCES: [(&str, &str); 8] = [
+        ("t16", "jpegls/test16.pgm"),
+        ("test16", "jpegls/test16.pgm"),
+        ("t8c", "jpegls/test8.ppm"),
+        ("test8", "jpegls/test8.ppm"),
+        ("t8nd", "jpegls/test8bs2.pgm"),
+        ("CT1", "images/medical/CT1.pgm"),
+        ("CT2", "images/medical/CT2.pgm"),
+        ("tulips", "jpegls/extra/tulips-gray-8bit-512-512.pgm"),
+    ];
+    let name = path.file_name().unwrap_or_default().to_string_lossy();
+    let read = |name: &str| pictures::read(&corpus.path(name)?);
+    if let Some((_, source)) = SOURCES.iter().find(|(prefix, _)| name.starts_with(prefix)) {
+        return read(source);
+    }
+    if !name.starts_with("t8ss") {
+        // With no source in the corpus, another decoder says what the pixels are.
+        return pictures::decode_with_jpeg(&fs::read(path)?);
+    }
+    let plane = |name| Result::Ok(read(name)?.into_planes().remove(0));
+    let planes = vec![
+        ((2, 4), plane("jpegls/test8r.pgm")?),
+        ((2, 1), plane("jpegls/test8gr4.pgm")?),
+        ((1, 2), plane("jpegls/test8bs2.pgm")?),
+    ];
+    Ok(Image::from_subsampled_planes(256, 256, 255, planes)?)
+}
+
+/// The file decodes to its source, and the source encodes to the file's scans.
+fn check_stream(file: &[u8], source: &Image) -> Result {
+    let structure = Structure::parse(file)?;
+    let first = &structure.scans[0];
+    ensure_close(&decode(file)?, source, first.near)?;
+    let mut options = Options::default();
+    (options.near, options.interleave) = (first.near, first.interleave);
+    options.restart_interval = first.restart_interval;
+    options.presets = structure.scans.iter().map(|scan| scan.preset).collect();
+    ensure_same_scans(&jpeg_ls::encode(source, &options)?, file)
+}
+
+fn ensure_same_scans(ours: &[u8], theirs: &[u8]) -> Result {
+    let (our_scans, their_scans) = (
+        Structure::parse(ours)?.scans,
+        Structure::parse(theirs)?.scans,
+    );
+    ensure(
+        our_scans.len() == their_scans.len(),
+        "the number of scans differs",
+    )?;
+    our_scans
+        .into_iter()
+        .zip(their_scans)
+        .try_for_each(|(our, their)| {
+            // Some encoders pad a scan with a zero byte.
+            let (our, their) = (&ours[our.data], &theirs[their.data]);
+            let padded = their
+                .strip_suffix(&[0])
+                .filter(|rest| rest.len() == our.len());
+            ensure_same("scan bytes", our, padded.unwrap_or(their))
+        })
+}
+
+fn variants(image: &Image) -> Vec<Options> {
+    let with = |change: &dyn Fn(&mut Options)| {
+        let mut options = Options::default();
+        change(&mut options);
+        options
+    };
+    let mut variants = vec![
+        with(&|_| {}),
+        with(&|o| o.near = 1),
+        with(&|o| o.restart_interval = 9),
+    ];
+    if image.max_value() == 1000 {
+        // Near-lossless samples may overshoot, and only our decoder knows to clamp them.
+        variants[1] = with(&|o| o.exact_range = true);
+    }
+    if image.planes().len() == 3 && image.width() < 500 {
+        for interleave in [Interleave::None, Interleave::Sample] {
+            variants
+                .extend([0, 3].map(|near| with(&|o| (o.interleave, o.near) = (interleave, near))));
+        }
+        let transforms = [
+            ColorTransform::Hp1,
+            ColorTransform::Hp2,
+            ColorTransform::Hp3,
+        ];
+        variants.extend(transforms.map(|transform| with(&|o| o.color_transform = Some(transform))));
+    }
+    variants
+}
+
+/// Sends `image` both ways, to each program that has the features in `options`.
+fn exchange(name: &str, image: &Image, options: &Options, checks: &Checks) {
+    let check =
+        |what: &str, body: &dyn Fn() -> Result| checks.check(format!("{name}: {what}"), body);
+    let ours = || Result::Ok(jpeg_ls::encode(image, options)?);
+    let planar = image.planes().len() == 1 || options.interleave == Interleave::None;
+    let full_range = image.max_value().count_ones() == bits(image);
+    if options.exact_range {
+        return check("jpeg reads MAXVAL", &|| {
+            ensure_close(&pictures::decode_with_jpeg(&ours()?)?, image, 0)
+        });
+    }
+    check("CharLS reads", &|| {
+        let file = ours()?;
+        ensure_close(&decode(&file)?, image, options.near)?;
+        ensure_same(
+            "bytes",
+            &charls()?.decode(&file)?,
+            &charls_samples(&decode(&file)?, planar)?,
+        )
+    });
+    if full_range && options.restart_interval == 0 {
+        check("CharLS writes", &|| {
+            let file = encode_with_charls(image, options, planar)?;
+            ensure_close(&decode(&file)?, image, options.near)?;
+            ensure_same_scans(&ours()?, &file)
+        });
+    }
+    if options.color_transform.is_some() {
+        return;
+    }
+    check("jpeg reads", &|| {
+        ensure_close(&pictures::decode_with_jpeg(&ours()?)?, image, options.near)
+    });
+    if full_range {
+        check("jpeg writes", &|| {
+            let mode = if planar { 0 } else { options.interleave as u8 };
+            let flags = format!(
+                "-ls {mode} -m {} -z {}",
+                options.near, options.restart_interval
+            );
+            ensure_close(
+                &decode(&pictures::encode_with_jpeg(image, &flags)?)?,
+                image,
+                options.near,
+            )
+        });
+    }
+    // FFmpeg has no sample interleaving, restarts, or colour beyond 8 bits.
+    if options.restart_interval == 0
+        && options.interleave == Interleave::Line
+        && (planar || bits(image) == 8)
+    {
+        check("FFmpeg reads", &|| {
+            ensure_close(
+                &pictures::decode_with_ffmpeg(&ours()?, "jpegls", image)?,
+                image,
+                options.near,
+            )
+        });
+        if *options == Options::default() && matches!(bits(image), 8 | 16) {
+            check("FFmpeg writes", &|| {
+                ensure_close(
+                    &decode(&pictures::encode_with_ffmpeg(image, "-c:v jpegls")?)?,
+                    image,
+                    0,
+                )
+            });
+        }
+    }
+}
+
+fn charls() -> Result<CharLs> {
+    Ok(CharLs::load().ok_or(Missing(CharLs::INSTALL.into()))?)
+}
+
+fn charls_samples(image: &Image, planar: bool) -> Result<Vec<u8>> {
+    let samples = if planar {
+        image.clone().into_planes().concat()
+    } else {
+        image.to_interleaved(|sample| sample)?
+    };
+    Ok(match bits(image) {
+        ..=8 => samples.iter().map(|&sample| sample as u8).collect(),
+        _ => samples
+            .iter()
+            .flat_map(|sample| sample.to_ne_bytes())
+            .collect(),
+    })
+}
+
+fn encode_with_charls(image: &Image, options: &Options, planar: bool) -> Result<Vec<u8>> {
+    let frame = Frame {
+        width: image.width() as u32,
+        height: image.height() as u32,
+        bits: bits(image) as i32,
+        components: image.planes().len() as i32,
+    };
+    let settings = Settings {
+        near: options.near.into(),
+        interleave: if planar { 0 } else { options.interleave as i32 },
+        color_transform: options
+            .color_transform
+            .map_or(0, |transform| transform as i32),
+        spiff: true,
+    };
+    charls()?.encode(&frame, &settings, &charls_samples(image, planar)?)
+}
