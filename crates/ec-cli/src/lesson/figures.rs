@@ -103,7 +103,7 @@ impl Code {
 pub(crate) fn add_kraft_sum(sheet: &mut Sheet, sum: KraftSum) {
     let verdict = match (sum.is_complete(), sum.is_satisfied()) {
         (true, _) => "(complete)",
-        (false, true) => "(below 1: a codeword could be added)",
+        (false, true) => "(below 1)",
         (false, false) => "(above 1: no uniquely decodable code has these lengths)",
     };
     sheet.fact_with("Kraft sum", Cell::Real(sum.value()), verdict);

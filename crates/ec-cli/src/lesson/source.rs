@@ -99,7 +99,11 @@ fn read_table(path: &Path, sum: Sum) -> Result<NamedSource> {
             "too large for a table; --file counts a file's bytes",
         ));
     }
-    typed::parse_table(&bytes, sum).about(path)
+    let table = typed::parse_table(&bytes, sum).about(path)?;
+    if let Some(warning) = table.warning {
+        Error::about(path, warning).print();
+    }
+    Ok(table.source)
 }
 
 /// The characters of `text` in order of first appearance.

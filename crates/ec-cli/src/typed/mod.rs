@@ -17,7 +17,7 @@ use num_rational::BigRational;
 use num_traits::{One, Signed, ToPrimitive};
 
 pub use list::parse_list;
-pub use table::parse_table;
+pub use table::{Table, parse_table};
 
 pub(crate) use number::Number;
 

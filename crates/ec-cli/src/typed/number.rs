@@ -28,8 +28,9 @@ impl Number {
         if text.len() > MAX_LEN {
             return Err("is too long for a number");
         }
+        let text: String = text.chars().map(narrow).collect();
         // Spreadsheets keep a cell as text by writing '1/4 or ="1/4".
-        let text = super::trim(text)
+        let text = super::trim(&text)
             .trim_start_matches(['=', '\''])
             .trim_matches('"');
         let (text, is_percentage) = text.strip_suffix('%').map_or((text, false), |t| (t, true));
@@ -64,6 +65,14 @@ impl Number {
         } else {
             Self::parse(text)
         }
+    }
+}
+
+/// East Asian input methods type full-width copies of the ASCII characters.
+fn narrow(c: char) -> char {
+    match c {
+        '！'..='～' => char::from((u32::from(c) - u32::from('！')) as u8 + b'!'),
+        _ => c,
     }
 }
 

@@ -73,7 +73,12 @@ impl Separator {
             Self::Spaces => split_lines(text, |l| l.split_whitespace().map(Into::into).collect()),
             Self::Nothing => split_lines(text, |line| vec![line.into()]),
         };
-        let is_comment = |row: &Row| row.cell(0).starts_with("# ") && !row.has_number();
+        let is_comment = |row: &Row| {
+            ["# ", "```"]
+                .iter()
+                .any(|mark| row.cell(0).starts_with(mark))
+                && !row.has_number()
+        };
         rows.retain(|row| row.filled().next().is_some() && !is_comment(row));
         rows
     }

@@ -29,6 +29,15 @@ const NAME_HEADINGS: &[&str] = &["symbol", "symbols", "letter", "char", "charact
 const TOTAL_NAMES: &[&str] = &["total", "totals", "sum", "summe", "gesamt", "somme"];
 const MISSING_VALUES: &[&str] = &["na", "n/a", "nan", "null", "none", "inf"];
 
+/// What a table holds.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Table {
+    /// The symbols and their weights.
+    pub source: NamedSource,
+    /// For the user: a line was passed over that might have been meant as a symbol.
+    pub warning: Option<String>,
+}
+
 /// Reads a table with one symbol a row, or one a column.
 ///
 /// Titles, a heading, blank rows, other columns and a last row of totals are passed over.
@@ -36,7 +45,7 @@ const MISSING_VALUES: &[&str] = &["na", "n/a", "nan", "null", "none", "inf"];
 /// # Errors
 ///
 /// A message that names the line and the cause.
-pub fn parse_table(bytes: &[u8], sum: Sum) -> Result<NamedSource, String> {
+pub fn parse_table(bytes: &[u8], sum: Sum) -> Result<Table, String> {
     let (separator, rows) = rows::split(&encoding::decode(bytes)?);
     let rows = transposed(&rows).unwrap_or(rows);
     let (above, body) = rows.split_at(body_start(&rows)?);
@@ -47,46 +56,57 @@ pub fn parse_table(bytes: &[u8], sum: Sum) -> Result<NamedSource, String> {
     };
     let entry = |(index, row): (usize, &Row)| {
         columns.check_width(row)?;
-        let name = columns.name.map(|column| row.cell(column));
-        Entry::new(
+        let (place, name) = (
             format!("line {}", row.line),
-            index,
-            name,
-            row.cell(columns.value),
-            parse,
-        )
+            columns.name.map(|c| row.cell(c)),
+        );
+        Entry::new(place, index, name, row.cell(columns.value), parse)
     };
-    if let Some(row) = above
-        .last()
-        .filter(|row| columns.is_damaged_data(row, body))
-    {
-        entry((0, row))?;
+    let mut warning = None;
+    if let Some(row) = above.last().filter(|row| !is_known_heading(row)) {
+        let value = row.cell(columns.value).trim();
+        if columns.is_damaged_data(row, body) {
+            entry((0, row))?;
+        } else if !value.is_empty() && headed(row, VALUE_HEADINGS).is_none() {
+            warning = Some(format!(
+                "line {}: {} was taken as a heading",
+                row.line,
+                quoted(value)
+            ));
+        }
     }
-    let body = without_total(body, &columns, parse);
-    into_source(
-        body.iter()
-            .enumerate()
-            .map(entry)
-            .collect::<Result<_, _>>()?,
-        sum,
-    )
+    // A second line of headings, such as units, names no symbol.
+    let is_units =
+        |row: &&Row| !row.has_number() && columns.name.is_some_and(|c| row.cell(c).is_empty());
+    let body = &body[usize::from(body.first().filter(is_units).is_some())..];
+    let entries = without_total(body, &columns, parse)
+        .iter()
+        .enumerate()
+        .map(entry);
+    Ok(Table {
+        source: into_source(entries.collect::<Result<_, _>>()?, sum)?,
+        warning,
+    })
 }
 
-/// The index of the first row of data.
+/// The index of the first row of data: after a known heading, or else the first with a number.
 fn body_start(rows: &[Row]) -> Result<usize, &'static str> {
-    let start = rows.iter().position(Row::has_number);
-    let start = start.ok_or("no probabilities or counts were found")?;
-    // A title may hold a number, such as a year, if a plain heading follows it.
-    let is_heading = |row: &Row| {
-        let known = [NAME_HEADINGS, VALUE_HEADINGS]
-            .iter()
-            .all(|w| headed(row, w).is_some());
-        known && !row.has_number()
-    };
-    Ok(rows
-        .iter()
-        .position(is_heading)
-        .map_or(start, |heading| start.max(heading + 1)))
+    let first_number = rows.iter().position(Row::has_number);
+    let first_number = first_number.ok_or("no probabilities or counts were found")?;
+    // A title may hold a number, such as a year; two such rows are data.
+    let mut numbers = 0;
+    let mut top = rows.iter().take_while(|row| {
+        numbers += usize::from(row.has_number());
+        numbers < 2
+    });
+    Ok(top
+        .position(is_known_heading)
+        .map_or(first_number, |heading| heading + 1))
+}
+
+fn is_known_heading(row: &Row) -> bool {
+    let has = |words| headed(row, words).is_some();
+    has(NAME_HEADINGS) && has(VALUE_HEADINGS) && !row.has_number()
 }
 
 /// The first column whose heading starts with one of `words`.
@@ -161,6 +181,12 @@ impl Columns {
         let (mut numeric, text): (Vec<usize>, Vec<usize>) =
             tally.keys().copied().partition(is_numeric);
 
+        let titled = heading
+            .filter(|row| is_known_heading(row))
+            .and_then(|row| headed(row, VALUE_HEADINGS));
+        if titled.is_some_and(|column| !tally.contains_key(&column)) {
+            return Err("the column of probabilities or counts is mostly empty".into());
+        }
         let by_heading = |words| headed(heading?, words).filter(|c| tally.contains_key(c));
         let value = by_heading(VALUE_HEADINGS).filter(|column| numeric.contains(column));
         let name = by_heading(NAME_HEADINGS)
@@ -218,9 +244,11 @@ impl Columns {
             let like_a_name = body.iter().any(|other| name_len(other) >= name_len(row));
             return like_a_name && !row.cell(0).trim().contains([' ', '=']);
         }
-        let starts_like_a_heading =
-            value.starts_with(|c: char| c.is_alphabetic() || "%(\"".contains(c));
-        !(starts_like_a_heading || value == "#") || is_one_of(value, MISSING_VALUES)
+        let is_words =
+            value == "#" || value.starts_with(|c: char| c.is_alphabetic() || "%(\"".contains(c));
+        let has_digits = value.contains(|c: char| c.is_ascii_digit());
+        let is_known = headed(row, VALUE_HEADINGS) == Some(self.value);
+        !is_known && (!is_words || has_digits || is_one_of(value, MISSING_VALUES))
     }
 }
 

@@ -18,7 +18,7 @@ fn list(text: &str) -> String {
 }
 
 fn table(bytes: impl AsRef<[u8]>) -> String {
-    summary(parse_table(bytes.as_ref(), Sum::MustBeOne))
+    summary(parse_table(bytes.as_ref(), Sum::MustBeOne).map(|table| table.source))
 }
 
 const NAMED: &str = "a=0.5 b=0.375 c=0.125";
@@ -32,6 +32,7 @@ fn every_spelling_of_a_list_gives_the_same_source() {
         "1/2,3/8,1/8",
         "50%,37.5 %,1.25E-1",
         "4,3,1",
+        "４,３,１",
         "4.0,3.00,+1",
         "0,5;0,375;12,5%",
         "0,5 0,375 0,125",
@@ -105,6 +106,7 @@ fn every_layout_of_a_table_gives_the_same_source() {
         "a,\"4,000\"\nb,\"3,000\"\nc,1000",
         "a, 4\n b , 3\nc, 1",
         "a 0,5\nb   0,375\nc 0,125",
+        "```\nsymbol,count\n,(n)\na,4\nb,3\nc,1\n```",
         "a: 4\nb: 3\nc: 1",
         "a,b,c\n4,3,1",
         "symbol;a;b;c\nprobability;0,5;0,375;0,125",
@@ -115,6 +117,20 @@ fn every_layout_of_a_table_gives_the_same_source() {
         assert_eq!(table(text), UNNAMED, "{text}");
     }
     assert_eq!(table("0,3\n1,1"), "0=0.75 1=0.25");
+}
+
+#[test]
+fn a_doubtful_heading_is_reported() {
+    let warning = |text: &str| {
+        parse_table(text.as_bytes(), Sum::MustBeOne)
+            .unwrap()
+            .warning
+    };
+    assert_eq!(
+        warning("a,ten\nb,2").unwrap(),
+        "line 1: 'ten' was taken as a heading"
+    );
+    assert_eq!(warning("word,count\nb,2"), None);
 }
 
 #[test]
@@ -130,7 +146,10 @@ fn utf16_needs_no_byte_order_mark() {
 #[test]
 fn any_text_can_be_a_symbol() {
     let text = "\",\",1\n\"\n\",1\n;,1\n#,1\n<&,1\n\"\"\"\",1\np,1\n ,7";
-    let names = parse_table(text.as_bytes(), Sum::MustBeOne).unwrap().names;
+    let names = parse_table(text.as_bytes(), Sum::MustBeOne)
+        .unwrap()
+        .source
+        .names;
     assert_eq!(names, [",", "\n", ";", "#", "<&", "\"", "p", " "]);
 }
 
@@ -151,6 +170,16 @@ fn faults_in_a_table_are_named_by_line() {
         (
             b"symbol,count\na,1,234\nb,2",
             "line 2: '234' follows the value",
+        ),
+        (b"a,about 4\nb,2\nc,3", "line 1: 'about 4' is not a number"),
+        (b"symbol,count\na,ten\nb,2", "line 2: 'ten' is not a number"),
+        (
+            b"symbol,count\n1,\n2,",
+            "the column of probabilities or counts is mostly empty",
+        ),
+        (
+            b"a,1\nb,2\nsymbol,count\nc,3",
+            "line 3: 'count' is not a number",
         ),
         (b"a,0,4\nb,0,6", "several columns hold numbers"),
         (

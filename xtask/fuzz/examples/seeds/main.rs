@@ -2,6 +2,8 @@
 
 #[cfg(feature = "ec-pack")]
 mod pack;
+#[cfg(feature = "ec-cli")]
+mod typed;
 
 use std::{fs, io, path::Path};
 
@@ -10,6 +12,8 @@ fn main() -> io::Result<()> {
     write("container", pack::container()?)?;
     #[cfg(feature = "ec-pack")]
     write("round_trip", pack::round_trip()?)?;
+    #[cfg(feature = "ec-cli")]
+    write("typed_table", typed::tables())?;
     Ok(())
 }
 

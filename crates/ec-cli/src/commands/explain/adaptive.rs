@@ -6,7 +6,7 @@ use ec_huffman::adaptive::{self, Tree};
 use super::Bits;
 use crate::error::{Error, Result};
 use crate::lesson::sheet::{Cell, Sheet};
-use crate::lesson::source::count_characters;
+use crate::lesson::source::{check_message_len, count_characters};
 use crate::lesson::svg::{Canvas, tree::Node};
 use crate::lesson::{Output, visible};
 use crate::typed::NamedSource;
@@ -24,7 +24,16 @@ pub(super) struct Args {
         value_name = "STRING",
         allow_hyphen_values = true
     )]
-    text: String,
+    #[arg(required_unless_present = "decode")]
+    text: Option<String>,
+    /// Bits to decode instead
+    #[arg(
+        long,
+        value_name = "BITS",
+        conflicts_with = "text",
+        requires = "alphabet"
+    )]
+    decode: Option<String>,
     /// The characters that both sides know, in order [default: those of the text, sorted]
     #[arg(long, value_name = "STRING", allow_hyphen_values = true)]
     alphabet: Option<String>,
@@ -44,16 +53,25 @@ enum Algorithm {
 }
 
 pub(super) fn run(args: Args) -> Result<()> {
+    let text = args.text.unwrap_or_default();
     let named = match &args.alphabet {
         Some(alphabet) => count_characters(alphabet)?,
-        None => count_characters(&args.text)?.sorted()?,
+        None => count_characters(&text)?.sorted()?,
     };
-    let message = named.message(&args.text)?;
     let algorithm = match args.algorithm {
         Algorithm::Fgk => adaptive::Algorithm::Fgk,
         Algorithm::Vitter => adaptive::Algorithm::Vitter,
     };
     let start = Tree::new(named.names.len(), algorithm).map_err(Error::usage)?;
+
+    let message = match &args.decode {
+        Some(bits) => read(start.clone(), &Bits::parse(bits)?)?
+            .iter()
+            .map(|pair| pair.0)
+            .collect(),
+        None => named.message(&text)?,
+    };
+    check_message_len(message.len())?;
 
     let mut sheet = Sheet::default();
     let (bits, panels) = add_encoding(&mut sheet, start.clone(), &named, &message)?;
@@ -111,15 +129,26 @@ fn add_encoding(
     Ok((Bits::written(writer), panels))
 }
 
-fn add_decoding(sheet: &mut Sheet, mut tree: Tree, named: &NamedSource, bits: &Bits) -> Result<()> {
+/// Each symbol with the bits that were read for it.
+fn read(mut tree: Tree, bits: &Bits) -> Result<Vec<(usize, &str)>> {
     let mut reader = MsbReader::new(&bits.bytes);
-    let (mut rows, mut symbols) = (Vec::new(), Vec::new());
+    let mut symbols = Vec::new();
     while reader.position() < bits.len() {
         let start = reader.position();
-        let symbol = tree.read_symbol(&mut reader).map_err(Error::failed)?;
-        let read = Cell::text(bits.between(start, reader.position()));
+        let symbol = tree.read_symbol(&mut reader).map_err(Error::usage)?;
+        if reader.position() > bits.len() {
+            return Err(Error::usage(ec_bits::Error::UnexpectedEnd));
+        }
+        symbols.push((symbol, bits.between(start, reader.position())));
+    }
+    Ok(symbols)
+}
+
+fn add_decoding(sheet: &mut Sheet, tree: Tree, named: &NamedSource, bits: &Bits) -> Result<()> {
+    let (mut rows, mut symbols) = (Vec::new(), Vec::new());
+    for (symbol, read) in read(tree, bits)? {
         rows.push(vec![
-            read,
+            Cell::text(read),
             named.cell(symbol),
             Cell::Flag(!symbols.contains(&symbol)),
         ]);

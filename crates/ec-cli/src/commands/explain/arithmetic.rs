@@ -150,7 +150,7 @@ fn add_encoding(
         "only zeros may follow",
     )?;
     add(
-        "prefix-free",
+        "prefix-free code",
         last.shortest_prefix_free(radix),
         "any digits may follow",
     )

@@ -160,7 +160,9 @@ impl Setting {
                 .decode_traced(table, |step| steps.push(step))
                 .map_err(Error::usage)
         })?;
-        let rows = with_bits(&steps, bits).map(|(step, read)| {
+        // The decoder reads zeros past the end.
+        let bits = Bits::parse(&(bits.text.clone() + &"0".repeat(self.precision as usize + 8)))?;
+        let rows = with_bits(&steps, &bits).map(|(step, read)| {
             let mut row = self.row(step);
             row.extend([
                 Cell::Integer(step.value.unwrap_or(0).cast_signed()),
