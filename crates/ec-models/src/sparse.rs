@@ -9,6 +9,8 @@ use alloc::vec::Vec;
 
 use ec_bits::{BUFFER_BITS, LsbReader, LsbWriter};
 
+use smallvec::SmallVec;
+
 use crate::Error;
 
 /// The Exp-Golomb orders that a two-bit field can name.
@@ -62,24 +64,33 @@ impl SparseTable {
     }
 
     /// Replaces the contents by a value for each byte, keeping the allocation.
-    #[inline]
+    #[inline(always)]
     pub fn set_bytes(&mut self, values: &[u32; 256]) {
         self.collect(values);
     }
 
-    #[inline]
+    #[inline(always)]
     fn collect<V: Copy + Into<u32>>(&mut self, values: &[V]) {
         const GROUP: usize = 16;
         self.entries.clear();
         self.entries.reserve(values.len().min(256));
         for (index, group) in values.chunks(GROUP).enumerate() {
-            if group.iter().fold(0, |any, &value| any | value.into()) == 0 {
+            let present: u32 = group
+                .iter()
+                .map(|&value| u32::from(value.into() != 0))
+                .sum();
+            if present == 0 {
+                continue;
+            }
+            let entry = |offset: usize| ((index * GROUP + offset) as u16, group[offset].into());
+            if present == GROUP as u32 && group.len() == GROUP {
+                self.entries.extend((0..GROUP).map(entry));
                 continue;
             }
             // Writing every entry and counting only some leaves no branch to mispredict.
             let (mut found, mut len) = ([(0, 0); GROUP], 0);
             for (offset, &value) in group.iter().enumerate() {
-                found[len % GROUP] = ((index * GROUP + offset) as u16, value.into());
+                found[len % GROUP] = entry(offset);
                 len += usize::from(value.into() != 0);
             }
             let end = self.entries.len() + len;
@@ -116,47 +127,57 @@ impl SparseTable {
     /// Stores the table, in a few bits for each entry.
     #[inline(always)]
     pub fn write(&self, writer: &mut LsbWriter) {
-        let (mut run_count, mut gap_costs) = (0, Costs::default());
-        for (gap, _) in self.runs() {
-            run_count += 1;
-            gap_costs.add(gap);
-        }
-        write_number(writer, run_count, 0);
-        if run_count == 0 {
+        let mut edges = SmallVec::new();
+        self.find_edges(&mut edges);
+        let runs = || edges.windows(2).map(|pair| self.run(pair[0], pair[1]));
+        write_numbers(writer, [(runs().len() as u32, 0)].into_iter());
+        if self.entries.is_empty() {
             return;
         }
+        let mut gap_costs = Costs::default();
+        runs().take(SAMPLE).for_each(|(gap, _)| gap_costs.add(gap));
         let order = gap_costs.write_best(writer);
-        for (gap, len) in self.runs() {
-            write_number(writer, gap, order);
-            write_number(writer, len - 1, 0);
-        }
+        write_numbers(
+            writer,
+            runs().flat_map(|(gap, len)| [(gap, order), (len - 1, 0)]),
+        );
 
         let (mut plain, mut differences) = (Costs::default(), Costs::default());
-        for (value, difference) in self.numbers() {
+        for (value, difference) in self.numbers().take(SAMPLE) {
             plain.add(value);
             differences.add(difference);
         }
-        let differential = differences.best().0 < plain.best().0;
+        let differential = differences.best() < plain.best();
         writer.write_bit(differential);
-        let order = if differential { differences } else { plain }.write_best(writer);
-        for (value, difference) in self.numbers() {
-            write_number(writer, if differential { difference } else { value }, order);
+        if differential {
+            let order = differences.write_best(writer);
+            write_numbers(writer, self.numbers().map(|(_, number)| (number, order)));
+        } else {
+            let order = plain.write_best(writer);
+            write_numbers(writer, self.numbers().map(|(number, _)| (number, order)));
         }
     }
 
-    /// For each run of consecutive symbols: how far it starts after the first symbol at
-    /// which it could start, and its length.
+    /// Lists the entries that start a run of consecutive symbols, and then their number.
     #[inline(always)]
-    fn runs(&self) -> impl Iterator<Item = (u32, u32)> {
-        let mut earliest = 0;
-        self.entries
-            .chunk_by(|a, b| a.0 + 1 == b.0)
-            .map(move |run| {
-                let (start, len) = (u32::from(run[0].0), run.len() as u32);
-                let gap = start - earliest;
-                earliest = start + len + 1;
-                (gap, len)
-            })
+    fn find_edges(&self, edges: &mut SmallVec<[u32; 257]>) {
+        edges.resize(self.entries.len() + 1, 0);
+        let (slots, mut len, mut following) = (edges.as_mut_slice(), 0, u32::MAX);
+        for (index, &(symbol, _)) in self.entries.iter().enumerate() {
+            slots[len] = index as u32;
+            len += usize::from(u32::from(symbol) != following);
+            following = u32::from(symbol) + 1;
+        }
+        slots[len] = self.entries.len() as u32;
+        edges.truncate(len + 1);
+    }
+
+    /// How far a run starts after the first symbol at which it could, and its length.
+    #[inline(always)]
+    fn run(&self, first: u32, end: u32) -> (u32, u32) {
+        let symbol = |index: u32| u32::from(self.entries[index as usize].0);
+        let earliest = first.checked_sub(1).map_or(0, |before| symbol(before) + 2);
+        (symbol(first) - earliest, end - first)
     }
 
     /// The two numbers that can stand for each value: itself less 1, and its difference
@@ -233,18 +254,23 @@ impl SparseTable {
     }
 }
 
-/// The bits that some numbers take at each of the [`ORDERS`].
+/// The bits that up to [`SAMPLE`] numbers take at each of the [`ORDERS`], in four fields
+/// of 16 bits.
 #[derive(Clone, Copy, Default)]
-struct Costs([u32; 4]);
+struct Costs(u64);
+
+/// How many numbers an order is chosen by.
+const SAMPLE: usize = 4096;
 
 impl Costs {
     /// Numbers beyond this table count as its last: they all favour the highest order.
-    const OF_NUMBER: &[[u32; 4]; 128] = &{
-        let mut costs = [[0; 4]; 128];
+    const OF_NUMBER: &[u64; 128] = &{
+        let mut costs = [0; 128];
         let mut i = 0;
         while i < 4 * costs.len() {
             let (number, order) = (i / 4, ORDERS[i % 4]);
-            costs[number][i % 4] = 2 * (number + (1 << order)).ilog2() + 1 - order;
+            let bits = 2 * (number + (1 << order)).ilog2() + 1 - order;
+            costs[number] |= (bits as u64) << (16 * (i % 4));
             i += 1;
         }
         costs
@@ -252,39 +278,44 @@ impl Costs {
 
     #[inline(always)]
     fn add(&mut self, number: u32) {
-        let bits = &Self::OF_NUMBER[number.min(127) as usize];
-        self.0 = core::array::from_fn(|i| self.0[i] + bits[i]);
+        self.0 += Self::OF_NUMBER[number.min(127) as usize];
     }
 
-    /// The least cost, and the index of its order.
+    /// The least cost, times four, plus the index of its order.
     #[inline(always)]
-    fn best(self) -> (u32, usize) {
-        (1..4).fold((self.0[0], 0), |best, i| best.min((self.0[i], i)))
+    fn best(self) -> u64 {
+        let ranked = |index: u64| (self.0 >> (16 * index) & 0xFFFF) << 2 | index;
+        ranked(0).min(ranked(1)).min(ranked(2)).min(ranked(3))
     }
 
     #[inline(always)]
     fn write_best(self, writer: &mut LsbWriter) -> u32 {
-        let (_, index) = self.best();
-        writer.write_bits(index as u64, 2);
-        ORDERS[index]
+        writer.write_bits(self.best(), 2);
+        ORDERS[self.best() as usize % 4]
     }
 }
 
-/// Exp-Golomb for a stream that starts at the low bit: zeros, the top bit of
-/// `number + 2^order`, and then its other bits.
+/// Writes each `(number, order)` in Exp-Golomb, for a stream that starts at the low bit:
+/// zeros, the top bit of `number + 2^order`, and then its other bits.
 #[inline(always)]
-fn write_number(writer: &mut LsbWriter, number: u32, order: u32) {
-    let biased = u64::from(number) + (1 << order);
-    let width = biased.ilog2();
-    let zeros = width - order;
-    let marked = (biased ^ 1 << width) << 1 | 1;
-    if zeros + width < BUFFER_BITS {
-        writer.write_buffered(marked << zeros, zeros + width + 1);
-        writer.flush();
-    } else {
-        writer.write_bits(0, zeros);
-        writer.write_bits(marked, width + 1);
-    }
+fn write_numbers(writer: &mut LsbWriter, numbers: impl Iterator<Item = (u32, u32)>) {
+    let (mut word, mut word_len) = (0, 0);
+    numbers.for_each(
+        #[inline(always)]
+        |(number, order)| {
+            let biased = u64::from(number) + (1 << order);
+            let width = biased.ilog2();
+            let (mut zeros, marked) = (width - order, (biased ^ 1 << width) << 1 | 1);
+            if word_len + zeros + width >= BUFFER_BITS {
+                writer.write_bits(word, word_len);
+                writer.write_bits(0, zeros);
+                (word, word_len, zeros) = (0, 0, 0);
+            }
+            word |= marked << (word_len + zeros);
+            word_len += zeros + width + 1;
+        },
+    );
+    writer.write_bits(word, word_len);
 }
 
 #[inline(always)]

@@ -1,14 +1,12 @@
-//! Kernels for AVX2: `VECTORS` vectors of 8 lanes. Words leave and arrive by shuffles,
+//! Kernels for AVX2: vectors of 8 lanes. Words leave and arrive by shuffles,
 //! whose controls are looked up by a bit for each lane.
 
 use core::arch::x86_64::*;
-use core::array;
 use core::mem::transmute;
+use core::{array, ptr};
 
-use ec_bits::cpu::Avx2;
-
-use super::kernel::{Lanes, STEP_BYTES, Steps, Table, window, window_mut};
-use super::{HEADROOM_BITS, WORD_BITS, state_floor};
+use super::kernel::{Lanes, REACH, Steps, Table, for_each_step, window, window_mut, words_before};
+use super::{HEADROOM_BITS, MAX_LANES, WORD_BITS, state_floor};
 
 #[inline(always)]
 fn load(lanes: [u32; 8]) -> __m256i {
@@ -67,12 +65,23 @@ static CONTROLS: Controls = {
     controls
 };
 
-#[inline]
-#[target_feature(enable = "avx2")]
-fn gather(table: Table, index: __m256i) -> __m256i {
-    let index = _mm256_and_si256(index, splat(table.index_mask()));
-    // SAFETY: the mask keeps every index inside the table.
-    unsafe { _mm256_i32gather_epi32::<4>(table.entries().as_ptr().cast(), index) }
+/// Looks up eight indices with plain loads. The gather instruction is half as fast on
+/// Zen, and on Intel CPUs with recent microcode.
+///
+/// # Safety
+///
+/// Each index must be inside the table.
+#[inline(always)]
+pub(super) unsafe fn load_each(table: Table, indices: &[u32; 8]) -> [u32; 8] {
+    array::from_fn(|i| {
+        // SAFETY: the caller's promise. The read is volatile so that the index comes from
+        // memory: taking it out of a vector register costs more.
+        unsafe {
+            *table
+                .entries()
+                .get_unchecked(ptr::read_volatile(&indices[i]) as usize)
+        }
+    })
 }
 
 #[inline]
@@ -81,44 +90,36 @@ fn marks_of(lanes: __m256i) -> u8 {
     _mm256_movemask_ps(_mm256_castsi256_ps(lanes)) as u8
 }
 
-pub(super) fn encode<const VECTORS: usize, const ORDER_1: bool>(
-    _: Avx2,
-    table: Table,
-    states: &mut [u32],
-    steps: Steps,
-    words: &mut [u8],
-) -> usize {
-    // SAFETY: the token proves the target features.
-    unsafe { encode_steps::<VECTORS, ORDER_1>(table, states, steps, words) }
-}
-
 #[target_feature(enable = "avx2,popcnt")]
-fn encode_steps<const VECTORS: usize, const ORDER_1: bool>(
+pub(super) fn encode<const ORDER_1: bool>(
     table: Table,
     states: &mut [u32],
     steps: Steps,
     words: &mut [u8],
 ) -> usize {
-    let widen = |bytes, start| {
-        _mm256_cvtepu8_epi32(_mm_cvtsi64_si128(i64::from_le_bytes(*window(bytes, start))))
-    };
-    let mut vectors: [_; VECTORS] = array::from_fn(|i| load(*window(states, 8 * i)));
+    let widen =
+        |bytes: &[u8; 8]| _mm256_cvtepu8_epi32(_mm_cvtsi64_si128(i64::from_le_bytes(*bytes)));
+    let first_row = window::<256, _>(table.entries(), 0);
     let mut written = 0;
-    let contexts = steps.contexts.rchunks_exact(8 * VECTORS);
-    for (symbols, contexts) in steps.symbols.rchunks_exact(8 * VECTORS).zip(contexts) {
-        for (i, state) in vectors.iter_mut().enumerate() {
-            let row = if ORDER_1 {
-                _mm256_slli_epi32::<8>(widen(contexts, 8 * i))
+    let contexts = steps.contexts.rchunks_exact(states.len());
+    for (symbols, contexts) in steps.symbols.rchunks_exact(states.len()).zip(contexts) {
+        let vectors = symbols.as_chunks().0.iter().zip(contexts.as_chunks().0);
+        for (lanes, (symbols, contexts)) in states.as_chunks_mut().0.iter_mut().zip(vectors) {
+            let entry = if ORDER_1 {
+                let pairs =
+                    _mm256_or_si256(_mm256_slli_epi32::<8>(widen(contexts)), widen(symbols));
+                let indices = lanes_of(_mm256_and_si256(pairs, splat(table.index_mask())));
+                // SAFETY: the mask keeps every index inside the table.
+                load(unsafe { load_each(table, &indices) })
             } else {
-                splat(0)
+                load(array::from_fn(|i| first_row[usize::from(symbols[i])]))
             };
-            let entry = gather(table, _mm256_or_si256(row, widen(symbols, 8 * i)));
-            let frequency = _mm256_srli_epi32::<16>(entry);
-            let top = _mm256_srli_epi32::<{ (HEADROOM_BITS + WORD_BITS) as i32 }>(*state);
+            let (state, frequency) = (load(*lanes), _mm256_srli_epi32::<16>(entry));
+            let top = _mm256_srli_epi32::<{ (HEADROOM_BITS + WORD_BITS) as i32 }>(state);
             let fits = _mm256_cmpgt_epi32(frequency, top);
             let marks = !marks_of(fits);
 
-            let low = _mm256_and_si256(*state, splat(0xFFFF));
+            let low = _mm256_and_si256(state, splat(0xFFFF));
             let low = _mm_packus_epi32(
                 _mm256_castsi256_si128(low),
                 _mm256_extracti128_si256::<1>(low),
@@ -126,17 +127,14 @@ fn encode_steps<const VECTORS: usize, const ORDER_1: bool>(
             let control = load_bytes(&CONTROLS.leave[usize::from(marks)]);
             *window_mut(words, written) = bytes_of(_mm_shuffle_epi8(low, control));
             written += 2 * marks.count_ones() as usize;
-            let x = _mm256_srlv_epi32(*state, _mm256_andnot_si256(fits, splat(WORD_BITS)));
-            *state = push(
+            let x = _mm256_srlv_epi32(state, _mm256_andnot_si256(fits, splat(WORD_BITS)));
+            *lanes = lanes_of(push(
                 x,
                 frequency,
                 _mm256_and_si256(entry, splat(0xFFFF)),
                 table.precision,
-            );
+            ));
         }
-    }
-    for (i, vector) in vectors.into_iter().enumerate() {
-        *window_mut(states, 8 * i) = lanes_of(vector);
     }
     written
 }
@@ -154,66 +152,74 @@ fn push(x: __m256i, frequency: __m256i, start: __m256i, precision: u32) -> __m25
     _mm256_add_epi32(_mm256_add_epi32(base, remainder), correction)
 }
 
-pub(super) fn decode<const VECTORS: usize, const ORDER_1: bool>(
-    _: Avx2,
+#[target_feature(enable = "avx2,popcnt")]
+pub(super) fn decode<const ORDER_1: bool>(
     table: Table,
     lanes: &mut Lanes,
     words: &mut &[u8],
     symbols: &mut [u8],
 ) -> usize {
-    // SAFETY: the token proves the target features.
-    unsafe { decode_steps::<VECTORS, ORDER_1>(table, lanes, words, symbols) }
+    let (precision, slots) = (splat(table.precision), splat((1 << table.precision) - 1));
+    let index = |state, context| {
+        let row = if ORDER_1 {
+            _mm256_sllv_epi32(context, precision)
+        } else {
+            splat(0)
+        };
+        lanes_of(_mm256_and_si256(
+            _mm256_or_si256(row, _mm256_and_si256(state, slots)),
+            splat(table.index_mask()),
+        ))
+    };
+    // Stored a step ahead, so that no load has to wait for them.
+    let indices = &mut [[0; 8]; MAX_LANES / 8][..lanes.states.len() / 8];
+    let (states, contexts) = (
+        lanes.states.as_chunks_mut().0,
+        lanes.contexts.as_chunks_mut().0,
+    );
+    for (i, indices) in indices.iter_mut().enumerate() {
+        *indices = index(load(states[i]), load(contexts[i]));
+    }
+
+    let decoded = for_each_step(8 * states.len(), words, symbols, |last, step| {
+        let mut taken = 0;
+        let quads = states
+            .as_chunks_mut::<4>()
+            .0
+            .iter_mut()
+            .zip(indices.as_chunks_mut::<4>().0);
+        for ((states, indices), output) in quads.zip(step.as_chunks_mut().0).rev() {
+            let mut entries = [splat(0); 4];
+            for i in (0..4).rev() {
+                // SAFETY: `index` keeps every index inside the table.
+                entries[i] = load(unsafe { load_each(table, &indices[i]) });
+                let x = pop(_mm256_srlv_epi32(load(states[i]), precision), entries[i]);
+                let state = refill(x, table.precision, last, &mut taken);
+                (states[i], indices[i]) = (lanes_of(state), index(state, entries[i]));
+            }
+            *output = low_bytes(entries);
+        }
+        taken
+    });
+    for (contexts, indices) in contexts.iter_mut().zip(indices) {
+        *contexts = lanes_of(_mm256_srlv_epi32(load(*indices), precision));
+    }
+    decoded
 }
 
+/// Gives a word to each lane that needs one, from before the last `taken` of `words`.
+#[inline]
 #[target_feature(enable = "avx2,popcnt")]
-fn decode_steps<const VECTORS: usize, const ORDER_1: bool>(
-    table: Table,
-    lanes: &mut Lanes,
-    words: &mut &[u8],
-    symbols: &mut [u8],
-) -> usize {
-    let mut states: [_; VECTORS] = array::from_fn(|i| load(*window(lanes.states, 8 * i)));
-    let mut entries: [_; VECTORS] = array::from_fn(|i| load(*window(lanes.contexts, 8 * i)));
-    let (precision, slots) = (splat(table.precision), splat((1 << table.precision) - 1));
-
-    let (mut rest, mut decoded) = (*words, 0);
-    for step in symbols.chunks_exact_mut(8 * VECTORS) {
-        let Some(last) = rest.last_chunk::<STEP_BYTES>() else {
-            break;
-        };
-        let mut taken = 0;
-        for i in (0..VECTORS).rev() {
-            let row = if ORDER_1 {
-                _mm256_sllv_epi32(entries[i], precision)
-            } else {
-                splat(0)
-            };
-            entries[i] = gather(
-                table,
-                _mm256_or_si256(row, _mm256_and_si256(states[i], slots)),
-            );
-            let x = pop(_mm256_srlv_epi32(states[i], precision), entries[i]);
-            let too_small = _mm256_cmpgt_epi32(splat(state_floor(table.precision)), x);
-            let marks = marks_of(too_small);
-            let next =
-                _mm256_broadcastsi128_si256(load_bytes(window(last, STEP_BYTES - 16 - taken)));
-            let arriving = _mm256_shuffle_epi8(next, load(CONTROLS.arrive[usize::from(marks)]));
-            let shifted = _mm256_sllv_epi32(x, _mm256_and_si256(too_small, splat(WORD_BITS)));
-            states[i] = _mm256_or_si256(shifted, arriving);
-            taken += 2 * marks.count_ones() as usize;
-        }
-        for (output, entries) in step.as_chunks_mut().0.iter_mut().zip(entries.as_chunks().0) {
-            *output = low_bytes(*entries);
-        }
-        rest = &rest[..rest.len() - taken];
-        decoded += step.len();
-    }
-    for i in 0..VECTORS {
-        *window_mut(lanes.states, 8 * i) = lanes_of(states[i]);
-        *window_mut(lanes.contexts, 8 * i) = lanes_of(entries[i]);
-    }
-    *words = rest;
-    decoded
+fn refill(x: __m256i, precision: u32, words: &[u8; REACH], taken: &mut usize) -> __m256i {
+    let too_small = _mm256_cmpgt_epi32(splat(state_floor(precision)), x);
+    let marks = marks_of(too_small);
+    let next = _mm256_broadcastsi128_si256(load_bytes(words_before(words, *taken)));
+    *taken += marks.count_ones() as usize;
+    let arriving = _mm256_shuffle_epi8(next, load(CONTROLS.arrive[usize::from(marks)]));
+    _mm256_or_si256(
+        _mm256_sllv_epi32(x, _mm256_and_si256(too_small, splat(WORD_BITS))),
+        arriving,
+    )
 }
 
 /// The decoding step, from the state's quotient and the entry of its slot.
@@ -238,17 +244,11 @@ fn low_bytes([a, b, c, d]: [__m256i; 4]) -> [u8; 32] {
     unsafe { transmute(ordered) }
 }
 
-/// As the portable `transpose`, for a width and a height that are multiples of 32.
-pub(super) fn transpose(_: Avx2, from: &[u8], width: usize, to: &mut [u8]) {
-    // SAFETY: the token proves the target features.
-    unsafe { transpose_squares(from, width, to) }
-}
-
 /// Each half of the vectors transposes a square of 16: interleaving row `i` with row
 /// `i + 8` rotates the eight bits of a byte's position by one, and four turns swap the
 /// row's four with the column's.
 #[target_feature(enable = "avx2")]
-fn transpose_squares(from: &[u8], width: usize, to: &mut [u8]) {
+pub(super) fn transpose(from: &[u8], width: usize, to: &mut [u8]) {
     let height = from.len() / width;
     for (band, from) in from.chunks_exact(32 * width).enumerate() {
         for (square, to) in to.chunks_exact_mut(16 * height).enumerate() {

@@ -52,7 +52,8 @@ pub(super) fn choose_shape(rows: &[Row], len: usize) -> Shape {
     }
     let lanes = match (len, estimate.bits / 8) {
         (..1024, _) => 2,
-        (_, ..8192) => MAX_LANES / 2,
+        (_, ..4096) => MAX_LANES / 4,
+        (_, ..131_072) => MAX_LANES / 2,
         _ => MAX_LANES,
     };
     // Context 0 may gain a symbol for each lane.

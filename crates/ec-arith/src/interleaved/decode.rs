@@ -1,14 +1,12 @@
 //! Reading one coded block.
 
-use alloc::vec;
 use alloc::vec::Vec;
-use core::array;
 
 use ec_bits::LsbReader;
 use ec_bits::cpu::Simd;
 use ec_models::SparseTable;
 
-use super::kernel::{self, Lanes, NEXT_SLOT, STEP_BYTES, Table, decoding_entry, window_mut};
+use super::kernel::{self, Lanes, NEXT_SLOT, REACH, Table, decoding_entry};
 use super::levels::{are_usable, for_each_range};
 use super::tile::{TILE_STEPS, Tile};
 use super::{MAX_LANES, Shape, state_floor};
@@ -17,7 +15,7 @@ use crate::Error;
 const INVALID_TABLE: Error = Error::Damaged("invalid table of frequencies");
 const WRONG_WORDS: Error = Error::Damaged("the coded words do not match the length");
 
-/// Slots that are filled at once. The last may run over into the next symbol's.
+/// Slots that are filled at once. Too many is quicker than exactly enough.
 const FILL: usize = 32;
 
 /// Decodes `block`, and returns the input after it.
@@ -61,36 +59,35 @@ fn read_tables<const ORDER_1: bool>(reader: &mut LsbReader, precision: u32) -> O
     if contexts > 256 {
         return None;
     }
-    let mut entries = vec![0; (contexts << precision) + FILL];
+    let mut entries = Vec::with_capacity((contexts << precision) + FILL);
     let mut levels = SparseTable::new();
-    for context in 0..contexts {
+    for _ in 0..contexts {
         levels.read(reader, alphabet).ok()?;
-        let row = &mut entries[context << precision..];
         if ORDER_1 && levels.entries().is_empty() {
-            row[..FILL].fill(0);
+            entries.resize(entries.len() + (1 << precision), 0);
         } else if are_usable(&levels, precision) {
             for_each_range(
                 &levels,
                 precision,
                 #[inline(always)]
-                |symbol, start, frequency| fill_slots(row, symbol, start as usize, frequency),
+                |symbol, _, frequency| push_slots(&mut entries, symbol, frequency),
             );
         } else {
             return None;
         }
     }
-    entries.truncate(contexts << precision);
     Some(entries)
 }
 
 #[inline(always)]
-fn fill_slots(row: &mut [u32], symbol: u8, start: usize, frequency: u32) {
-    let first = decoding_entry(symbol, frequency);
-    let mut entries: [u32; FILL] = array::from_fn(|slot| first + slot as u32 * NEXT_SLOT);
-    for offset in (0..frequency as usize).step_by(FILL) {
-        *window_mut(row, start + offset) = entries;
-        entries = array::from_fn(|slot| entries[slot].wrapping_add(FILL as u32 * NEXT_SLOT));
+fn push_slots(entries: &mut Vec<u32>, symbol: u8, frequency: u32) {
+    let end = entries.len() + frequency as usize;
+    let mut first = decoding_entry(symbol, frequency);
+    while entries.len() < end {
+        entries.extend((0..FILL as u32).map(|slot| first.wrapping_add(slot * NEXT_SLOT)));
+        first = first.wrapping_add(FILL as u32 * NEXT_SLOT);
     }
+    entries.truncate(end);
 }
 
 fn split_words(input: &[u8]) -> Option<(&[u8], &[u8])> {
@@ -116,7 +113,7 @@ fn read_states<'a>(input: &'a [u8], precision: u32, states: &mut [u32]) -> Resul
 /// are needed last, come from a copy with padding before it.
 struct Words<'a> {
     direct: &'a [u8],
-    padded: [u8; 2 * STEP_BYTES],
+    padded: [u8; 2 * REACH],
     padded_len: usize,
 }
 
@@ -125,20 +122,20 @@ impl<'a> Words<'a> {
         Self {
             direct,
             padded: [0; _],
-            padded_len: STEP_BYTES,
+            padded_len: REACH,
         }
     }
 
     fn move_to_padded(&mut self) {
         if !self.direct.is_empty() {
-            self.padded_len = STEP_BYTES + self.direct.len();
-            self.padded[STEP_BYTES..self.padded_len].copy_from_slice(self.direct);
+            self.padded_len = REACH + self.direct.len();
+            self.padded[REACH..self.padded_len].copy_from_slice(self.direct);
             self.direct = &[];
         }
     }
 
     fn is_empty(&self) -> bool {
-        self.direct.is_empty() && self.padded_len == STEP_BYTES
+        self.direct.is_empty() && self.padded_len == REACH
     }
 }
 

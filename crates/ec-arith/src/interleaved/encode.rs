@@ -8,7 +8,7 @@ use ec_bits::cpu::Simd;
 use ec_models::{SparseTable, count_bytes_with};
 
 use super::counts::{Row, choose_shape, count_pairs, restart_lanes};
-use super::kernel::{self, Table, encoding_entry};
+use super::kernel::{self, Steps, Table, encoding_entry};
 use super::levels::{counts_to_levels, for_each_range};
 use super::tile::{TILE_STEPS, Tile};
 use super::{MAX_LANES, Shape, state_floor};
@@ -19,7 +19,7 @@ const PIECE: usize = TILE_STEPS * MAX_LANES;
 pub(super) fn encode_block<const ORDER_1: bool>(simd: Simd, block: &[u8], output: &mut Vec<u8>) {
     let (mut pairs, mut bytes);
     let rows = if ORDER_1 {
-        pairs = simd.run(
+        pairs = simd.run_scalar(
             #[inline(always)]
             || count_pairs(block),
         );
@@ -88,26 +88,37 @@ fn write_words<const ORDER_1: bool>(
     let step_count = block.len() / lanes;
     let (steps, tail) = block.split_at(step_count * lanes);
     let mut words = [0; 2 * PIECE];
-    let mut encode = |states: &mut [u32], contexts: &[u8], symbols: &[u8]| {
-        let written = kernel::encode::<ORDER_1>(simd, table, states, contexts, symbols, &mut words);
+    let mut encode = |states: &mut [u32], steps: Steps| {
+        let written = kernel::encode::<ORDER_1>(simd, table, states, steps, &mut words);
         output.extend_from_slice(&words[..written]);
     };
 
     // What does not fill a step continues the last lane.
+    let contexts = &block[steps.len() - 1..block.len() - 1];
     encode(
         &mut states[lanes - 1..],
-        &block[steps.len() - 1..block.len() - 1],
-        tail,
+        Steps {
+            contexts,
+            symbols: tail,
+        },
     );
     if ORDER_1 {
         let mut tile = Tile::new(simd, lanes);
         for first in (0..step_count).step_by(TILE_STEPS).rev() {
-            let (contexts, symbols) = tile.load(steps, first, TILE_STEPS.min(step_count - first));
-            encode(states, contexts, symbols);
+            encode(
+                states,
+                tile.load(steps, first, TILE_STEPS.min(step_count - first)),
+            );
         }
     } else {
         for piece in steps.rchunks(PIECE) {
-            encode(states, piece, piece);
+            encode(
+                states,
+                Steps {
+                    contexts: piece,
+                    symbols: piece,
+                },
+            );
         }
     }
 }

@@ -50,39 +50,46 @@ pub(super) fn decoding_entry(symbol: u8, frequency: u32) -> u32 {
     (frequency - 1) << 20 | u32::from(symbol)
 }
 
-pub(super) const NEXT_SLOT: u32 = 1 << 8;
-
-/// Bytes that a step can read or write.
-pub(super) const STEP_BYTES: usize = 2 * MAX_LANES;
-
-/// Encodes `symbols` from the last step to the first, and returns the bytes of `words`
-/// used. That needs two bytes for each symbol. `contexts` is as long as `symbols`.
-pub(super) fn encode<const ORDER_1: bool>(
-    simd: Simd,
-    table: Table,
-    states: &mut [u32],
-    contexts: &[u8],
-    symbols: &[u8],
-    words: &mut [u8],
-) -> usize {
-    let steps = Steps { contexts, symbols };
-    match (simd, states.len()) {
-        #[cfg(target_arch = "x86_64")]
-        (Simd::Avx512(cpu), 32) => avx512::encode::<2, ORDER_1>(cpu, table, states, steps, words),
-        #[cfg(target_arch = "x86_64")]
-        (Simd::Avx512(cpu), 64) => avx512::encode::<4, ORDER_1>(cpu, table, states, steps, words),
-        #[cfg(target_arch = "x86_64")]
-        (Simd::Avx2(cpu), 32) => avx2::encode::<4, ORDER_1>(cpu, table, states, steps, words),
-        #[cfg(target_arch = "x86_64")]
-        (Simd::Avx2(cpu), 64) => avx2::encode::<8, ORDER_1>(cpu, table, states, steps, words),
-        _ => portable::encode::<ORDER_1>(table, states, steps, words),
-    }
+#[inline(always)]
+pub(super) fn decoding_frequency(entry: u32) -> u32 {
+    (entry >> 20) + 1
 }
 
+pub(super) const NEXT_SLOT: u32 = 1 << 8;
+
+/// Vector kernels take any multiple of this many lanes.
+#[cfg(target_arch = "x86_64")]
+const MIN_VECTOR_LANES: usize = 32;
+
+/// Symbols to encode, a whole number of steps, and the byte before each.
 #[derive(Clone, Copy)]
 pub(super) struct Steps<'a> {
     pub(super) contexts: &'a [u8],
     pub(super) symbols: &'a [u8],
+}
+
+/// Encodes from the last step to the first, and returns the bytes of `words` used. That
+/// needs room for two bytes a symbol.
+pub(super) fn encode<const ORDER_1: bool>(
+    simd: Simd,
+    table: Table,
+    states: &mut [u32],
+    steps: Steps,
+    words: &mut [u8],
+) -> usize {
+    match simd {
+        #[cfg(target_arch = "x86_64")]
+        // SAFETY: the token proves the target features.
+        Simd::Avx512(_) if states.len() >= MIN_VECTOR_LANES => unsafe {
+            avx512::encode::<ORDER_1>(table, states, steps, words)
+        },
+        #[cfg(target_arch = "x86_64")]
+        // SAFETY: the token proves the target features.
+        Simd::Avx2(_) if states.len() >= MIN_VECTOR_LANES => unsafe {
+            avx2::encode::<ORDER_1>(table, states, steps, words)
+        },
+        _ => portable::encode::<ORDER_1>(table, states, steps, words),
+    }
 }
 
 /// The decoder's lanes. Only the low byte of a context counts.
@@ -91,8 +98,36 @@ pub(super) struct Lanes<'a> {
     pub(super) contexts: &'a mut [u32],
 }
 
-/// Decodes steps into `symbols`, taking from the end of `words`, for as long as those
-/// have [`STEP_BYTES`] left. Returns the number of symbols decoded.
+/// Bytes at the end of the words that a step may look at: a word for each lane, and a vector.
+pub(super) const REACH: usize = 2 * MAX_LANES + 32;
+
+/// The `N <= 32` bytes before the last `taken` words.
+#[inline(always)]
+pub(super) fn words_before<const N: usize>(last: &[u8; REACH], taken: usize) -> &[u8; N] {
+    // Fewer than `MAX_LANES` are ever taken. Saying so saves a bounds check.
+    window(last, REACH - N - 2 * (taken % MAX_LANES))
+}
+
+/// Calls `decode_step(last words, symbols)`, which returns how many words it took, for as
+/// long as `words` has [`REACH`] bytes. Returns the number of symbols decoded.
+#[inline(always)]
+pub(super) fn for_each_step(
+    lanes: usize,
+    words: &mut &[u8],
+    symbols: &mut [u8],
+    mut decode_step: impl FnMut(&[u8; REACH], &mut [u8]) -> usize,
+) -> usize {
+    let (mut rest, mut decoded) = (*words, 0);
+    for step in symbols.chunks_exact_mut(lanes) {
+        let Some(last) = rest.last_chunk() else { break };
+        rest = &rest[..rest.len() - 2 * decode_step(last, step)];
+        decoded += lanes;
+    }
+    *words = rest;
+    decoded
+}
+
+/// Decodes steps into `symbols`, as [`for_each_step`] describes.
 pub(super) fn decode<const ORDER_1: bool>(
     simd: Simd,
     table: Table,
@@ -100,16 +135,31 @@ pub(super) fn decode<const ORDER_1: bool>(
     words: &mut &[u8],
     symbols: &mut [u8],
 ) -> usize {
-    match (simd, lanes.states.len()) {
+    match simd {
         #[cfg(target_arch = "x86_64")]
-        (Simd::Avx512(cpu), 32) => avx512::decode::<2, ORDER_1>(cpu, table, lanes, words, symbols),
+        // SAFETY: the token proves the target features.
+        Simd::Avx512(_) if lanes.states.len() >= MIN_VECTOR_LANES => unsafe {
+            avx512::decode::<ORDER_1>(table, lanes, words, symbols)
+        },
         #[cfg(target_arch = "x86_64")]
-        (Simd::Avx512(cpu), 64) => avx512::decode::<4, ORDER_1>(cpu, table, lanes, words, symbols),
-        #[cfg(target_arch = "x86_64")]
-        (Simd::Avx2(cpu), 32) => avx2::decode::<4, ORDER_1>(cpu, table, lanes, words, symbols),
-        #[cfg(target_arch = "x86_64")]
-        (Simd::Avx2(cpu), 64) => avx2::decode::<8, ORDER_1>(cpu, table, lanes, words, symbols),
+        // SAFETY: the token proves the target features.
+        Simd::Avx2(_) if lanes.states.len() >= MIN_VECTOR_LANES => unsafe {
+            avx2::decode::<ORDER_1>(table, lanes, words, symbols)
+        },
         _ => portable::decode::<ORDER_1>(table, lanes, words, symbols),
+    }
+}
+
+/// Writes the columns of `from`, whose rows are `width` long, as the rows of `to`. Both
+/// sides are powers of two.
+pub(super) fn transpose(simd: Simd, from: &[u8], width: usize, to: &mut [u8]) {
+    match simd.avx2() {
+        #[cfg(target_arch = "x86_64")]
+        // SAFETY: the token proves the target features.
+        Some(_) if width.min(from.len() / width) >= 32 => unsafe {
+            avx2::transpose(from, width, to)
+        },
+        _ => portable::transpose(from, width, to),
     }
 }
 

@@ -10,7 +10,7 @@
 //!
 //! - The coder is a stack. The encoder takes the input from its end, and the decoder
 //!   takes the words from theirs.
-//! - A step waits some sixty cycles for the one before, so there are up to 64 states
+//! - A step waits some sixty cycles for the one before, so there are up to 128 states
 //!   ("lanes"). They share one stream, as the decoder wants words in exactly the reverse
 //!   of the order in which the encoder made them.
 //! - Frequencies are not stored. Rounded square roots of the counts are, and both sides
@@ -39,7 +39,7 @@ use crate::Error;
 const STORED: u8 = 0;
 const RUN: u8 = 1;
 
-const MAX_LANES: usize = 64;
+const MAX_LANES: usize = 128;
 const PRECISIONS: RangeInclusive<u32> = 8..=12;
 const WORD_BITS: u32 = 16;
 

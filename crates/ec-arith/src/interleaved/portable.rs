@@ -3,7 +3,9 @@
 
 use core::hint::select_unpredictable;
 
-use super::kernel::{Lanes, STEP_BYTES, Steps, Table, window, window_mut};
+use super::kernel::{
+    Lanes, Steps, Table, decoding_frequency, for_each_step, window_mut, words_before,
+};
 use super::{HEADROOM_BITS, WORD_BITS, state_floor};
 
 pub(super) fn encode<const ORDER_1: bool>(
@@ -37,35 +39,27 @@ pub(super) fn decode<const ORDER_1: bool>(
     symbols: &mut [u8],
 ) -> usize {
     let precision = table.precision;
-    let (mut rest, mut decoded) = (*words, 0);
-    for step in symbols.chunks_exact_mut(lanes.states.len()) {
-        let Some(last) = rest.last_chunk::<STEP_BYTES>() else {
-            break;
-        };
-        let mut end = STEP_BYTES;
+    for_each_step(lanes.states.len(), words, symbols, |last, step| {
+        let mut taken = 0;
         let lanes = lanes.states.iter_mut().zip(lanes.contexts.iter_mut());
-        for ((state, context), symbol) in lanes.zip(step.iter_mut()).rev() {
+        for ((state, context), symbol) in lanes.zip(step).rev() {
             let row = if ORDER_1 { *context << precision } else { 0 };
             let entry = table.get(row | *state & ((1 << precision) - 1));
             *symbol = entry as u8;
             if ORDER_1 {
                 *context = entry;
             }
-            let x = ((entry >> 20) + 1) * (*state >> precision) + (entry >> 8 & 0xFFF);
+            let x = decoding_frequency(entry) * (*state >> precision) + (entry >> 8 & 0xFFF);
 
             let too_small = x < state_floor(precision);
-            let word = u16::from_le_bytes(*window(last, (end - 2) & (STEP_BYTES - 2)));
-            end -= 2 * usize::from(too_small);
+            let word = u16::from_le_bytes(*words_before(last, taken));
+            taken += usize::from(too_small);
             *state = select_unpredictable(too_small, x << WORD_BITS | u32::from(word), x);
         }
-        rest = &rest[..rest.len() - (STEP_BYTES - end)];
-        decoded += step.len();
-    }
-    *words = rest;
-    decoded
+        taken
+    })
 }
 
-/// Writes the columns of `from`, whose rows are `width` long, as the rows of `to`.
 pub(super) fn transpose(from: &[u8], width: usize, to: &mut [u8]) {
     for (column, to) in to.chunks_exact_mut(from.len() / width).enumerate() {
         for (to, row) in to.iter_mut().zip(from.chunks_exact(width)) {

@@ -3,10 +3,11 @@
 
 use ec_bits::cpu::Simd;
 
-use super::{MAX_LANES, portable};
+use super::MAX_LANES;
+use super::kernel::{Steps, transpose};
 
 /// Steps in a tile.
-pub(super) const TILE_STEPS: usize = 128;
+pub(super) const TILE_STEPS: usize = 64;
 
 #[repr(align(64))]
 pub(super) struct Tile {
@@ -29,8 +30,8 @@ impl Tile {
         }
     }
 
-    /// Takes `count` steps from `first` on out of `segments`. Returns contexts and symbols.
-    pub(super) fn load(&mut self, segments: &[u8], first: usize, count: usize) -> (&[u8], &[u8]) {
+    /// Takes `count` steps from `first` on out of `segments`.
+    pub(super) fn load(&mut self, segments: &[u8], first: usize, count: usize) -> Steps<'_> {
         let lanes = self.lanes;
         for (lane, segment) in segments.chunks_exact(segments.len() / lanes).enumerate() {
             self.steps[lane] = first.checked_sub(1).map_or(0, |before| segment[before]);
@@ -46,10 +47,10 @@ impl Tile {
             TILE_STEPS,
             steps,
         );
-        (
-            &self.steps[..count * lanes],
-            &self.steps[lanes..][..count * lanes],
-        )
+        Steps {
+            contexts: &self.steps[..count * lanes],
+            symbols: &self.steps[lanes..][..count * lanes],
+        }
     }
 
     /// Room for `count` steps that are to be stored.
@@ -79,13 +80,5 @@ fn copy(from: &[u8], to: &mut [u8]) {
     match (from.first_chunk::<TILE_STEPS>(), to.first_chunk_mut()) {
         (Some(from), Some(to)) => *to = *from,
         _ => to.copy_from_slice(from),
-    }
-}
-
-fn transpose(simd: Simd, from: &[u8], width: usize, to: &mut [u8]) {
-    match simd.avx2() {
-        #[cfg(target_arch = "x86_64")]
-        Some(cpu) if from.len() >= 32 * TILE_STEPS => super::avx2::transpose(cpu, from, width, to),
-        _ => portable::transpose(from, width, to),
     }
 }

@@ -32,11 +32,22 @@ fn bytes(vector: __m256i) -> [u8; 32] {
     unsafe { transmute(vector) }
 }
 
+/// Two bytes of a bitmap word. Loading them is cheaper than shifting them out of a
+/// register, which the compiler would do if the reads were not volatile.
+#[inline(always)]
+fn byte_pair(word: &Word, pair: usize) -> [usize; 2] {
+    // SAFETY: a reference is valid to read.
+    [0, 1].map(|i| usize::from(unsafe { core::ptr::read_volatile(&word[2 * pair + i]) }))
+}
+
 /// Shuffle controls for each bitmap byte.
-#[repr(align(16))]
+#[repr(align(32))]
 struct Controls {
-    /// Moves the ones among eight bytes to the low half, and the zeros to the high half.
-    split: [[u8; 16]; 256],
+    /// Splitting 16 bytes takes two shuffles, each for the ones in the low half of a vector
+    /// and for the zeros in the high half. One closes up the second eight bytes; the other
+    /// closes up the first eight, and moves the second down to follow them.
+    split_second: [[u8; 32]; 256],
+    split_first: [[u8; 32]; 256],
     /// A merge control has `n` for the `n`th one and `!n` for the `n`th zero. A shuffle
     /// gives 0 for a negative index, so the control picks the ones and its complement the
     /// zeros. The control for 16 bits is the sum of an entry for each byte: the first
@@ -47,7 +58,8 @@ struct Controls {
 
 static CONTROLS: Controls = {
     let mut controls = Controls {
-        split: [[0; 16]; 256],
+        split_second: [[0; 32]; 256],
+        split_first: [[0; 32]; 256],
         merge_first: [[0; 16]; 256],
         merge_second: [[0; 16]; 256],
     };
@@ -56,13 +68,19 @@ static CONTROLS: Controls = {
         let (bits, place): (usize, usize) = (i / 8, i % 8);
         let ones = (bits & ((1 << place) - 1)).count_ones() as usize;
         let zeros = place - ones;
-        let (split, first, second) = match bits >> place & 1 {
+        let (closed_up, first, second) = match bits >> place & 1 {
             1 => (ones, ones, ones),
-            _ => (8 + zeros, !zeros, !(zeros + 8)),
+            _ => (16 + zeros, !zeros, !(zeros + 8)),
         };
-        controls.split[bits][split] = place as u8;
+        let all_ones = bits.count_ones() as usize;
+        controls.split_second[bits][place] = place as u8;
+        controls.split_second[bits][16 + place] = place as u8;
+        controls.split_second[bits][8 + closed_up] = 8 + place as u8;
+        controls.split_first[bits][closed_up] = place as u8;
+        controls.split_first[bits][all_ones + place] = 8 + place as u8;
+        controls.split_first[bits][24 - all_ones + place] = 8 + place as u8;
         controls.merge_first[bits][place] = first as u8;
-        controls.merge_first[bits][8 + place] = bits.count_ones() as u8;
+        controls.merge_first[bits][8 + place] = all_ones as u8;
         controls.merge_second[bits][8 + place] = second as u8;
         i += 1;
     }
@@ -135,14 +153,16 @@ fn split<const KEEP_ZEROS: bool>(
         *word = bits.to_le_bytes();
         let zeros = window_mut::<BATCH>(list, index * BATCH - one_count);
         let ones = window_mut::<BATCH>(ones, one_count);
-        for eighth in 0..8 {
-            let taken = (bits & ((1 << (8 * eighth)) - 1)).count_ones() as usize;
-            let control = load_half(&CONTROLS.split[usize::from((bits >> (8 * eighth)) as u8)]);
-            let eight = _mm_cvtsi64_si128(i64::from_le_bytes(*window(&ranks, 8 * eighth)));
-            let sorted = half_bytes(_mm_shuffle_epi8(eight, control));
-            *window_mut::<8>(ones, taken) = *window(&sorted, 0);
+        for (quarter, ranks) in ranks.as_chunks().0.iter().enumerate() {
+            let taken = (bits & ((1 << (16 * quarter)) - 1)).count_ones() as usize;
+            let [first, second] = byte_pair(word, quarter);
+            let ranks = _mm256_broadcastsi128_si256(load_half(ranks));
+            let ranks = _mm256_shuffle_epi8(ranks, load(&CONTROLS.split_second[second]));
+            let ranks = _mm256_shuffle_epi8(ranks, load(&CONTROLS.split_first[first]));
+            *window_mut(ones, taken) = half_bytes(_mm256_castsi256_si128(ranks));
             if KEEP_ZEROS {
-                *window_mut::<8>(zeros, 8 * eighth - taken) = *window(&sorted, 8);
+                *window_mut(zeros, 16 * quarter - taken) =
+                    half_bytes(_mm256_extracti128_si256::<1>(ranks));
             }
         }
         one_count += bits.count_ones() as usize;
@@ -226,9 +246,10 @@ fn merge<const ONE_SYMBOL: bool>(bitmap: &[Word], zeros: &[u8], ones: &[u8], out
         let ones = window::<BATCH>(ones, one_count);
         for (quarter, output) in output.as_chunks_mut().0.iter_mut().enumerate() {
             let taken = (bits & ((1 << (16 * quarter)) - 1)).count_ones() as usize;
+            let [first, second] = byte_pair(word, quarter);
             let control = _mm_add_epi8(
-                load_half(&CONTROLS.merge_first[usize::from(word[2 * quarter])]),
-                load_half(&CONTROLS.merge_second[usize::from(word[2 * quarter + 1])]),
+                load_half(&CONTROLS.merge_first[first]),
+                load_half(&CONTROLS.merge_second[second]),
             );
             let from_ones = _mm_shuffle_epi8(load_half(window(ones, taken)), control);
             *output = half_bytes(if ONE_SYMBOL {

@@ -133,6 +133,26 @@ impl Kernel for Avx512 {
     }
 
     #[inline(always)]
+    fn count_ones(self, bitmap: &[Word], len: usize) -> usize {
+        let vectors = bitmap.as_flattened().as_chunks().0;
+        let whole = (len - 1) / (8 * BATCH);
+        // SAFETY: the token proves the instructions; none touches memory.
+        unsafe {
+            let word_ends = _mm512_setr_epi64(64, 128, 192, 256, 320, 384, 448, 512);
+            let past_end = _mm512_subs_epu16(
+                word_ends,
+                _mm512_set1_epi64((len - whole * 8 * BATCH) as i64),
+            );
+            let mut counts =
+                _mm512_popcnt_epi64(_mm512_sllv_epi64(load(&vectors[whole]), past_end));
+            for vector in &vectors[..whole] {
+                counts = _mm512_add_epi64(counts, _mm512_popcnt_epi64(load(vector)));
+            }
+            _mm512_reduce_add_epi64(counts) as usize
+        }
+    }
+
+    #[inline(always)]
     fn merge(self, bitmap: &[Word], zeros: &[u8], ones: &[u8], output: &mut [Batch]) {
         let mut one_count = 0;
         for (index, (output, &word)) in output.iter_mut().zip(bitmap).enumerate() {

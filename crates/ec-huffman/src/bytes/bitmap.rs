@@ -93,43 +93,18 @@ impl<'a> BitmapReader<'a> {
         Self { input, position: 0 }
     }
 
-    /// Appends the next `bits` bits to `stack`, in whole pieces, and returns how many are set.
-    #[inline(always)]
-    pub(super) fn push_counting(&mut self, bits: usize, stack: &mut Vec<u8>) -> usize {
-        let mut ones = [0; PIECE / WORD];
-        for start in (0..bits).step_by(PIECE_BITS) {
-            let words = self.piece(start);
-            stack.extend_from_slice(&to_bytes(words));
-            for (i, ones) in ones.iter_mut().enumerate() {
-                let wanted = (bits - start) as i64 - 64 * i as i64;
-                let unwanted = if wanted < 64 {
-                    u64::MAX << wanted.max(0)
-                } else {
-                    0
-                };
-                *ones += u64::from((words[i] & !unwanted).count_ones());
-            }
-        }
-        self.position += bits;
-        ones.iter().sum::<u64>() as usize
-    }
-
-    /// Appends the next `bits` bits to `stack`, and at least a piece more.
+    /// Appends the next `bits` bits to `stack`, in whole pieces.
     #[inline(always)]
     pub(super) fn push(&mut self, bits: usize, stack: &mut Vec<u8>) {
-        for start in (0..bits).step_by(PIECE_BITS) {
-            stack.extend_from_slice(&to_bytes(self.piece(start)));
-        }
-        stack.extend_from_slice(&[0; 2 * PIECE]);
+        let (first, skip) = (self.position / 8, self.position % 8);
         self.position += bits;
-    }
-
-    #[inline(always)]
-    fn piece(&self, offset: usize) -> [u64; PIECE / WORD] {
-        let (start, skip) = ((self.position + offset) / 8, self.position % 8);
-        match self.input.get(start..start + PIECE + WORD) {
-            Some(bytes) => shifted(window(bytes, 0), skip),
-            None => shifted(&padded(self.input, start), skip),
+        for piece in 0..bits.div_ceil(PIECE_BITS) {
+            let start = first + piece * PIECE;
+            let bytes = match self.input.get(start..start + PIECE + WORD) {
+                Some(bytes) => window(bytes, 0),
+                None => &padded(self.input, start),
+            };
+            stack.extend_from_slice(&to_bytes(shifted(bytes, skip)));
         }
     }
 

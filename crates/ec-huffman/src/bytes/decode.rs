@@ -116,12 +116,14 @@ impl<K: Kernel> Merger<'_, '_, K> {
                         0 => output.fill([symbols[0]; BATCH]),
                         width => {
                             self.reader.push(len * width, self.bitmaps);
+                            self.bitmaps.extend_from_slice(&[0; SLACK]);
                             kernel.unpack(&self.bitmaps[start..], width, symbols, output);
                         }
                     }
                 }
                 Shape::Fork { zeros, ones } => {
-                    let one_count = self.reader.push_counting(len, self.bitmaps);
+                    self.reader.push(len, self.bitmaps);
+                    let one_count = kernel.count_ones(self.bitmaps[start..].as_chunks().0, len);
                     if one_count > 0 {
                         self.decode_node(ones, one_count, None, spare, list);
                     }

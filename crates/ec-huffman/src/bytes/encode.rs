@@ -7,8 +7,9 @@ use ec_bits::LsbWriter;
 use ec_models::{SparseTable, count_bytes_with};
 
 use super::bitmap::BitmapWriter;
-use super::kernel::{BATCH, Kernel, SLACK, batches};
-use super::tree::{Node, Shape, Tree, counts_to_weights};
+use super::kernel::{BATCH, Kernel, SLACK, batches, ones_past_end};
+use super::tree::{Node, Shape, Tree};
+use super::weights::counts_to_weights;
 use super::{BLOCK_LEN, max_encoded_len, mode};
 
 /// Bytes that share a code.
@@ -57,7 +58,7 @@ fn start_code(
     output: &mut Vec<u8>,
 ) -> bool {
     weights.set_bytes(counts);
-    let bits = counts_to_weights(weights, len);
+    let bits = counts_to_weights(weights, len as u32);
     // Each block has its mode, and may end in a byte that is partly filled.
     let blocks_len = bits / 8 + 2 * len.div_ceil(BLOCK_LEN);
     output.reserve(blocks_len + 4 * SLACK);
@@ -135,9 +136,7 @@ fn encode_node<K: Kernel>(
                 } else {
                     kernel.split::<true>(list, ones.first_rank(), spare, bitmap)
                 };
-                let past_end =
-                    u64::from_le_bytes(bitmap[(len - 1) / BATCH]) >> 1 >> ((len - 1) % BATCH);
-                let one_count = set - past_end.count_ones() as usize;
+                let one_count = set - ones_past_end(bitmap, len);
                 let zero_count = len - one_count;
                 writer.append(len);
                 if one_count > 0 {

@@ -37,6 +37,17 @@ pub(super) trait Kernel: Copy {
     /// Looks up each number of `width` bits, 1 to 7, in `symbols`.
     fn unpack(self, packed: &[u8], width: usize, symbols: &[u8; 128], output: &mut [Batch]);
 
+    /// How many of the first `len > 0` bits are set. `bitmap` has whole vectors of 64 bytes.
+    #[inline(always)]
+    fn count_ones(self, bitmap: &[Word], len: usize) -> usize {
+        let words = &bitmap[..len.div_ceil(BATCH)];
+        let set: u32 = words
+            .iter()
+            .map(|&word| u64::from_le_bytes(word).count_ones())
+            .sum();
+        set as usize - ones_past_end(words, len)
+    }
+
     /// Takes the next of `ones` for each bit that is set, else the next of `zeros`.
     fn merge(self, bitmap: &[Word], zeros: &[u8], ones: &[u8], output: &mut [Batch]);
 
@@ -44,15 +55,26 @@ pub(super) trait Kernel: Copy {
     fn merge_symbol(self, bitmap: &[Word], symbol: u8, ones: &[u8], output: &mut [Batch]);
 }
 
-/// The `N` bytes of `bytes` from `start` on.
+/// The `N` bytes of `bytes` from `start` on. In a loop this costs one comparison.
 #[inline(always)]
 pub(super) fn window<const N: usize>(bytes: &[u8], start: usize) -> &[u8; N] {
-    &bytes[start..][..N].as_chunks().0[0]
+    assert!(start < bytes.len().saturating_sub(N - 1));
+    // SAFETY: by the assertion, `start + N` is at most the length.
+    unsafe { &*bytes.as_ptr().add(start).cast() }
 }
 
 #[inline(always)]
 pub(super) fn window_mut<const N: usize>(bytes: &mut [u8], start: usize) -> &mut [u8; N] {
-    &mut bytes[start..][..N].as_chunks_mut().0[0]
+    assert!(start < bytes.len().saturating_sub(N - 1));
+    // SAFETY: by the assertion, `start + N` is at most the length.
+    unsafe { &mut *bytes.as_mut_ptr().add(start).cast() }
+}
+
+/// The bits that are set in the rest of the word that has the last of `len > 0` bits.
+#[inline(always)]
+pub(super) fn ones_past_end(bitmap: &[Word], len: usize) -> usize {
+    let last = len - 1;
+    (u64::from_le_bytes(bitmap[last / BATCH]) >> 1 >> (last % BATCH)).count_ones() as usize
 }
 
 /// The whole batches that hold the first `len` symbols of `list`.

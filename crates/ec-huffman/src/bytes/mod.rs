@@ -34,6 +34,7 @@ mod encode;
 mod kernel;
 mod portable;
 mod tree;
+mod weights;
 
 use alloc::vec::Vec;
 

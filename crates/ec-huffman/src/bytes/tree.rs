@@ -5,14 +5,13 @@
 
 use ec_models::SparseTable;
 
+use super::kernel::{window, window_mut};
 use crate::Error;
-use crate::lengths::huffman_in_place;
 
+/// No Huffman code for 2^17 symbols is deeper: Fibonacci(27) is more than that.
 const MAX_LENGTH: u32 = 24;
-
-/// The encoder counts a symbol as at least 2^-12 of the input. That costs less than it
-/// saves in table and nodes, and keeps codewords below 18 bits (Fibonacci(20) > 4,352).
-const RAREST_SHARE_BITS: u32 = 12;
+/// Symbols that are copied at once.
+const COPY: usize = 16;
 
 /// `2^width` symbols of one code length: a leaf of the tree, followed by `width` plain bits.
 #[derive(Clone, Copy, Default)]
@@ -64,7 +63,7 @@ impl<'a> Node<'a> {
 }
 
 pub(super) struct Tree {
-    /// A count of `n` symbols makes at most `(n + 1) / 2` groups, and at most 8.
+    /// Each length has a group for each bit of its count of symbols.
     groups: [Group; 8 * MAX_LENGTH as usize],
     group_count: usize,
     /// The symbols in the order of their ranks, with room to read a whole look-up table.
@@ -87,7 +86,7 @@ impl Tree {
     pub(super) fn build(&mut self, weights: &SparseTable) -> Result<(), Error> {
         const INCOMPLETE: Error = Error::Damaged("the weights are not those of a code");
         let mut counts = [0usize; MAX_LENGTH as usize + 1];
-        let mut by_weight = [[0u8; 256]; MAX_LENGTH as usize + 1];
+        let mut by_weight = [[0u8; 256 + COPY]; MAX_LENGTH as usize + 1];
         let mut space = 0u32;
         for &(symbol, weight) in weights.entries() {
             let count = counts.get_mut(weight as usize).ok_or(INCOMPLETE)?;
@@ -129,7 +128,11 @@ impl Tree {
             width: width as u8,
         };
         self.group_count += 1;
-        self.symbols[self.symbol_count..][..1 << width].copy_from_slice(&symbols[..1 << width]);
+        // Copying a few too many needs no call.
+        for start in (0..1 << width).step_by(COPY) {
+            *window_mut::<COPY>(&mut self.symbols, self.symbol_count + start) =
+                *window(symbols, start);
+        }
         self.symbol_count += 1 << width;
     }
 
@@ -142,7 +145,7 @@ impl Tree {
     /// The symbols from a rank on.
     #[inline(always)]
     pub(super) fn symbols_from(&self, rank: u8) -> &[u8; 128] {
-        super::kernel::window(&self.symbols, rank.into())
+        window(&self.symbols, rank.into())
     }
 
     /// The rank of each symbol; 0 for those that are not in the tree.
@@ -162,37 +165,4 @@ fn set_bits(mut bits: u8) -> impl Iterator<Item = usize> {
         bits &= bits.wrapping_sub(1);
         lowest
     })
-}
-
-/// Turns the counts of two or more bytes, `total < 2^24` in all, into the weights of their
-/// Huffman code. Returns the bits that their codewords take.
-#[inline(always)]
-pub(super) fn counts_to_weights(table: &mut SparseTable, total: usize) -> usize {
-    let n = table.entries().len();
-    let floor = total.div_ceil(1 << RAREST_SHARE_BITS) as u32;
-    let mut keys = [0u32; 256];
-    for (key, &(symbol, count)) in keys.iter_mut().zip(table.entries()) {
-        *key = count.max(floor) << 8 | u32::from(symbol);
-    }
-    keys[..n].sort_unstable();
-
-    let (mut counts, mut lengths) = (keys.map(|key| key >> 8), [0; 256]);
-    huffman_in_place(
-        &mut counts[..n],
-        &mut [0; 256][..n],
-        &mut lengths[..n],
-        |a, b| a + b,
-    );
-    let mut length_of = [0; 256];
-    for (&key, &length) in keys[..n].iter().zip(&lengths) {
-        length_of[usize::from(key as u8)] = length;
-    }
-
-    let (longest, mut bits) = (lengths[0], 0);
-    table.map_values(|symbol, count| {
-        let length = length_of[usize::from(symbol as u8)];
-        bits += count as usize * usize::from(length);
-        u32::from(longest + 1 - length)
-    });
-    bits
 }

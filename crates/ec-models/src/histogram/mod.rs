@@ -1,5 +1,7 @@
 //! Counting symbols.
 
+#[cfg(target_arch = "x86_64")]
+mod avx512;
 mod portable;
 
 use ec_bits::cpu::Simd;
@@ -18,10 +20,15 @@ pub fn count_bytes(input: &[u8]) -> [u64; 256] {
 }
 
 /// [`count_bytes`] on a chosen instruction set; all give the same counts.
-pub fn count_bytes_with(_simd: Simd, input: &[u8]) -> [u64; 256] {
+pub fn count_bytes_with(simd: Simd, input: &[u8]) -> [u64; 256] {
     let mut totals = [0; 256];
     for chunk in input.chunks(CHUNK) {
-        for (total, count) in totals.iter_mut().zip(portable::count(chunk)) {
+        let counts = match simd {
+            #[cfg(target_arch = "x86_64")]
+            Simd::Avx512(cpu) if chunk.len() >= 1024 => avx512::count(cpu, chunk),
+            _ => portable::count(chunk),
+        };
+        for (total, count) in totals.iter_mut().zip(counts) {
             *total += u64::from(count);
         }
     }
