@@ -103,14 +103,13 @@ impl<const ROWS: usize> Lookup<ROWS> {
         }))
     }
 
-    /// Gives 0 for an index above 127.
     #[inline]
     #[target_feature(enable = "avx2")]
     fn get(&self, mut index: __m256i) -> __m256i {
         let mut found = _mm256_setzero_si256();
         for row in self.0 {
             found = _mm256_xor_si256(found, _mm256_shuffle_epi8(row, index));
-            index = _mm256_subs_epi8(index, _mm256_set1_epi8(16));
+            index = _mm256_sub_epi8(index, _mm256_set1_epi8(16));
         }
         found
     }
@@ -123,14 +122,17 @@ fn translate(input: &[Batch], table: &[u8; 256], output: &mut [Batch]) {
         Lookup::<8>::new(window(table, 128)),
     );
     let only_low = table[128..] == [0; 128];
-    let outputs = output.as_flattened_mut().as_chunks_mut().0;
-    for (output, input) in outputs.iter_mut().zip(input.as_flattened().as_chunks().0) {
-        let mut found = low.get(load(input));
-        if !only_low {
-            let flipped = _mm256_xor_si256(load(input), _mm256_set1_epi8(i8::MIN));
-            found = _mm256_or_si256(found, high.get(flipped));
+    for (output, input) in output.iter_mut().zip(input) {
+        for start in [0, 32] {
+            let input = load(window(input, start));
+            // Both halves of the table see the same index, so they share its steps.
+            let index = _mm256_and_si256(input, _mm256_set1_epi8(127));
+            *window_mut(output, start) = bytes(if only_low {
+                low.get(index)
+            } else {
+                _mm256_blendv_epi8(low.get(index), high.get(index), input)
+            });
         }
-        *output = bytes(found);
     }
 }
 

@@ -1,6 +1,6 @@
 //! Choosing a code. Nothing here is part of the format.
 //!
-//! The code is a few bits in ten thousand worse than the best one, because rare symbols
+//! The code is about a thousandth worse than the best one, because rare symbols
 //! are treated in bundles. That makes it quicker to find, to store and to use: each bundle
 //! is one item for Huffman's algorithm, and its symbols never part in the tree.
 
@@ -10,11 +10,11 @@ use crate::lengths::huffman_in_place;
 
 /// A symbol counts as at least 2^-13 of the input.
 const RAREST_SHARE_BITS: u32 = 13;
-/// A bundle has at most 2^-5 of the input, and at most 2^4 symbols.
-const BUNDLE_SHARE_BITS: u32 = 5;
-const MAX_BUNDLE_WIDTH: u32 = 4;
-/// Counts in a bundle may differ by 2^-7 of the input, divided by its size.
-const SPREAD_BITS: u32 = 7;
+/// A bundle has at most 2^-4 of the input, and at most 2^5 symbols.
+const BUNDLE_SHARE_BITS: u32 = 4;
+const MAX_BUNDLE_WIDTH: u32 = 5;
+/// Counts in a bundle may differ by 2^-6 of the input, divided by its size.
+const SPREAD_BITS: u32 = 6;
 
 /// Turns the counts of two or more bytes, `total <= 2^17` in all, into the weights of a
 /// code. Returns the bits that their codewords take.
