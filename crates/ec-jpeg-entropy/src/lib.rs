@@ -19,6 +19,7 @@ mod plane;
 mod scan;
 mod structure;
 mod syntax;
+pub mod trace;
 mod warning;
 mod write;
 

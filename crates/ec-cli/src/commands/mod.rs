@@ -7,6 +7,7 @@ mod compress;
 mod decompress;
 mod explain;
 mod image;
+mod jpeg;
 mod man;
 mod test;
 
@@ -33,6 +34,7 @@ enum Command {
     Decompress(decompress::Args),
     Test(test::Args),
     Image(image::Args),
+    Jpeg(jpeg::Args),
     Code(code::Args),
     Check(check::Args),
     Explain(explain::Args),
@@ -47,6 +49,7 @@ impl Cli {
             Command::Decompress(args) => decompress::run(args),
             Command::Test(args) => test::run(args),
             Command::Image(args) => image::run(args),
+            Command::Jpeg(args) => jpeg::run(args),
             Command::Code(args) => code::run(args),
             Command::Check(args) => check::run(args),
             Command::Explain(args) => explain::run(args),

@@ -6,6 +6,7 @@ mod batches;
 mod files;
 #[cfg(unix)]
 mod interruptions;
+mod jpeg;
 
 use std::{
     fs,

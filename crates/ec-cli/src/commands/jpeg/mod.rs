@@ -1,0 +1,48 @@
+//! `ec-cli jpeg`.
+
+mod dump;
+mod optimize;
+
+use std::path::Path;
+
+use crate::{
+    error::{Error, Result},
+    limits,
+};
+
+/// Optimise a JPEG without loss, or look at its coefficients
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub(crate) struct Args {
+    #[command(subcommand)]
+    command: Command,
+}
+
+const EXAMPLES: &str = "\
+Examples:
+  ec-cli jpeg optimize --in-place *.jpg
+  ec-cli jpeg dump photo.jpg --block 0,0";
+
+#[derive(clap::Subcommand)]
+enum Command {
+    Optimize(optimize::Args),
+    Dump(dump::Args),
+}
+
+pub(crate) fn run(args: Args) -> Result<()> {
+    match args.command {
+        Command::Optimize(args) => optimize::run(args),
+        Command::Dump(args) => dump::run(args),
+    }
+}
+
+/// The library's error, with the file's name and the way out where there is one.
+fn explain(path: &Path, error: &ec_jpeg_entropy::Error) -> Error {
+    use ec_jpeg_entropy::Error::{Damaged, LimitExceeded};
+    let way_out = match error {
+        LimitExceeded { what, .. } => limits::way_past(what),
+        Damaged(_) => "; `ec-cli compress` can still shrink it, and keeps every byte",
+        _ => "",
+    };
+    Error::about(path, format_args!("{error}{way_out}"))
+}
