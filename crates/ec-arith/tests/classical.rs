@@ -229,9 +229,9 @@ fn a_symbol_that_could_vanish_is_refused() {
         refusal
     );
     let unused = integer::encode(
+        &[1],
         &mut model(&[1, 18]),
         6,
-        &[1],
         Framing::GammaLength,
         &mut vec![],
     );
@@ -248,12 +248,12 @@ fn every_framing_round_trips() {
         let known = Framing::KnownLength(case.message.len());
         for framing in [known, Framing::GammaLength, Framing::EndSymbol(end)] {
             let (mut ours, mut exacts, limits) = (Vec::new(), Vec::new(), Limits::default());
-            integer::encode(&mut adaptive.clone(), 20, &case.message, framing, &mut ours).unwrap();
-            let decoded = integer::decode(&mut adaptive.clone(), 20, &ours, framing, &limits);
+            integer::encode(&case.message, &mut adaptive.clone(), 20, framing, &mut ours).unwrap();
+            let decoded = integer::decode(&ours, &mut adaptive.clone(), 20, framing, &limits);
             assert_eq!(decoded.as_ref(), Ok(&case.message));
 
-            exact::encode(&case.source(), &case.message, framing, &mut exacts).unwrap();
-            let decode = |bytes: &[u8]| exact::decode(&case.source(), bytes, framing, &limits);
+            exact::encode(&case.message, &case.source(), framing, &mut exacts).unwrap();
+            let decode = |bytes: &[u8]| exact::decode(bytes, &case.source(), framing, &limits);
             assert_eq!(decode(&exacts), decoded);
             assert_eq!(decode(&[&exacts[..], &[0xFF; 99]].concat()), decoded);
             assert!(exacts.pop().is_none() || decode(&exacts) != decoded);
@@ -264,7 +264,7 @@ fn every_framing_round_trips() {
 
 #[test]
 fn a_message_must_agree_with_its_framing() {
-    let encode = |framing| integer::encode(&mut model(&[1, 1]), 8, &[0, 1], framing, &mut vec![]);
+    let encode = |framing| integer::encode(&[0, 1], &mut model(&[1, 1]), 8, framing, &mut vec![]);
     assert_eq!(
         encode(Framing::KnownLength(3)),
         Err(Error::WrongLength {
@@ -306,9 +306,9 @@ fn endless_messages_stop_at_the_input_or_the_limit() {
         ),
     ] {
         let source = Source::from_weights(frequencies).unwrap();
-        let ours = integer::decode(&mut model(&frequencies), 32, input, framing, &limits);
+        let ours = integer::decode(input, &mut model(&frequencies), 32, framing, &limits);
         assert_eq!(ours, Err(error));
-        assert_eq!(exact::decode(&source, input, framing, &limits), ours);
+        assert_eq!(exact::decode(input, &source, framing, &limits), ours);
     }
 }
 
@@ -323,4 +323,20 @@ fn bad_tags_are_refused() {
         exact::Encoder::new().finish().shortest_point(1),
         Err(Error::InvalidRadix(1))
     );
+}
+
+#[test]
+fn the_least_likely_message_fits_the_bound() {
+    for precision in [34, 35, 64] {
+        let (mut model, mut bytes) = (model(&[7, 1, u32::MAX - 8]), Vec::new());
+        integer::encode(
+            &[1; 500],
+            &mut model,
+            precision,
+            Framing::GammaLength,
+            &mut bytes,
+        )
+        .unwrap();
+        assert!((1990..=integer::max_encoded_len(500)).contains(&bytes.len()));
+    }
 }

@@ -135,8 +135,8 @@ impl Decoder {
 /// If the source cannot give a symbol, or the message contradicts the framing. `output` is then
 /// unchanged.
 pub fn encode(
-    source: &Source,
     symbols: &[usize],
+    source: &Source,
     framing: Framing,
     output: &mut Vec<u8>,
 ) -> Result<(), Error> {
@@ -158,8 +158,8 @@ pub fn encode(
 /// If the input ends early, is not the code that `encode` gives for its message, or holds more
 /// than [`Limits::max_exact_symbols`].
 pub fn decode(
-    source: &Source,
     input: &[u8],
+    source: &Source,
     framing: Framing,
     limits: &Limits,
 ) -> Result<Vec<usize>, Error> {

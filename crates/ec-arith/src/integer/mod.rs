@@ -10,12 +10,13 @@
 //!
 //! let mut model = StaticModel::new(&[13, 32, 19])?;
 //! let mut encoder = Encoder::new(6)?;
-//! for symbol in [2, 0, 1] {
-//!     encoder.encode(&mut model, symbol)?;
-//! }
+//! encoder.encode_slice(&mut model, &[2u8, 0, 1])?;
 //! let bytes = encoder.finish();
 //! assert_eq!(bytes, [0b101110_00]);
-//! assert_eq!(Decoder::new(&bytes, 6)?.decode(&mut model)?, 2);
+//!
+//! let mut symbols = [0u8; 3];
+//! Decoder::new(&bytes, 6)?.decode_slice(&mut model, &mut symbols)?;
+//! assert_eq!(symbols, [2, 0, 1]);
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
@@ -91,6 +92,21 @@ impl Encoder {
         symbol: usize,
     ) -> Result<(), Error> {
         self.encode_traced(model, symbol, |_| {})
+    }
+
+    /// Codes each of `symbols` in turn.
+    ///
+    /// # Errors
+    ///
+    /// As [`encode`](Self::encode); the symbols before the bad one are coded.
+    pub fn encode_slice<T: Copy + Into<usize>>(
+        &mut self,
+        model: &mut (impl Model + ?Sized),
+        symbols: &[T],
+    ) -> Result<(), Error> {
+        symbols
+            .iter()
+            .try_for_each(|&symbol| self.encode(model, symbol.into()))
     }
 
     /// [`encode`](Self::encode), telling `trace` of every step.
@@ -208,6 +224,23 @@ impl<'a> Decoder<'a> {
         self.decode_traced(model, |_| {})
     }
 
+    /// Fills `symbols`.
+    ///
+    /// # Errors
+    ///
+    /// As [`decode`](Self::decode), and [`Error::SymbolTooLarge`] if a symbol does not fit a `T`.
+    pub fn decode_slice<T: TryFrom<usize>>(
+        &mut self,
+        model: &mut (impl Model + ?Sized),
+        symbols: &mut [T],
+    ) -> Result<(), Error> {
+        for slot in symbols {
+            let symbol = self.decode(model)?;
+            *slot = T::try_from(symbol).map_err(|_| Error::SymbolTooLarge(symbol))?;
+        }
+        Ok(())
+    }
+
     /// [`decode`](Self::decode), telling `trace` of every step.
     ///
     /// # Errors
@@ -261,6 +294,13 @@ pub fn least_precision(model: &(impl Model + ?Sized)) -> u32 {
     window::precision_for(rarest.unwrap_or(1), model.total())
 }
 
+/// The most bytes that `len` symbols take, with any model, ending and framing.
+pub const fn max_encoded_len(len: usize) -> usize {
+    // A symbol keeps at least 2^-32 of a quarter, halved by rounding: 35 scalings. The rest is a
+    // gamma code of 129 bits and an ending of 64.
+    len.saturating_mul(5).saturating_add(25)
+}
+
 /// Appends the code of a message to `output`, padded to a whole byte.
 ///
 /// # Errors
@@ -269,9 +309,9 @@ pub fn least_precision(model: &(impl Model + ?Sized)) -> u32 {
 /// model, in the message or not; or if the message contradicts the framing. `output` is then
 /// unchanged.
 pub fn encode(
+    symbols: &[usize],
     model: &mut (impl Model + ?Sized),
     precision: u32,
-    symbols: &[usize],
     framing: Framing,
     output: &mut Vec<u8>,
 ) -> Result<(), Error> {
@@ -292,9 +332,9 @@ pub fn encode(
 ///
 /// As [`Decoder::new`] and [`Decoder::decode`], and past [`Limits::max_symbols`].
 pub fn decode(
+    input: &[u8],
     model: &mut (impl Model + ?Sized),
     precision: u32,
-    input: &[u8],
     framing: Framing,
     limits: &Limits,
 ) -> Result<Vec<usize>, Error> {

@@ -60,7 +60,7 @@ pub(super) fn integer_steps(
     let len = encoder.finished_bit_len();
     let bytes = encoder.finish();
     let framing = ec_arith::Framing::KnownLength(message.len());
-    let decoded = integer::decode(&mut model, precision, &bytes, framing, &Default::default())?;
+    let decoded = integer::decode(&bytes, &mut model, precision, framing, &Default::default())?;
     ensure_same("symbols", &decoded, message)?;
 
     let (bits, mut sent, mut text) = (bit_text(&bytes, len), 0, String::new());
