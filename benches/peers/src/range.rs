@@ -20,8 +20,9 @@ pub fn encode(input: &[u8], output: &mut [u8], frequencies: &[u32]) -> Option<us
         false,
     )
     .ok()?;
-    let mut encoder =
-        SmallRangeEncoder::with_backend(Cursor::new_at_write_beginning(words_mut::<u16>(output)?));
+    let mut encoder = SmallRangeEncoder::with_write_backend(Cursor::new_at_write_beginning(
+        words_mut::<u16>(output)?,
+    ));
     encoder
         .encode_iid_symbols(input.iter().map(|&byte| usize::from(byte)), model.as_view())
         .ok()?;

@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use ec_bits::cpu::Simd;
 use ec_bits::{MsbReader, MsbWriter};
-use ec_golomb::{Code, ExpGolomb, Rice};
+use ec_golomb::{Code, ExpGolomb, Rice, SplitRice};
 
 use crate::codec::{AnyCodec, from_functions};
 use crate::data::{Random, at_each_size, geometric};
@@ -18,6 +18,10 @@ const RICE: Job = Job::new("Rice", "dsi-bitstream")
     .unit(VALUES);
 const EXP_GOLOMB: Job = Job::new("Exp-Golomb", "dsi-bitstream")
     .speed(1.2, 1.2)
+    .size(1.01)
+    .unit(VALUES);
+const SPLIT_RICE: Job = Job::new("Rice, split streams", "dsi-bitstream")
+    .speed(2.0, 3.0)
     .size(1.01)
     .unit(VALUES);
 const BITS: Job = Job::new(
@@ -52,6 +56,15 @@ pub(super) fn golomb(bench: &mut Bench) -> Result {
         bench.compare(RICE, &sample, |piece| {
             let code = Rice::for_sample(piece);
             beside(codec(code), rice, code.k())
+        })?;
+        bench.compare(SPLIT_RICE, &sample, |piece| {
+            let k = Rice::for_sample(piece).k();
+            let code = SplitRice::new(k)?;
+            let ours = from_functions(
+                move |input, output| Ok(code.encode(input, output)?),
+                move |input, output| Ok(code.decode(input, output)?),
+            );
+            beside(ours, rice, k)
         })?;
         bench.compare(EXP_GOLOMB, &sample, |_| {
             beside(codec(ExpGolomb::ORDER_0), exp_golomb, 0)

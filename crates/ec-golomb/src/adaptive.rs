@@ -2,8 +2,8 @@
 
 use ec_bits::{BitReader, BitWriter, Msb, Sink, Source};
 
-use crate::code::narrow;
-use crate::{Code, Codeword, Error, LimitedRice};
+use crate::value::narrow;
+use crate::{Code, Codeword, Error, LimitedRice, Value};
 
 /// The mean moves `1 / 2^RATE` of the way to each new value.
 const RATE: u32 = 4;
@@ -91,7 +91,7 @@ impl AdaptiveRice {
     /// # Errors
     ///
     /// As [`write`](Self::write).
-    pub fn write_slice<S: Sink, T: Copy + Into<u64>>(
+    pub fn write_slice<S: Sink, T: Value>(
         &mut self,
         writer: &mut BitWriter<Msb, S>,
         values: &[T],
@@ -106,7 +106,7 @@ impl AdaptiveRice {
     /// # Errors
     ///
     /// As [`Code::read_slice`].
-    pub fn read_slice<S: Source, T: TryFrom<u64>>(
+    pub fn read_slice<S: Source, T: Value>(
         &mut self,
         reader: &mut BitReader<Msb, S>,
         values: &mut [T],

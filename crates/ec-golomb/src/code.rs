@@ -10,7 +10,8 @@ use alloc::vec::Vec;
 use ec_bits::cpu::Simd;
 use ec_bits::{BUFFER_BITS, BitReader, BitWriter, Msb, MsbReader, MsbWriter, Sink, Source};
 
-use crate::{Codeword, Error};
+use crate::value::narrow;
+use crate::{Codeword, Error, Value};
 
 /// Codewords that share one refill or flush.
 const GROUP: usize = 4;
@@ -115,7 +116,7 @@ pub trait Code: Kernel {
     /// # Errors
     ///
     /// As [`write`](Self::write); the values before the bad one are written.
-    fn write_slice<S: Sink, T: Copy + Into<u64>>(
+    fn write_slice<S: Sink, T: Value>(
         &self,
         writer: &mut BitWriter<Msb, S>,
         values: &[T],
@@ -131,7 +132,7 @@ pub trait Code: Kernel {
     /// # Errors
     ///
     /// As [`read`](Self::read), and [`Error::Overflow`] if a value does not fit a `T`.
-    fn read_slice<S: Source, T: TryFrom<u64>>(
+    fn read_slice<S: Source, T: Value>(
         &self,
         reader: &mut BitReader<Msb, S>,
         values: &mut [T],
@@ -147,7 +148,7 @@ pub trait Code: Kernel {
     /// # Errors
     ///
     /// As [`write`](Self::write); `output` is then as it was.
-    fn encode<T: Copy + Into<u64>>(&self, values: &[T], output: &mut Vec<u8>) -> Result<(), Error> {
+    fn encode<T: Value>(&self, values: &[T], output: &mut Vec<u8>) -> Result<(), Error> {
         let start = output.len();
         let mut writer = MsbWriter::appending(core::mem::take(output));
         let result = self.write_slice(&mut writer, values);
@@ -160,13 +161,13 @@ pub trait Code: Kernel {
     /// # Errors
     ///
     /// As [`read_slice`](Self::read_slice).
-    fn decode<T: TryFrom<u64>>(&self, input: &[u8], values: &mut [T]) -> Result<(), Error> {
+    fn decode<T: Value>(&self, input: &[u8], values: &mut [T]) -> Result<(), Error> {
         self.read_slice(&mut MsbReader::new(input), values)
     }
 }
 
 #[inline(always)]
-fn write_groups<S: Sink, T: Copy + Into<u64>>(
+fn write_groups<S: Sink, T: Value>(
     code: impl Code,
     writer: &mut BitWriter<Msb, S>,
     values: &[T],
@@ -193,7 +194,7 @@ fn write_groups<S: Sink, T: Copy + Into<u64>>(
 }
 
 #[inline(always)]
-fn read_groups<S: Source, T: TryFrom<u64>>(
+fn read_groups<S: Source, T: Value>(
     code: impl Code,
     reader: &mut BitReader<Msb, S>,
     values: &mut [T],
@@ -215,11 +216,6 @@ fn read_groups<S: Source, T: TryFrom<u64>>(
         *slot = narrow(code.read(reader)?)?;
     }
     Ok(reader.check()?)
-}
-
-#[inline(always)]
-pub(crate) fn narrow<T: TryFrom<u64>>(value: u64) -> Result<T, Error> {
-    T::try_from(value).map_err(|_| Error::Overflow)
 }
 
 /// Maps 0, 1, -1, 2, -2, ... to 0, 1, 2, 3, 4, ..., as H.264's `se(v)` does.

@@ -2,7 +2,7 @@
 
 use alloc::vec::Vec;
 
-use crate::{Code, Error, ExpGolomb, Golomb, Limits, Polarity, Rice, Unary, runs};
+use crate::{Code, Error, ExpGolomb, Golomb, Limits, Polarity, Rice, Unary, Value, runs};
 
 /// `-ln(q)` for the geometric source `P(n) = (1 - q) q^n` with this mean.
 fn decay(mean: f64) -> Result<f64, Error> {
@@ -31,7 +31,7 @@ impl Golomb {
     ///
     /// It tries the divisors within a factor of 4 of the best Rice code's: each
     /// one up to 256, and 128 an octave above that.
-    pub fn for_sample<T: Copy + Into<u64>>(values: &[T]) -> Self {
+    pub fn for_sample<T: Value>(values: &[T]) -> Self {
         let mut sorted: Vec<u64> = values.iter().map(|&value| value.into()).collect();
         sorted.sort_unstable();
         let counts: Vec<_> = runs(&sorted).collect();
@@ -65,7 +65,7 @@ impl Rice {
     }
 
     /// The Rice code that takes the fewest bits for `values`, within the default limits.
-    pub fn for_sample<T: Copy + Into<u64>>(values: &[T]) -> Self {
+    pub fn for_sample<T: Value>(values: &[T]) -> Self {
         let values = || values.iter().map(|&value| value.into());
         let largest = values().max().unwrap_or(0);
         // Raising k costs a bit a value and saves half of each run, rounded up.
@@ -85,7 +85,7 @@ impl Rice {
 
 impl ExpGolomb {
     /// The order that takes the fewest bits for `values`.
-    pub fn for_sample<T: Copy + Into<u64>>(values: &[T]) -> Self {
+    pub fn for_sample<T: Value>(values: &[T]) -> Self {
         let values = || values.iter().map(|&value| value.into());
         let width = (values().max().unwrap_or(0) | 1).ilog2() + 1;
         let cost = |&k: &u32| {

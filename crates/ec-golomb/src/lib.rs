@@ -14,7 +14,9 @@ mod fit;
 mod golomb;
 mod limited;
 mod run_length;
+mod split;
 mod unary;
+mod value;
 
 pub use adaptive::AdaptiveRice;
 pub use code::{Code, from_signed, to_signed};
@@ -23,7 +25,9 @@ pub use elias::{EliasDelta, EliasGamma, ExpGolomb};
 pub use golomb::{Golomb, Rice, TruncatedBinary};
 pub use limited::LimitedRice;
 pub use run_length::{RunLength, runs};
+pub use split::SplitRice;
 pub use unary::{TruncatedUnary, Unary};
+pub use value::Value;
 
 /// Bounds on what is written and read.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -2,8 +2,8 @@
 
 use ec_bits::{BitReader, BitWriter, Msb, Sink, Source};
 
-use crate::code::narrow;
-use crate::{Code, Error};
+use crate::value::narrow;
+use crate::{Code, Error, Value};
 
 /// Each longest stretch of equal items, as the item and its count.
 ///
@@ -34,7 +34,7 @@ impl<V: Code, L: Code> RunLength<V, L> {
     /// # Errors
     ///
     /// As [`Code::write`], for either code.
-    pub fn write_slice<S: Sink, T: Copy + PartialEq + Into<u64>>(
+    pub fn write_slice<S: Sink, T: Value>(
         &self,
         writer: &mut BitWriter<Msb, S>,
         values: &[T],
@@ -50,7 +50,7 @@ impl<V: Code, L: Code> RunLength<V, L> {
     /// # Errors
     ///
     /// As [`Code::read_slice`], and [`Error::TooManyValues`] if a run passes the end.
-    pub fn read_slice<S: Source, T: Copy + TryFrom<u64>>(
+    pub fn read_slice<S: Source, T: Value>(
         &self,
         reader: &mut BitReader<Msb, S>,
         mut values: &mut [T],

@@ -1,0 +1,122 @@
+//! The low `k` bits of each value: a plane for each whole byte, then the rest packed.
+
+use super::{Bytes, CHUNK, load};
+use crate::Value;
+
+/// Where the remainders of `count` values lie.
+#[derive(Clone, Copy)]
+pub(super) struct Remainders {
+    count: usize,
+    planes: usize,
+    /// The bits above the planes, fewer than 8. Eight values take this many bytes.
+    width: u32,
+}
+
+impl Remainders {
+    pub(super) fn new(k: u32, count: usize) -> Self {
+        Self {
+            count,
+            planes: k as usize / 8,
+            width: k % 8,
+        }
+    }
+
+    /// The bytes that all the remainders take.
+    pub(super) fn len(self) -> usize {
+        self.packed_end(self.count)
+    }
+
+    /// The end of the packed bits of the first `count` values.
+    #[inline(always)]
+    fn packed_end(self, count: usize) -> usize {
+        self.planes * self.count + (count as u64 * u64::from(self.width)).div_ceil(8) as usize
+    }
+
+    /// Stores the remainders of `values`, which start at index `first`.
+    #[inline(always)]
+    pub(super) fn write<T: Value>(self, values: &[T], first: usize, output: &mut [u8]) {
+        for plane in 0..self.planes {
+            take_byte(values, plane, &mut output[plane * self.count + first..]);
+        }
+        if self.width == 0 {
+            return;
+        }
+        let mut bytes: Bytes = [[0; 8]; _];
+        take_byte(values, self.planes, bytes.as_flattened_mut());
+        for word in &mut bytes {
+            *word = squeeze(u64::from_le_bytes(*word), self.width).to_le_bytes();
+        }
+        // Each store's spare bytes are overwritten by the next.
+        let mut packed = [0; CHUNK];
+        for (index, word) in bytes.iter().enumerate() {
+            packed[index * (self.width % 8) as usize..][..8].copy_from_slice(word);
+        }
+        let output = &mut output[self.packed_end(first)..self.packed_end(first + values.len())];
+        output.copy_from_slice(&packed[..output.len()]);
+    }
+
+    /// Adds their remainders to `values`, which start at index `first`.
+    #[inline(always)]
+    pub(super) fn read<T: Value>(self, input: &[u8], first: usize, values: &mut [T]) {
+        for plane in 0..self.planes {
+            add_byte(&input[plane * self.count + first..], plane, values);
+        }
+        if self.width == 0 {
+            return;
+        }
+        let packed = &input[self.packed_end(first)..];
+        let mut bytes: Bytes = [[0; 8]; _];
+        let stride = (self.width % 8) as usize;
+        match packed.first_chunk::<CHUNK>() {
+            Some(packed) => (0..CHUNK / 8)
+                .for_each(|index| bytes[index].copy_from_slice(&packed[index * stride..][..8])),
+            None => (0..CHUNK / 8)
+                .for_each(|index| bytes[index] = load(packed, index * stride).to_le_bytes()),
+        }
+        for word in &mut bytes {
+            *word = spread(u64::from_le_bytes(*word), self.width).to_le_bytes();
+        }
+        add_byte(bytes.as_flattened(), self.planes, values);
+    }
+}
+
+#[inline(always)]
+fn take_byte<T: Value>(values: &[T], plane: usize, bytes: &mut [u8]) {
+    for (byte, &value) in bytes.iter_mut().zip(values) {
+        *byte = (value >> (8 * plane as u32)).into() as u8;
+    }
+}
+
+#[inline(always)]
+fn add_byte<T: Value>(bytes: &[u8], plane: usize, values: &mut [T]) {
+    for (value, &byte) in values.iter_mut().zip(bytes) {
+        *value = *value | T::from(byte) << (8 * plane as u32);
+    }
+}
+
+/// For fields that merge in pairs: how many are already together, and a 1 at the bottom of each pair.
+const PAIRINGS: [(u32, u64); 3] = [
+    (1, 0x0001_0001_0001_0001),
+    (2, 0x0000_0001_0000_0001),
+    (4, 1),
+];
+
+/// The low `width` bits of each byte, side by side.
+#[inline(always)]
+fn squeeze(mut word: u64, width: u32) -> u64 {
+    for (fields, pairs) in PAIRINGS {
+        let mask = (pairs << (fields * width)) - pairs;
+        word = word & mask | (word >> (fields * 8) & mask) << (fields * width);
+    }
+    word
+}
+
+/// The inverse of [`squeeze`].
+#[inline(always)]
+fn spread(mut word: u64, width: u32) -> u64 {
+    for (fields, pairs) in PAIRINGS.into_iter().rev() {
+        let mask = (pairs << (fields * width)) - pairs;
+        word = word & mask | (word >> (fields * width) & mask) << (fields * 8);
+    }
+    word
+}
