@@ -1,6 +1,7 @@
 //! The list of benchmarks.
 
 mod bytes;
+mod command;
 mod integers;
 mod range;
 
@@ -27,4 +28,5 @@ pub const GROUPS: &[Group] = &[
     Group { name: "range", title: "Range coder", each_simd: true, run: range::run },
     Group { name: "golomb", title: "Integer codes", each_simd: true, run: integers::golomb },
     Group { name: "bits", title: "Bit reader and writer", each_simd: true, run: integers::bits },
+    Group { name: "command", title: "The whole command", each_simd: false, run: command::run },
 ];

@@ -41,7 +41,7 @@ fn level_parser() -> impl TypedValueParser<Value = Level> {
         .try_map(|name| name.parse::<Level>())
 }
 
-pub(super) fn codec_parser() -> impl TypedValueParser<Value = Codec> {
+fn codec_parser() -> impl TypedValueParser<Value = Codec> {
     PossibleValuesParser::new(Codec::ALL.iter().map(|codec| codec.name()))
         .try_map(|name| name.parse::<Codec>())
 }

@@ -2,12 +2,14 @@
 
 mod check;
 mod code;
+mod compare;
 mod completions;
 mod compress;
 mod decompress;
 mod explain;
 mod image;
 mod jpeg;
+mod info;
 mod man;
 mod test;
 
@@ -35,6 +37,8 @@ enum Command {
     Test(test::Args),
     Image(image::Args),
     Jpeg(jpeg::Args),
+    Info(info::Args),
+    Compare(compare::Args),
     Code(code::Args),
     Check(check::Args),
     Explain(explain::Args),
@@ -50,6 +54,8 @@ impl Cli {
             Command::Test(args) => test::run(args),
             Command::Image(args) => image::run(args),
             Command::Jpeg(args) => jpeg::run(args),
+            Command::Info(args) => info::run(args),
+            Command::Compare(args) => compare::run(args),
             Command::Code(args) => code::run(args),
             Command::Check(args) => check::run(args),
             Command::Explain(args) => explain::run(args),

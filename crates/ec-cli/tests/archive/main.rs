@@ -7,6 +7,7 @@ mod files;
 #[cfg(unix)]
 mod interruptions;
 mod jpeg;
+mod reports;
 
 use std::{
     fs,
