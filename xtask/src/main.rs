@@ -4,6 +4,7 @@ mod bench;
 mod conformance;
 mod corpus;
 mod dictionary;
+mod freeze;
 mod programs;
 
 use std::path::Path;
@@ -25,6 +26,8 @@ enum Task {
     Conformance(conformance::Args),
     /// Write the context codec's built-in dictionary of JPEG metadata again
     Dictionary,
+    /// Add the frozen .ec files that are missing from the tests
+    Freeze(freeze::Args),
 }
 
 fn main() -> ExitCode {
@@ -32,6 +35,7 @@ fn main() -> ExitCode {
         Task::Bench(args) => bench::run(&args),
         Task::Conformance(args) => conformance::run(&args),
         Task::Dictionary => dictionary::run(),
+        Task::Freeze(args) => freeze::run(&args),
     };
     match result {
         Ok(()) => ExitCode::SUCCESS,

@@ -3,6 +3,7 @@
 mod checks;
 mod examples;
 mod images;
+mod round_trip;
 
 use std::time::Instant;
 
@@ -21,6 +22,7 @@ const GROUPS: &[(&str, Group)] = &[
     ("jbig", images::bilevel::run),
     ("jpeg-lossless", images::lossless_jpeg::run),
     ("jpeg-ls", images::jpeg_ls::run),
+    ("round-trip", round_trip::run),
 ];
 
 #[derive(clap::Args)]

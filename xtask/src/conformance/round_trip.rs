@@ -1,0 +1,71 @@
+//! Every file of the corpus through `ec-cli compress` and `decompress`.
+
+use std::ffi::OsStr;
+use std::fs;
+use std::path::Path;
+use std::process::ExitCode;
+
+use super::checks::{Checks, ensure, ensure_same};
+use crate::Result;
+use crate::corpus::Corpus;
+use crate::programs::Scratch;
+
+pub(super) fn run(corpus: &Corpus, checks: &Checks) -> Result {
+    let mut state = 1_u64;
+    let noise = (0..3 << 20).map(|_| {
+        state = state
+            .wrapping_mul(6_364_136_223_846_793_005)
+            .wrapping_add(1);
+        (state >> 56) as u8
+    });
+    let generated = [
+        ("empty", vec![]),
+        ("one byte", vec![0]),
+        ("one repeated byte", vec![b'a'; 3 << 20]),
+        ("noise", noise.collect()),
+    ];
+    for (name, bytes) in generated {
+        checks.check(name, || round_trip(&bytes, "default"));
+    }
+    // Not `each_file`: the command starts threads of its own, as it does for a user.
+    for path in corpus.files("", &[])? {
+        for level in ["fast", "default"] {
+            let name = format_args!("{} at {level}", path.display());
+            checks.check(name, || round_trip(&fs::read(&path)?, level));
+        }
+    }
+    Ok(())
+}
+
+fn round_trip(original: &[u8], level: &str) -> Result {
+    let scratch = Scratch::new()?;
+    scratch.write("original", original)?;
+    let [input, packed, restored] =
+        ["original", "original.ec", "restored"].map(|name| scratch.path(name));
+    // Verifying would hide a model's mistake behind a byte coder.
+    ec_cli(
+        &["compress", "--no-verify", "--level", level],
+        &input,
+        &packed,
+    )?;
+    ec_cli(&["decompress"], &packed, &restored)?;
+    let (len, packed_len) = (original.len() as u64, fs::metadata(&packed)?.len());
+    ensure(
+        packed_len <= len + 32 + len / 10_000,
+        format_args!("grew to {packed_len} bytes"),
+    )?;
+    ensure_same("bytes", &scratch.read("restored")?, original)
+}
+
+fn ec_cli(args: &[&str], input: &Path, output: &Path) -> Result {
+    let words = ["ec-cli"]
+        .iter()
+        .chain(args)
+        .chain(&["-q", "-o"])
+        .map(OsStr::new);
+    let status = ec_cli::run(words.chain([output.as_os_str(), input.as_os_str()]));
+    ensure(
+        status == ExitCode::SUCCESS,
+        format_args!("ec-cli {} failed", args[0]),
+    )
+}
