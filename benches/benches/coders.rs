@@ -1,11 +1,12 @@
-//! Criterion benchmarks of the bit streams, integer codes and range coders, on
+//! Criterion benchmarks of the bit streams, integer codes and byte coders, on
 //! generated data: `cargo bench -p ec-benches --bench coders`.
 
 use criterion::{Criterion, Throughput};
-use ec_arith::{adaptive, range};
+use ec_arith::{adaptive, range, rans, rans1};
 use ec_benches::data::{geometric, prose};
 use ec_bits::{MsbReader, MsbWriter};
 use ec_golomb::{Code, ExpGolomb, Rice};
+use ec_huffman::bytes as huffman;
 use ec_models::{StaticModel, count_bytes};
 
 /// Times both ways of one coder, and checks the result.
@@ -82,5 +83,18 @@ fn main() {
         adaptive::encode,
         |bytes, text| adaptive::decode(bytes, text).unwrap(),
     );
+    both_ways(
+        criterion,
+        "huffman",
+        text,
+        huffman::encode,
+        |bytes, text| huffman::decode(bytes, text).unwrap(),
+    );
+    both_ways(criterion, "rans", text, rans::encode, |bytes, text| {
+        rans::decode(bytes, text).unwrap()
+    });
+    both_ways(criterion, "rans1", text, rans1::encode, |bytes, text| {
+        rans1::decode(bytes, text).unwrap()
+    });
     criterion.final_summary();
 }

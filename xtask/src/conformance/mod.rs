@@ -1,5 +1,6 @@
 //! `cargo xtask conformance`: the codecs against test streams and other programs.
 
+mod byte_coders;
 mod checks;
 mod examples;
 mod images;
@@ -18,6 +19,7 @@ type Group = fn(&Corpus, &Checks) -> Result;
 
 const GROUPS: &[(&str, Group)] = &[
     // One line a group, in order of name.
+    ("byte-coders", byte_coders::run),
     ("examples", examples::run),
     ("jbig", images::bilevel::run),
     ("jpeg-lossless", images::lossless_jpeg::run),

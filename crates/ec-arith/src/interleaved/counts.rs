@@ -58,7 +58,7 @@ pub(super) fn choose_shape(rows: &[Row], len: usize) -> Shape {
     };
     // Context 0 may gain a symbol for each lane.
     let symbols = (estimate.most_symbols + lanes as u32).min(256);
-    let tolerance = estimate.bits / if rows.len() == 1 { 1024 } else { 200 };
+    let tolerance = estimate.bits / if rows.len() == 1 { 1024 } else { 256 };
     let finest_waste = estimate.waste[estimate.waste.len() - 1];
     let precision = PRECISIONS
         .zip(estimate.waste)

@@ -8,8 +8,8 @@ use ec_bits::LsbReader;
 use ec_models::SparseTable;
 
 use super::bitmap::BitmapReader;
-use super::encode::aligned;
-use super::kernel::{BATCH, Kernel, SLACK, batches};
+
+use super::kernel::{BATCH, Kernel, SLACK, aligned, batches};
 use super::tree::{Node, Shape, Tree};
 use super::{BLOCK_LEN, mode};
 use crate::Error;

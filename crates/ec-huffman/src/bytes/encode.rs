@@ -7,7 +7,7 @@ use ec_bits::LsbWriter;
 use ec_models::{SparseTable, count_bytes_with};
 
 use super::bitmap::BitmapWriter;
-use super::kernel::{BATCH, Kernel, SLACK, batches, ones_past_end};
+use super::kernel::{BATCH, Kernel, SLACK, aligned, batches, ones_past_end};
 use super::tree::{Node, Shape, Tree};
 use super::weights::counts_to_weights;
 use super::{BLOCK_LEN, max_encoded_len, mode};
@@ -39,13 +39,6 @@ pub(super) fn encode<K: Kernel>(kernel: K, input: &[u8], output: &mut Vec<u8>) {
             }
         }
     }
-}
-
-/// The part of `bytes` that starts on a cache line.
-pub(super) fn aligned(bytes: &mut [u8]) -> &mut [u8] {
-    let skip = bytes.as_ptr().addr().wrapping_neg() % BATCH;
-    let len = bytes.len() - BATCH;
-    &mut bytes[skip..][..len]
 }
 
 /// Builds the code for a span and writes its table, unless the span is better stored.

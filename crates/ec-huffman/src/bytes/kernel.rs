@@ -82,3 +82,10 @@ pub(super) fn ones_past_end(bitmap: &[Word], len: usize) -> usize {
 pub(super) fn batches(list: &mut [u8], len: usize) -> &mut [Batch] {
     &mut list.as_chunks_mut().0[..len.div_ceil(BATCH)]
 }
+
+/// All but a batch of `bytes`, starting on a cache line.
+pub(super) fn aligned(bytes: &mut [u8]) -> &mut [u8] {
+    let skip = bytes.as_ptr().addr().wrapping_neg() % BATCH;
+    let len = bytes.len() - BATCH;
+    &mut bytes[skip..][..len]
+}

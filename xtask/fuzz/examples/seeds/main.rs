@@ -1,5 +1,7 @@
 //! Writes generated first inputs into `corpus/TARGET/`.
 
+#[cfg(all(feature = "ec-arith", feature = "ec-huffman"))]
+mod byte_coders;
 #[cfg(feature = "ec-pack")]
 mod pack;
 #[cfg(feature = "ec-cli")]
@@ -8,6 +10,8 @@ mod typed;
 use std::{fs, io, path::Path};
 
 fn main() -> io::Result<()> {
+    #[cfg(all(feature = "ec-arith", feature = "ec-huffman"))]
+    write("byte_coders", byte_coders::streams())?;
     #[cfg(feature = "ec-pack")]
     write("container", pack::container()?)?;
     #[cfg(feature = "ec-pack")]
