@@ -16,5 +16,5 @@ mod sparse;
 pub use error::Error;
 pub use histogram::{count_bytes, count_bytes_with, count_symbols, entropy};
 pub use model::{AdaptiveBit, AdaptiveModel, ContextModel, Model, StaticModel};
-pub use normalize::{MAX_PRECISION, normalize};
+pub use normalize::normalize;
 pub use sparse::SparseTable;

@@ -7,7 +7,7 @@ use core::cmp::{Ordering, Reverse};
 use crate::Error;
 
 /// The largest `precision` that [`normalize`] accepts.
-pub const MAX_PRECISION: u32 = 31;
+const MAX_PRECISION: u32 = 31;
 
 /// Scales `counts` to frequencies that sum to exactly `1 << precision`.
 ///
@@ -22,7 +22,7 @@ pub const MAX_PRECISION: u32 = 31;
 ///
 /// # Errors
 ///
-/// If all counts are zero, `precision` is above [`MAX_PRECISION`], or more than
+/// If all counts are zero, `precision` is above 31, or more than
 /// `1 << precision` symbols occur.
 pub fn normalize<C: Copy + Into<u64>>(counts: &[C], precision: u32) -> Result<Vec<u32>, Error> {
     if precision > MAX_PRECISION {
