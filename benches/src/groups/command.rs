@@ -26,7 +26,7 @@ const SMALL_FILES: usize = 10_000;
 const SMALL_BYTES: usize = 4 << 10;
 
 pub(super) fn run(bench: &mut Bench) -> Result {
-    let (name, prose) = bench.corpus.byte_sources()?.swap_remove(0);
+    let (name, prose) = bench.byte_sources()?.swap_remove(0);
     let cli = Cli::build()?;
     if [WHOLE, THREADS, GROWTH]
         .iter()

@@ -8,8 +8,8 @@ mod compress;
 mod decompress;
 mod explain;
 mod image;
-mod jpeg;
 mod info;
+mod jpeg;
 mod man;
 mod test;
 

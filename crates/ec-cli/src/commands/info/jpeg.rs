@@ -31,7 +31,12 @@ pub(super) fn describe(file: &[u8], limits: &Limits, sheet: &mut Sheet) -> Resul
         sheet.fact("not decoded", Cell::text(explain(error)));
     }
     let columns = &["offset", "marker", "bytes", "data bytes", "label"];
-    limited_table(sheet, "segments", columns, segments.clone().map(segment_row));
+    limited_table(
+        sheet,
+        "segments",
+        columns,
+        segments.clone().map(segment_row),
+    );
     if let Ok(jpeg) = &decoded {
         describe_scans(jpeg, sheet);
     }

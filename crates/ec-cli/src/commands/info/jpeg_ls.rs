@@ -10,10 +10,19 @@ pub(super) fn describe(file: &[u8], sheet: &mut Sheet) -> Result<(), ec_lossless
     sheet.fact("format", Cell::text("JPEG-LS"));
     sheet.fact("bytes", Cell::count(file.len()));
     let size = (structure.width, structure.height);
-    describe_picture(size, structure.precision, &structure.sampling, file.len(), sheet);
+    describe_picture(
+        size,
+        structure.precision,
+        &structure.sampling,
+        file.len(),
+        sheet,
+    );
     let transform = structure.color_transform.map(lower_case);
     sheet.fact("colour transform", transform.unwrap_or(Cell::Empty));
-    sheet.fact("lossless", Cell::Flag(structure.scans.iter().all(|scan| scan.near == 0)));
+    sheet.fact(
+        "lossless",
+        Cell::Flag(structure.scans.iter().all(|scan| scan.near == 0)),
+    );
 
     let row = |scan: &Scan| {
         vec![
@@ -25,12 +34,22 @@ pub(super) fn describe(file: &[u8], sheet: &mut Sheet) -> Result<(), ec_lossless
             Cell::count(scan.data.len()),
         ]
     };
-    let columns = &["components", "interleave", "near", "max value", "restart interval", "bytes"];
+    let columns = &[
+        "components",
+        "interleave",
+        "near",
+        "max value",
+        "restart interval",
+        "bytes",
+    ];
     limited_table(sheet, "scans", columns, structure.scans.iter().map(row));
 
     let data_len: usize = structure.scans.iter().map(|scan| scan.data.len()).sum();
     let mut shares = Shares::default();
-    shares.add("headers and trailer", (file.len() - data_len - structure.metadata_len) as u64);
+    shares.add(
+        "headers and trailer",
+        (file.len() - data_len - structure.metadata_len) as u64,
+    );
     shares.add("metadata", structure.metadata_len as u64);
     shares.add("scan data", data_len as u64);
     shares.show(sheet);

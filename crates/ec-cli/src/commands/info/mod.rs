@@ -57,7 +57,9 @@ pub(crate) fn run(args: Args) -> Result<()> {
             return Err(Error::about(path, cause));
         }
         match ec_lossless::Format::detect(&bytes) {
-            Some(ec_lossless::Format::JpegLs) => jpeg_ls::describe(&bytes, &mut sheet).about(path)?,
+            Some(ec_lossless::Format::JpegLs) => {
+                jpeg_ls::describe(&bytes, &mut sheet).about(path)?
+            }
             _ => jpeg::describe(&bytes, &limits, &mut sheet).about(path)?,
         }
     } else {
@@ -85,7 +87,13 @@ fn describe_picture(
     sheet.fact("height", Cell::count(height));
     sheet.fact_with("precision", Cell::Integer(precision.into()), "bits");
     sheet.fact("components", Cell::count(sampling.len()));
-    sheet.fact("sampling", sampling.iter().map(|(h, v)| Cell::Text(format!("{h}x{v}"))).collect());
+    sheet.fact(
+        "sampling",
+        sampling
+            .iter()
+            .map(|(h, v)| Cell::Text(format!("{h}x{v}")))
+            .collect(),
+    );
     if width > 0 && height > 0 {
         let pixels = width as f64 * height as f64;
         sheet.fact("bits per pixel", Cell::Real(8.0 * file_len as f64 / pixels));
