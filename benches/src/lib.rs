@@ -10,6 +10,7 @@ pub mod data;
 pub mod groups;
 pub mod page;
 pub mod peers;
+pub mod photo;
 pub mod report;
 pub mod row;
 pub mod timing;

@@ -6,6 +6,7 @@ mod corpus;
 mod dictionary;
 mod freeze;
 mod programs;
+mod sample;
 
 use std::path::Path;
 use std::process::ExitCode;
@@ -28,6 +29,8 @@ enum Task {
     Dictionary,
     /// Add the frozen .ec files that are missing from the tests
     Freeze(freeze::Args),
+    /// Paint docs/sample.jpg again
+    Sample,
 }
 
 fn main() -> ExitCode {
@@ -36,6 +39,7 @@ fn main() -> ExitCode {
         Task::Conformance(args) => conformance::run(&args),
         Task::Dictionary => dictionary::run(),
         Task::Freeze(args) => freeze::run(&args),
+        Task::Sample => sample::run(),
     };
     match result {
         Ok(()) => ExitCode::SUCCESS,

@@ -49,6 +49,26 @@ impl Scratch {
         Ok(fs::read(self.path(name)).map_err(|error| format!("{name}: {error}"))?)
     }
 
+    /// Builds a C program on `libLIBRARY`, whose headers are in the Debian package `package`. It
+    /// lasts as long as this folder.
+    pub(crate) fn compile(
+        &self,
+        source: &str,
+        library: &str,
+        package: &'static str,
+    ) -> Result<Program> {
+        self.write("peer.c", source)?;
+        let args = ["-O2", "-o", "peer", "peer.c", "-l", library];
+        let output = self.output(Program::new("cc", "gcc"), &args)?;
+        if !output.status.success() {
+            let reason =
+                format!("cannot build against lib{library}: sudo apt-get install {package}");
+            return Err(Missing(reason).into());
+        }
+        let path = self.path("peer").to_string_lossy().into_owned();
+        Ok(Program::new(path.leak(), package))
+    }
+
     /// Runs `program` in this folder and returns its standard output. An exit
     /// status other than 0 is an error that quotes the program's last message.
     pub(crate) fn run(&self, program: Program, args: &[impl AsRef<OsStr>]) -> Result<Vec<u8>> {

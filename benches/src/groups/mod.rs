@@ -2,7 +2,9 @@
 
 mod bytes;
 mod command;
+mod context;
 mod integers;
+mod optimize;
 mod range;
 
 use crate::{Bench, Result};
@@ -22,6 +24,8 @@ pub struct Group {
 /// Every group, in the order of the page.
 #[rustfmt::skip]
 pub const GROUPS: &[Group] = &[
+    Group { name: "optimize", title: "JPEG optimiser", each_simd: false, run: optimize::run },
+    Group { name: "context", title: "Context mixing", each_simd: false, run: context::run },
     Group { name: "huffman", title: "Huffman", each_simd: true, run: bytes::huffman },
     Group { name: "rans", title: "rANS", each_simd: true, run: bytes::rans },
     Group { name: "arith", title: "Adaptive arithmetic coding", each_simd: true, run: bytes::adaptive },

@@ -5,6 +5,7 @@
 //! are loaded from the system. An error from here names the way to get the peer:
 //! pass it to [`Bench::optional`](crate::Bench::optional).
 
+mod command;
 mod htscodecs;
 mod rust;
 
@@ -14,6 +15,7 @@ use std::path::PathBuf;
 use std::process::Command;
 use std::{env, fs};
 
+pub use command::Program;
 pub use htscodecs::Htscodecs;
 pub use rust::{RustPeer, build_rust_peers};
 

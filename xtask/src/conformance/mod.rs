@@ -4,6 +4,7 @@ mod byte_coders;
 mod checks;
 mod examples;
 mod images;
+mod jpeg;
 mod round_trip;
 
 use std::time::Instant;
@@ -25,6 +26,8 @@ const GROUPS: &[(&str, Group)] = &[
     ("jpeg-lossless", images::lossless_jpeg::run),
     ("jpeg-ls", images::jpeg_ls::run),
     ("round-trip", round_trip::run),
+    ("jpeg-read", jpeg::reader::run),
+    ("jpeg-write", jpeg::writer::run),
 ];
 
 #[derive(clap::Args)]

@@ -19,7 +19,8 @@ pub(super) fn ramp(from: f64, to: f64, x: f64) -> f64 {
 fn smooth(x: f64, y: f64) -> f64 {
     let (column, row) = (x.floor(), y.floor());
     let (across, down) = (ramp(0.0, 1.0, x - column), ramp(0.0, 1.0, y - row));
-    let along = |row| random(column as i32, row) * (1.0 - across) + random(column as i32 + 1, row) * across;
+    let along =
+        |row| random(column as i32, row) * (1.0 - across) + random(column as i32 + 1, row) * across;
     along(row as i32) * (1.0 - down) + along(row as i32 + 1) * down
 }
 

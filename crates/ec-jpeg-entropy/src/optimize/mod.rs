@@ -7,7 +7,10 @@ mod tests;
 
 use alloc::vec::Vec;
 
-use crate::{Coding, Decoder, Encoder, Error, Frame, Jpeg, Limits, Oddity, Plane, Process, Script};
+use crate::{
+    Coding, Decoder, Encoder, Error, Frame, Jpeg, Limits, Oddity, Plane, Process, Scan, Script,
+    Warning,
+};
 
 /// The form of file that an [`Optimizer`] writes.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -177,22 +180,29 @@ impl Optimizer {
 
 fn refuse_damage(jpeg: &Jpeg<'_>) -> Result<(), Error> {
     // A file that is cut between two scans lacks only its EOI marker, as far as the reader can tell.
-    let last_bits = jpeg
-        .scans()
-        .iter()
-        .map(|scan| scan.header())
-        .filter(|scan| scan.low_bit == 0);
-    let finished: usize = last_bits
-        .map(|scan| scan.components.len() * usize::from(scan.end - scan.start + 1))
-        .sum();
-    let unfinished = finished < 64 * jpeg.planes().len();
-    let is_fatal = |warning: &&crate::Warning| {
-        warning.is_damage() || unfinished && warning.oddity() == Oddity::MissingEoi
-    };
-    match jpeg.warnings().iter().find(is_fatal) {
-        Some(warning) => Err(Error::Damaged(warning.clone())),
-        None => Ok(()),
+    let is_cut =
+        |warning: &Warning| warning.oddity() == Oddity::MissingEoi && !is_finished(jpeg, 64);
+    let mut warnings = jpeg.warnings().iter();
+    if let Some(warning) = warnings.find(|warning| warning.is_damage() || is_cut(warning)) {
+        return Err(Error::Damaged(warning.clone()));
     }
+    // Decoders guess at the lowest frequencies where scans leave them out. They would not once
+    // those were written as zeros, so the picture would look different.
+    if !is_finished(jpeg, 10) {
+        return Err(Error::Unsupported(
+            "optimising a picture whose scans are incomplete",
+        ));
+    }
+    Ok(())
+}
+
+/// Whether the scans reach the last bit of the first `count` coefficients of every component.
+fn is_finished(jpeg: &Jpeg<'_>, count: u8) -> bool {
+    let headers = jpeg.scans().iter().map(Scan::header);
+    let finished = headers
+        .filter(|scan| scan.low_bit == 0)
+        .map(|scan| scan.components.len() * (scan.start..count.min(scan.end + 1)).len());
+    finished.sum::<usize>() == usize::from(count) * jpeg.planes().len()
 }
 
 /// `frame`, with its components numbered from 1 if two have one id.

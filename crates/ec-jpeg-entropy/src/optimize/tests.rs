@@ -97,6 +97,13 @@ fn damage_is_refused_but_a_missing_eoi_is_mended() -> Result<(), Error> {
         optimize(&progressive[..between_scans]),
         Err(Error::Damaged(_))
     ));
+    let coarse = [&progressive[..between_scans], &Marker::EOI.to_bytes()].concat();
+    assert!(
+        optimize(&coarse)
+            .unwrap_err()
+            .to_string()
+            .contains("scans are incomplete")
+    );
     Ok(())
 }
 
