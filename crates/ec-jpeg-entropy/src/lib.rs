@@ -17,6 +17,7 @@ pub mod lossless;
 mod optimize;
 mod plane;
 mod scan;
+mod storage;
 mod structure;
 mod syntax;
 pub mod trace;

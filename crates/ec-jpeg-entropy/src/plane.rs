@@ -1,18 +1,12 @@
-use alloc::vec;
-use alloc::vec::Vec;
 use core::fmt;
 
+use crate::storage::Storage;
 use crate::{Block, Frame};
-
-/// Blocks start on a cache line, so that no vector load spans two.
-const ALIGNMENT: usize = 64;
 
 /// The blocks of one component, in raster order, with those that only fill an MCU.
 #[derive(Clone)]
 pub struct Plane {
-    /// Plain zeros come from the system untouched, so blocks that no scan reaches cost nothing.
-    values: Vec<i16>,
-    start: usize,
+    blocks: Storage,
     width: usize,
     height: usize,
     pub(crate) quantisers: Option<[u16; 64]>,
@@ -36,11 +30,8 @@ impl Plane {
     pub fn with_rows(frame: &Frame, component: usize, mcu_rows: usize) -> Self {
         let (h, v) = frame.sampling(component);
         let (width, height) = (frame.mcus().0 * h, mcu_rows * v);
-        let slack = ALIGNMENT / size_of::<i16>();
-        let values = vec![0; width * height * 64 + slack];
         Self {
-            start: values.as_ptr().align_offset(ALIGNMENT).min(slack),
-            values,
+            blocks: Storage::zeroed(width * height),
             width,
             height,
             quantisers: None,
@@ -59,12 +50,12 @@ impl Plane {
 
     /// Every block.
     pub fn blocks(&self) -> &[Block] {
-        &self.values[self.start..].as_chunks().0[..self.width * self.height]
+        self.blocks.get()
     }
 
     /// Every block, to change.
     pub fn blocks_mut(&mut self) -> &mut [Block] {
-        &mut self.values[self.start..].as_chunks_mut().0[..self.width * self.height]
+        self.blocks.get_mut()
     }
 
     /// One row of blocks.

@@ -65,6 +65,15 @@ fn grow(block: &mut Block, mask: u64, step: i16) {
 
 impl Kernels for Avx2 {
     #[inline(always)]
+    fn prefetch(self, blocks: &[Block], index: usize) {
+        let start = blocks.as_ptr().wrapping_add(index).cast::<i8>();
+        for line in [start, start.wrapping_add(64)] {
+            // SAFETY: a prefetch reads nothing and cannot fault.
+            unsafe { _mm_prefetch::<_MM_HINT_T0>(line) }
+        }
+    }
+
+    #[inline(always)]
     fn at_least(self, block: &Block, least: u16) -> u64 {
         // SAFETY: the token proves AVX2.
         !unsafe { lacking(block, least.wrapping_neg()) }

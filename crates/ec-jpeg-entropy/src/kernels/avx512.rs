@@ -71,55 +71,71 @@ fn place(block: &mut Block, mask: u64, negative: u64, step: i16) {
 }
 
 /// Packs the marked coefficients together and makes sixteen tokens at a time.
-///
-/// Gives up on a block that needs a ZRL or has a magnitude of 16 bits.
 #[inline]
 #[target_feature(enable = "avx512f,avx512bw,avx512cd,avx512vbmi2,popcnt")]
-fn tokenise(
-    block: &Block,
-    mask: u64,
-    band: Band,
-    base: usize,
-    room: &mut token::Room,
-) -> Option<usize> {
+fn tokenise(block: &Block, mask: u64, band: Band, base: usize, room: &mut token::Room) -> usize {
     let [low, high] = load(block);
+    let mask = with_zrl(mask, band);
     let count = mask.count_ones() as usize;
     let mut positions = _mm512_maskz_compress_epi8(mask, POSITIONS);
     let starts = _mm512_maskz_compress_epi8(mask << 1 | 1 << band.first, POSITIONS);
     let mut runs = _mm512_subs_epu8(positions, starts);
-    if _mm512_cmpgt_epu8_mask(runs, _mm512_set1_epi8(15)) != 0 {
-        return None;
-    }
     for (group, tokens) in room.as_chunks_mut().0.iter_mut().enumerate() {
         let widen = |bytes| _mm512_cvtepu8_epi32(_mm512_castsi512_si128(bytes));
-        let picks = _mm512_slli_epi32::<16>(widen(positions));
-        let values = _mm512_srai_epi32::<16>(_mm512_permutex2var_epi16(low, picks, high));
+        // Only the low half of each lane is picked, so the high half is zero.
+        let values = _mm512_maskz_permutex2var_epi16(0x5555_5555, low, widen(positions), high);
         let magnitudes = _mm512_srl_epi32(
-            _mm512_abs_epi32(values),
+            _mm512_abs_epi16(values),
             _mm_cvtsi32_si128(band.shift as i32),
         );
         let leading = _mm512_lzcnt_epi32(magnitudes);
-        if _mm512_cmpeq_epi32_mask(leading, _mm512_set1_epi32(16)) != 0 {
-            return None;
-        }
-        let ones = _mm512_srlv_epi32(_mm512_set1_epi32(-1), leading);
-        let bits = _mm512_xor_si512(
-            magnitudes,
-            _mm512_and_si512(ones, _mm512_srai_epi32::<31>(values)),
+        let flips = _mm512_srlv_epi32(
+            _mm512_slli_epi32::<16>(_mm512_srai_epi16::<15>(values)),
+            leading,
         );
         let base_and_size = _mm512_sub_epi32(_mm512_set1_epi32(base as i32 + 32), leading);
         let indices = _mm512_add_epi32(base_and_size, _mm512_slli_epi32::<4>(widen(runs)));
-        *tokens = lanes(_mm512_or_si512(_mm512_slli_epi32::<16>(indices), bits));
+        let made = _mm512_or_si512(
+            _mm512_slli_epi32::<16>(indices),
+            _mm512_xor_si512(magnitudes, flips),
+        );
+        let too_large = _mm512_cmpeq_epi32_mask(leading, _mm512_set1_epi32(16));
+        *tokens = lanes(_mm512_mask_set1_epi32(
+            made,
+            too_large,
+            (token::TOO_LARGE << 16) as i32,
+        ));
         if 16 * (group + 1) >= count {
             break;
         }
         positions = _mm512_alignr_epi32::<4>(positions, positions);
         runs = _mm512_alignr_epi32::<4>(runs, runs);
     }
-    Some(count)
+    count
+}
+
+/// Also marks each sixteenth zero of a run. As a value of size 0 after 15 zeros, it is a ZRL.
+#[inline(always)]
+fn with_zrl(mut mask: u64, band: Band) -> u64 {
+    let before_last = (u64::MAX >> (mask | 1).leading_zeros()) & band.mask;
+    loop {
+        let zeros = !mask & before_last;
+        let sixteenth = [1, 2, 4, 8]
+            .iter()
+            .fold(zeros, |ends, len| ends & ends << len);
+        if sixteenth == 0 {
+            return mask;
+        }
+        mask |= sixteenth & sixteenth.wrapping_neg();
+    }
 }
 
 impl Kernels for Avx512 {
+    #[inline(always)]
+    fn prefetch(self, blocks: &[Block], index: usize) {
+        self.avx2().prefetch(blocks, index);
+    }
+
     #[inline(always)]
     fn at_least(self, block: &Block, least: u16) -> u64 {
         // SAFETY: the token proves AVX-512.
@@ -164,9 +180,6 @@ impl Kernels for Avx512 {
         room: &mut token::Room,
     ) -> usize {
         // SAFETY: the token proves AVX-512.
-        match unsafe { tokenise(block, mask, band, base, room) } {
-            Some(count) => count,
-            None => token::of_coefficients(block, mask, band, base, room),
-        }
+        unsafe { tokenise(block, mask, band, base, room) }
     }
 }

@@ -16,6 +16,10 @@ use crate::Block;
 use crate::scan::{Band, token};
 
 pub(crate) trait Kernels: Copy {
+    /// Starts loading a block, which need not exist.
+    #[inline(always)]
+    fn prefetch(self, _blocks: &[Block], _index: usize) {}
+
     /// The coefficients whose magnitude is at least `least`, a power of two.
     fn at_least(self, block: &Block, least: u16) -> u64;
 

@@ -24,6 +24,34 @@ impl Slot {
     pub(super) fn index(&self, line: usize, mcu: usize) -> usize {
         self.offset + line * self.line_step + mcu * self.mcu_step
     }
+
+    /// The same block of every MCU of one line.
+    #[inline(always)]
+    pub(super) fn on_line(&self, line: usize) -> Lane {
+        Lane {
+            plane: self.plane,
+            member: self.member,
+            first: self.index(line, 0),
+            step: self.mcu_step,
+        }
+    }
+}
+
+/// A [`Slot`] on one line.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Lane {
+    pub(super) plane: usize,
+    pub(super) member: usize,
+    first: usize,
+    step: usize,
+}
+
+impl Lane {
+    /// The block's index in its plane.
+    #[inline(always)]
+    pub(super) fn index(&self, mcu: usize) -> usize {
+        self.first + mcu * self.step
+    }
 }
 
 /// MCUs that follow each other in one line and one restart interval.

@@ -5,10 +5,11 @@ use alloc::vec;
 
 use ec_bits::cpu::Simd;
 
-use super::encoder::{size, used_tables};
+use super::encoder::size;
 use super::eob_run::EobRun;
 use super::token::{self, INDICES, RAW};
 use super::tokeniser::Tokeniser;
+use super::used_tables;
 use crate::scan::events::Replay;
 use crate::scan::walk::Walk;
 use crate::scan::{TOO_LARGE, max_sizes};

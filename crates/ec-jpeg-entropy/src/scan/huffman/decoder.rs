@@ -3,54 +3,54 @@
 use alloc::boxed::Box;
 use alloc::vec::Vec;
 
-use ec_bits::MsbReader;
 use ec_bits::cpu::Simd;
+use smallvec::SmallVec;
 
 use super::eob_run::EobRun;
-use super::lookup::{AcLookup, DcLookup, Lookup};
+use super::lookup::{DcLookup, Lookup};
+use super::pairs::Pairs;
 use super::window::Window;
-use super::{progressive, sequential};
+use super::{progressive, sequential, used_tables};
 use crate::kernels::{Kernels, with_kernels};
 use crate::scan::events::{Event, Notes};
 use crate::scan::hand_over::{HandOver, ONES};
 use crate::scan::walk::{Slot, Span};
 use crate::scan::{Band, Fault, Pass, Purpose};
-use crate::{Block, Class, Error, Oddity, Scan};
+use crate::{Block, Class, Error, HuffmanTable, Oddity, Scan};
+
+/// Shorter scans are read one symbol at a time.
+const MIN_PAIRED_BYTES: usize = 2048;
 
 /// The look-ups of one class, each built once, and which of them each component uses.
-#[derive(Clone, Debug, Default)]
-pub(super) struct Lookups<const N: usize> {
-    distinct: Vec<Box<Lookup<N>>>,
+#[derive(Clone, Debug)]
+struct Lookups<T> {
+    distinct: Vec<Box<T>>,
     by_member: [usize; 4],
 }
 
-impl<const N: usize> Lookups<N> {
-    fn new(scan: &Scan<'_>, class: Class, purpose: Purpose) -> Result<Self, Error> {
-        let (header, pass) = (scan.header(), Pass::of(scan.header()));
-        let (mut lookups, mut tables) = (Self::default(), Vec::new());
-        for (member, component) in header.components.iter().enumerate() {
-            let table = match class {
-                Class::Dc if pass.has_dc_table() => {
-                    scan.tables().huffman(class, component.dc_table)?
-                }
-                Class::Ac if pass.has_ac_table() => {
-                    scan.tables().huffman(class, component.ac_table)?
-                }
-                _ => break,
-            };
-            let known = tables.iter().position(|&earlier| earlier == table);
-            lookups.by_member[member] = known.unwrap_or(tables.len());
-            if known.is_none() {
+impl<T> Lookups<T> {
+    fn new(
+        scan: &Scan<'_>,
+        class: Class,
+        build: impl Fn(&HuffmanTable) -> Box<T>,
+    ) -> Result<Self, Error> {
+        let (mut tables, mut by_member) = (Vec::new(), [0; 4]);
+        for (_, member, slot) in used_tables(scan.header()).filter(|used| used.0 == class) {
+            let table = scan.tables().huffman(class, slot)?;
+            by_member[member] = tables.iter().take_while(|&&known| known != table).count();
+            if by_member[member] == tables.len() {
                 tables.push(table);
-                let shift = header.low_bit.into();
-                (lookups.distinct).push(Lookup::new(table, class, pass, shift, purpose));
             }
         }
-        Ok(lookups)
+        let distinct = tables.into_iter().map(build).collect();
+        Ok(Self {
+            distinct,
+            by_member,
+        })
     }
 
     #[inline(always)]
-    fn of(&self, member: usize) -> &Lookup<N> {
+    fn of(&self, member: usize) -> &T {
         &self.distinct[self.by_member[member % 4]]
     }
 }
@@ -60,8 +60,8 @@ pub(in crate::scan) struct Decoder<'a> {
     window: Window<'a>,
     pass: Pass,
     band: Band,
-    dc: Lookups<{ 1 << 9 }>,
-    ac: Lookups<{ 1 << 11 }>,
+    dc: Lookups<DcLookup>,
+    ac: Lookups<Pairs>,
     predictors: [i16; 4],
     run: EobRun,
     padding: u8,
@@ -86,12 +86,16 @@ impl<'a> Decoder<'a> {
         let ac_table = scan
             .tables()
             .huffman(Class::Ac, header.components[0].ac_table);
+        let (pass, shift) = (Pass::of(header), header.low_bit.into());
+        let pairs = pass != Pass::AcRefine && scan.data().len() >= MIN_PAIRED_BYTES;
+        let dc = |table: &_| Box::new(Lookup::new(table, Class::Dc, pass, shift, purpose));
+        let ac = |table: &_| Pairs::new(Lookup::new(table, Class::Ac, pass, shift, purpose), pairs);
         Ok(Self {
             window: Window::new(scan.data(), blocks_in_mcu),
-            pass: Pass::of(header),
+            pass,
             band: Band::of(header),
-            dc: Lookups::new(scan, Class::Dc, purpose)?,
-            ac: Lookups::new(scan, Class::Ac, purpose)?,
+            dc: Lookups::new(scan, Class::Dc, dc)?,
+            ac: Lookups::new(scan, Class::Ac, ac)?,
             predictors: [0; 4],
             run: EobRun::usual_in(ac_table.ok()),
             padding: ONES,
@@ -147,15 +151,21 @@ impl<'a> Decoder<'a> {
     ) -> Result<(), Pause> {
         let (window, limit) = (&self.window, self.window.limit());
         let (mut reader, mut start) = (window.reader_at(window.position), window.position);
+        let lane = |slot: &Slot| {
+            (
+                slot.on_line(span.line),
+                (self.dc.of(slot.member), self.ac.of(slot.member)),
+            )
+        };
+        let lanes: SmallVec<[_; 10]> = slots.iter().map(lane).collect();
+        let (lanes, predictors) = (&lanes[..], &mut self.predictors);
         for mcu in span.mcus.clone() {
             let mut mark = None;
-            for (index, slot) in slots.iter().enumerate() {
-                let block = &mut planes[slot.plane][slot.index(span.line, mcu)];
-                let tables: (&DcLookup, &AcLookup) =
-                    (self.dc.of(slot.member), self.ac.of(slot.member));
-                let predictor = &mut self.predictors[slot.member % 4];
+            for (index, (lane, tables)) in lanes.iter().enumerate() {
+                let block = &mut planes[lane.plane][lane.index(mcu)];
+                let predictor = &mut predictors[lane.member % 4];
                 let first_bit = reader.position();
-                if sequential::regular(&mut reader, tables, *predictor, block).is_none() {
+                if sequential::regular(&mut reader, *tables, predictor, block).is_none() {
                     core::hint::cold_path();
                     mark.get_or_insert(notes.mark());
                     let position = span.position(mcu) + index as u64;
@@ -164,16 +174,16 @@ impl<'a> Decoder<'a> {
                         first_bit,
                         position,
                     };
-                    reader = sequential::irregular(site, tables, *predictor, block, notes);
+                    reader = sequential::irregular(site, *tables, *predictor, block, notes);
+                    *predictor = block[0];
                 }
-                *predictor = block[0];
             }
             let end = reader.position();
             if end > limit {
                 if let Some(mark) = mark.filter(|_| !window.holds(end)) {
                     notes.roll_back(mark);
                 }
-                return Err(self.pause(mcu, start, end, true));
+                return Err(pause(&mut self.window, mcu, start, end, true));
             }
             start = end;
         }
@@ -205,7 +215,7 @@ impl<'a> Decoder<'a> {
             }
             let end = reader.position();
             if end > limit || !valid {
-                return Err(self.pause(mcu, start, end, valid));
+                return Err(pause(&mut self.window, mcu, start, end, valid));
             }
             start = end;
         }
@@ -222,8 +232,7 @@ impl<'a> Decoder<'a> {
         notes: &mut Notes,
     ) -> Result<(), Pause> {
         let (window, limit, band) = (&self.window, self.window.limit(), self.band);
-        let (mut reader, mut start): (MsbReader<'_>, _) =
-            (window.reader_at(window.position), window.position);
+        let (mut reader, mut start) = (window.reader_at(window.position), window.position);
         let (table, mut run, mut mcu) = (self.ac.of(0), self.run, span.mcus.start);
         while mcu < span.mcus.end {
             if !REFINE && run.covered > 0 {
@@ -232,42 +241,32 @@ impl<'a> Decoder<'a> {
             }
             let (block, before) = (&mut blocks[mcu], run);
             let outcome = match REFINE {
-                true => progressive::ac_refine(kernels, &mut reader, table, band, &mut run, block),
+                true => progressive::ac_refine(
+                    kernels,
+                    &mut reader,
+                    &table.singles,
+                    band,
+                    &mut run,
+                    block,
+                ),
                 false => progressive::ac_first(&mut reader, table, band, &mut run, block),
             };
             let end = reader.position();
             if outcome.is_none() || (end > limit && !window.holds(end)) {
                 self.run = before;
-                return Err(self.pause(mcu, start, end, false));
+                return Err(pause(&mut self.window, mcu, start, end, false));
             }
             if let Some(Some(departure)) = outcome {
                 notes.record(span.position(mcu), departure.into());
             }
             if end > limit {
                 self.run = run;
-                return Err(self.pause(mcu, start, end, true));
+                return Err(pause(&mut self.window, mcu, start, end, true));
             }
             (start, mcu) = (end, mcu + 1);
         }
         (self.window.position, self.run) = (start, run);
         Ok(())
-    }
-
-    /// Settles an MCU that took the bits from `start` to `end`, and is not `valid` or is near the
-    /// end of the window.
-    #[cold]
-    fn pause(&mut self, mcu: usize, start: u64, end: u64, valid: bool) -> Pause {
-        if valid && self.window.holds(end) {
-            self.window.position = end;
-            return Pause::Fill(mcu + 1);
-        }
-        self.window.position = start;
-        // A codeword that the end of the data cuts may look invalid.
-        let oddity = match self.window.holds(end + 16) {
-            true => Oddity::BadCode,
-            false => Oddity::Truncated,
-        };
-        Pause::Fault(Fault { mcu, oddity })
     }
 
     /// Notes how the interval ends, and returns the offset of the first byte after it.
@@ -314,4 +313,21 @@ impl<'a> Decoder<'a> {
             ..HandOver::START
         }
     }
+}
+
+/// Settles an MCU that took the bits from `start` to `end`, and is not `valid` or is near the
+/// end of the window.
+#[cold]
+fn pause(window: &mut Window<'_>, mcu: usize, start: u64, end: u64, valid: bool) -> Pause {
+    if valid && window.holds(end) {
+        window.position = end;
+        return Pause::Fill(mcu + 1);
+    }
+    window.position = start;
+    // A codeword that the end of the data cuts may look invalid.
+    let oddity = match window.holds(end + 16) {
+        true => Oddity::BadCode,
+        false => Oddity::Truncated,
+    };
+    Pause::Fault(Fault { mcu, oddity })
 }

@@ -10,9 +10,10 @@ use ec_bits::stuffing::stuff_jpeg;
 use super::eob_run::EobRun;
 use super::token::{self, INDICES, RAW};
 use super::tokeniser::Tokeniser;
+use super::used_tables;
 use crate::scan::events::{Event, Replay};
 use crate::scan::walk::{Slot, Span};
-use crate::scan::{HandOver, Pass, TOO_LARGE};
+use crate::scan::{HandOver, TOO_LARGE};
 use crate::{Block, Class, Error, HuffmanTable, ScanHeader, Tables};
 
 /// The length of a token that has no codeword: more than one write can take.
@@ -20,10 +21,10 @@ const NO_CODEWORD: u8 = 64;
 /// The most bits that the bit writer takes at once.
 const WRITE_BITS: u32 = 56;
 
-/// By token index, the codeword shifted over the extra bits, and the length of both.
+/// By token index: what to add to a token to get its codeword and extra bits, and their length.
 #[derive(Debug)]
 struct Codes {
-    bits: [u32; INDICES],
+    addends: [u32; INDICES],
     lens: [u8; INDICES],
     max_sizes: [u8; 2],
 }
@@ -32,7 +33,7 @@ impl Codes {
     /// A table that is missing has no codewords.
     fn new(header: &ScanHeader, tables: &Tables, max_sizes: [u8; 2]) -> Box<Self> {
         let mut codes = Box::new(Self {
-            bits: [0; INDICES],
+            addends: core::array::from_fn(|index| token::new(index, 0).wrapping_neg()),
             lens: [NO_CODEWORD; INDICES],
             max_sizes,
         });
@@ -54,7 +55,9 @@ impl Codes {
                 && self.lens[index] == NO_CODEWORD
             {
                 let extra = token::extra_bits(class, symbol);
-                (self.bits[index], self.lens[index]) = (u32::from(codeword) << extra, len + extra);
+                self.addends[index] =
+                    self.addends[index].wrapping_add(u32::from(codeword) << extra);
+                self.lens[index] = len + extra;
             }
         }
     }
@@ -63,29 +66,34 @@ impl Codes {
     fn get(&self, token: u32) -> (u64, u32) {
         let index = token::index(token);
         (
-            (self.bits[index] | token & 0xFFFF).into(),
+            self.addends[index].wrapping_add(token).into(),
             self.lens[index].into(),
         )
     }
 
-    /// Four tokens nearly always fit one write.
+    /// Joins tokens in fours, which nearly always fit one write, and then writes those. As two
+    /// loops, neither runs out of registers.
     #[inline(always)]
     fn write(&self, tokens: &[u32], writer: &mut MsbWriter) -> Result<(), Error> {
-        let join = |(high, high_len): (u64, u32), (low, low_len): (u64, u32)| {
-            (high.wrapping_shl(low_len) | low, high_len + low_len)
+        const BATCH: usize = 64;
+        let append = |(bits, len): (u64, u32), &token: &u32| {
+            let (next_bits, next_len) = self.get(token);
+            (bits.wrapping_shl(next_len) | next_bits, len + next_len)
         };
-        let (groups, rest) = tokens.as_chunks();
-        for &[a, b, c, d] in groups {
-            let (bits, len) = join(
-                join(self.get(a), self.get(b)),
-                join(self.get(c), self.get(d)),
-            );
-            if len <= WRITE_BITS {
-                writer.write_buffered(bits, len);
-                writer.flush();
-            } else {
-                core::hint::cold_path();
-                self.write_singly(&[a, b, c, d], writer)?;
+        let (groups, rest) = tokens.as_chunks::<4>();
+        let mut joined = [(0, 0); BATCH];
+        for batch in groups.chunks(BATCH) {
+            for (word, group) in joined.iter_mut().zip(batch) {
+                *word = group.iter().fold((0, 0), append);
+            }
+            for (&(bits, len), group) in joined.iter().zip(batch) {
+                if len <= WRITE_BITS {
+                    writer.write_buffered(bits, len);
+                    writer.flush();
+                } else {
+                    core::hint::cold_path();
+                    self.write_singly(group, writer)?;
+                }
             }
         }
         self.write_singly(rest, writer)
@@ -121,24 +129,6 @@ pub(super) fn size(class: Class, symbol: u8) -> u8 {
         Class::Dc => symbol,
         Class::Ac => symbol & 15,
     }
-}
-
-/// The class, component in the scan and number of each table that the scan uses.
-pub(super) fn used_tables(header: &ScanHeader) -> impl Iterator<Item = (Class, usize, u8)> {
-    let pass = Pass::of(header);
-    header
-        .components
-        .iter()
-        .enumerate()
-        .flat_map(move |(member, component)| {
-            let dc = pass
-                .has_dc_table()
-                .then_some((Class::Dc, member, component.dc_table));
-            let ac = pass
-                .has_ac_table()
-                .then_some((Class::Ac, member, component.ac_table));
-            dc.into_iter().chain(ac)
-        })
 }
 
 /// Tokens in, stuffed bytes out.

@@ -4,16 +4,16 @@
 //! constant depends only on the codeword and the sign. The table is indexed by enough bits to see
 //! both, so it need not see the rest of the amplitude.
 
-use alloc::boxed::Box;
-
 use ec_bits::MsbReader;
 
 use super::ZRL;
 use crate::scan::{Pass, Purpose};
 use crate::{Class, HuffmanTable};
 
+pub(super) const AC_BITS: u32 = 11;
+
 pub(super) type DcLookup = Lookup<{ 1 << 9 }>;
-pub(super) type AcLookup = Lookup<{ 1 << 11 }>;
+pub(super) type AcLookup = Lookup<{ 1 << AC_BITS }>;
 
 /// Bits to consume, positions to advance and the constant, from the low byte up.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -23,19 +23,29 @@ impl Entry {
     /// The step of an end-of-band symbol, whose value is its run length.
     pub(super) const END: usize = 128;
     /// The codeword is long or not regular here. This consumes nothing and steps out of any band.
-    pub(super) const ESCAPE: Self = Self(0xFF00);
+    const ESCAPE: Self = Self(0xFF00);
 
     #[inline(always)]
     pub(super) fn step(self) -> usize {
         usize::from((self.0 >> 8) as u8)
     }
 
+    #[inline(always)]
+    pub(super) fn len(self) -> u32 {
+        u32::from(self.0 as u8)
+    }
+
+    #[inline(always)]
+    pub(super) fn constant(self) -> i16 {
+        (self.0 >> 16) as i16
+    }
+
     /// Consumes the codeword and its extra bits, which must be buffered, and returns their value.
     #[inline(always)]
     pub(super) fn read(self, reader: &mut MsbReader<'_>) -> i16 {
         let bits = reader.buffer().wrapping_shr(self.0.wrapping_neg());
-        reader.consume(u32::from(self.0 as u8));
-        (bits as i16).wrapping_add((self.0 >> 16) as i16)
+        reader.consume(self.len());
+        (bits as i16).wrapping_add(self.constant())
     }
 }
 
@@ -51,6 +61,8 @@ pub(super) struct Code {
 #[derive(Clone, Debug)]
 pub(super) struct Lookup<const N: usize> {
     entries: [Entry; N],
+    /// How many bits of its index decide each entry.
+    needed: [u8; N],
     /// For each length, the end of its codewords as 16-bit prefixes.
     ends: [u32; 16],
     /// For each length, what turns a codeword into an index of `symbols`.
@@ -71,9 +83,10 @@ impl<const N: usize> Lookup<N> {
         pass: Pass,
         shift: u32,
         purpose: Purpose,
-    ) -> Box<Self> {
-        let mut lookup = Box::new(Self {
+    ) -> Self {
+        let mut lookup = Self {
             entries: [Entry::ESCAPE; N],
+            needed: [u8::MAX; N],
             ends: [0; 16],
             offsets: [0; 16],
             symbols: [(0, false); 256],
@@ -85,7 +98,7 @@ impl<const N: usize> Lookup<N> {
                 _ => 15,
             },
             allows_repeats: purpose == Purpose::Coefficients && pass != Pass::Sequential,
-        });
+        };
         let mut seen = [false; 256];
         for (index, (symbol, codeword, len)) in table.codewords().enumerate() {
             let (codeword, len) = (u32::from(codeword), u32::from(len));
@@ -98,15 +111,21 @@ impl<const N: usize> Lookup<N> {
                 len,
                 is_repeat,
             };
-            for prefix in [2 * codeword, 2 * codeword + 1] {
-                if let (Some(spare), Some(entry)) =
-                    (Self::BITS.checked_sub(len + 1), lookup.entry(code, prefix))
-                {
-                    lookup.entries[(prefix << spare) as usize..][..1 << spare].fill(entry);
-                }
+            if len < Self::BITS {
+                lookup.add(code, 2 * codeword);
+                lookup.add(code, 2 * codeword + 1);
             }
         }
         lookup
+    }
+
+    fn add(&mut self, code: Code, prefix: u32) {
+        let (spare, prefix) = (Self::BITS - code.len - 1, prefix as usize);
+        let indices = prefix << spare..(prefix + 1) << spare;
+        if let Some(entry) = self.entry(code, prefix as u32) {
+            self.entries[indices.clone()].fill(entry);
+            self.needed[indices].fill(code.len as u8 + u8::from(code.symbol % 16 > 0));
+        }
     }
 
     /// `prefix` is the codeword and the bit after it.
@@ -134,10 +153,15 @@ impl<const N: usize> Lookup<N> {
         self.entries[(buffer >> (64 - Self::BITS)) as usize]
     }
 
+    /// How many of the bits at the top of `buffer` decide their [`short`](Self::short) entry.
+    pub(super) fn bits_needed(&self, buffer: u64) -> u32 {
+        self.needed[(buffer >> (64 - Self::BITS)) as usize].into()
+    }
+
     /// What to do after [`Entry::ESCAPE`]. The entry takes at most 31 bits.
     #[cold]
     #[inline(never)]
-    pub(super) fn long(&self, buffer: u64) -> Option<Entry> {
+    fn long(&self, buffer: u64) -> Option<Entry> {
         let code = self.code(buffer)?;
         self.entry(code, (buffer >> (63 - code.len)) as u32)
     }

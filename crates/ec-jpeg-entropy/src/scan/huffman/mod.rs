@@ -8,6 +8,7 @@ mod decoder;
 mod encoder;
 mod eob_run;
 mod lookup;
+mod pairs;
 mod progressive;
 mod sequential;
 pub(crate) mod token;
@@ -18,5 +19,26 @@ pub(crate) use count::count_symbols;
 pub(super) use decoder::Decoder;
 pub(super) use encoder::Encoder;
 
+use super::Pass;
+use crate::{Class, ScanHeader};
+
 /// The symbol for sixteen zeros.
 const ZRL: u8 = 0xF0;
+
+/// The class, component in the scan and number of each table that the scan uses.
+fn used_tables(header: &ScanHeader) -> impl Iterator<Item = (Class, usize, u8)> {
+    let pass = Pass::of(header);
+    header
+        .components
+        .iter()
+        .enumerate()
+        .flat_map(move |(member, component)| {
+            let dc = pass
+                .has_dc_table()
+                .then_some((Class::Dc, member, component.dc_table));
+            let ac = pass
+                .has_ac_table()
+                .then_some((Class::Ac, member, component.ac_table));
+            dc.into_iter().chain(ac)
+        })
+}

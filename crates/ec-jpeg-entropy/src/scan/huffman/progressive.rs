@@ -7,6 +7,7 @@ use ec_bits::MsbReader;
 
 use super::eob_run::EobRun;
 use super::lookup::{AcLookup, DcLookup, Entry};
+use super::pairs::Pairs;
 use crate::Block;
 use crate::kernels::Kernels;
 use crate::scan::Band;
@@ -42,51 +43,6 @@ pub(super) fn dc_first(
     (*dc >> shift == *predictor).then_some(())
 }
 
-/// How the symbols of a band ended.
-pub(super) struct BandEnd {
-    /// The last position that a coefficient or ZRL reached. A ZRL may reach past the band.
-    pub(super) last: usize,
-    /// The length of the end-of-band run, or 0 if the band ended without one.
-    run: u32,
-}
-
-/// Reads run/size symbols to the end of the band. At least 25 bits must be buffered.
-#[inline(always)]
-pub(super) fn read_band(
-    reader: &mut MsbReader<'_>,
-    table: &AcLookup,
-    band: Band,
-    block: &mut Block,
-) -> Option<BandEnd> {
-    let mut k = band.first - 1;
-    loop {
-        // One test catches the last position, the end-of-band symbol and long codewords.
-        let mut entry = table.short(reader.buffer());
-        reader.refill();
-        if k + entry.step() < band.last {
-            k += entry.step();
-            block[k % 64] = entry.read(reader) << band.shift;
-            continue;
-        }
-        if entry == Entry::ESCAPE {
-            entry = table.long(reader.buffer())?;
-        }
-        let value = entry.read(reader);
-        if entry.step() == Entry::END {
-            let run = value as u32;
-            return Some(BandEnd { last: k, run });
-        }
-        k += entry.step();
-        if k > band.last {
-            return (value == 0).then_some(BandEnd { last: k, run: 0 });
-        }
-        block[k % 64] = value << band.shift;
-        if k == band.last {
-            return Some(BandEnd { last: k, run: 0 });
-        }
-    }
-}
-
 /// Passes over up to `available` blocks of a run in a first scan, and returns how many.
 #[inline(always)]
 pub(super) fn skip_covered(run: &mut EobRun, available: usize) -> usize {
@@ -112,13 +68,13 @@ fn start_run(run: &mut EobRun, len: u32, is_empty: bool, trailing_zrl: u8) -> Op
 #[inline(always)]
 pub(super) fn ac_first(
     reader: &mut MsbReader<'_>,
-    table: &AcLookup,
+    table: &Pairs,
     band: Band,
     run: &mut EobRun,
     block: &mut Block,
 ) -> Option<Option<Departure>> {
     reader.refill();
-    let end = read_band(reader, table, band, block)?;
+    let end = table.read_band(reader, band, block)?;
     let is_empty = end.last < band.first;
     let mut trailing_zrl = 0;
     if (end.last > band.last) | (!is_empty & (block[end.last % 64] == 0)) {

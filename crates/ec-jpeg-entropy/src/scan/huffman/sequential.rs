@@ -3,8 +3,8 @@
 use ec_bits::{MsbReader, MsbWriter};
 
 use super::ZRL;
-use super::lookup::{AcLookup, DcLookup, Entry, Lookup};
-use super::progressive::read_band;
+use super::lookup::{AcLookup, DcLookup, Lookup};
+use super::pairs::Pairs;
 use super::window::Window;
 use crate::block::extend;
 use crate::scan::Band;
@@ -15,15 +15,20 @@ use crate::{Block, Oddity};
 #[inline(always)]
 pub(super) fn regular(
     reader: &mut MsbReader<'_>,
-    (dc, ac): (&DcLookup, &AcLookup),
-    predictor: i16,
+    (dc, ac): (&DcLookup, &Pairs),
+    predictor: &mut i16,
     block: &mut Block,
 ) -> Option<()> {
     reader.refill();
-    let entry: Entry = dc.any(reader.buffer())?;
-    block[0] = predictor.wrapping_add(entry.read(reader));
-    let end = read_band(reader, ac, Band::FULL, block)?;
-    (end.last == 0 || (end.last < 64 && block[end.last] != 0)).then_some(())
+    let value = predictor.wrapping_add(dc.any(reader.buffer())?.read(reader));
+    block[0] = value;
+    let end = ac.read_band(reader, Band::FULL, block)?;
+    // A band that ends on a zero ended on a ZRL.
+    if (*block.get(end.last)? == 0) & (end.last > 0) {
+        return None;
+    }
+    *predictor = value;
+    Some(())
 }
 
 /// Where a block starts.
@@ -39,7 +44,7 @@ pub(super) struct Site<'a, 'b> {
 #[inline(never)]
 pub(super) fn irregular<'a>(
     site: Site<'a, '_>,
-    (dc, ac): (&DcLookup, &AcLookup),
+    (dc, ac): (&DcLookup, &Pairs),
     predictor: i16,
     block: &mut Block,
     notes: &mut Notes,
@@ -48,7 +53,7 @@ pub(super) fn irregular<'a>(
         reader: site.window.reader_at(site.first_bit),
         oddity: None,
     };
-    let trailing_zrl = careful.block(dc, ac, predictor, block);
+    let trailing_zrl = careful.block(dc, &ac.singles, predictor, block);
     let end = careful.reader.position();
     if let Some(oddity) = careful.oddity {
         let (mut source, mut copy) = (site.window.reader_at(site.first_bit), MsbWriter::new());

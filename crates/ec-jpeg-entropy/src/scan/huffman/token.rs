@@ -2,7 +2,7 @@
 //! 16 or fewer bits that follow its codeword.
 
 use crate::Class;
-use crate::block::{amplitude, category};
+
 use crate::scan::Band;
 
 /// The number of indices, a power of two so that a mask keeps one in range.
@@ -49,10 +49,15 @@ pub(super) const fn index(token: u32) -> usize {
     (token >> 16) as usize % INDICES
 }
 
-/// The token of a DC difference, or of an AC value whose run is already part of `base`.
+/// The token of a DC difference.
 #[inline(always)]
 pub(super) fn of_value(base: usize, value: i16) -> u32 {
-    new(base + usize::from(category(value)), amplitude(value).into())
+    let value = i32::from(value);
+    let size = 32 - value.unsigned_abs().leading_zeros();
+    new(
+        base + size as usize,
+        (value + (value >> 31)) as u32 & ((1 << size) - 1),
+    )
 }
 
 /// Writes the tokens of the coefficients that `mask` marks, and returns how many.
@@ -90,4 +95,4 @@ pub(crate) fn of_coefficients(
 }
 
 /// The index of a DC difference of 16 bits, which no table can code.
-pub(super) const TOO_LARGE: usize = 16;
+pub(crate) const TOO_LARGE: usize = 16;

@@ -4,17 +4,22 @@ use alloc::vec::Vec;
 
 use ec_bits::MsbReader;
 use ec_bits::cpu::Simd;
+use smallvec::SmallVec;
 
 use super::ZRL;
 use super::eob_run::EobRun;
 use super::token::{self, RAW, Room};
-use crate::kernels::{Kernels, with_kernels};
+use crate::kernels::{Kernels, Portable, with_kernels};
 use crate::scan::events::{Event, Replay};
 use crate::scan::walk::{Slot, Span};
 use crate::scan::{Band, Pass};
 use crate::{Block, Class, ScanHeader};
 
 const ROOM: usize = size_of::<Room>() / size_of::<u32>();
+/// No position of a block has more than one token.
+const MAX_SEQUENTIAL_TOKENS: usize = 64;
+/// Far enough ahead to hide a read from memory.
+const PREFETCH_BLOCKS: usize = 16;
 /// The index of the AC symbols of a progressive scan's one component.
 const AC: usize = token::base(Class::Ac, 0);
 
@@ -28,15 +33,21 @@ struct Tokens {
 impl Tokens {
     #[inline(always)]
     fn room(&mut self) -> &mut Room {
-        if self.buffer.len() < self.len + ROOM {
-            self.grow();
+        self.reserve(0);
+        (self.buffer[self.len..].first_chunk_mut()).expect("room was reserved")
+    }
+
+    /// Makes space for `count` tokens and a [`Room`] after them.
+    #[inline(always)]
+    fn reserve(&mut self, count: usize) {
+        if self.buffer.len() < self.len + count + ROOM {
+            self.grow(count);
         }
-        (self.buffer[self.len..].first_chunk_mut()).expect("the buffer has just grown")
     }
 
     #[cold]
-    fn grow(&mut self) {
-        self.buffer.resize(2 * (self.len + ROOM), 0);
+    fn grow(&mut self, count: usize) {
+        self.buffer.resize(2 * self.len + count + ROOM, 0);
     }
 
     #[inline(always)]
@@ -95,13 +106,16 @@ impl Tokeniser {
         events: &mut Replay<'_>,
         mut consume: impl FnMut(&[u32]) -> Result<(), E>,
     ) -> Result<(), E> {
-        let batch_mcus = 256usize.div_ceil(slots.len());
+        let batch_mcus = 128usize.div_ceil(slots.len());
         for start in span.mcus.clone().step_by(batch_mcus) {
             let mut batch = span.clone();
             batch.mcus = start..span.mcus.end.min(start + batch_mcus);
             match self.pass {
+                Pass::Sequential if batch.mcu_at(events.position()).is_some() => {
+                    self.eventful(&batch, slots, planes, events)
+                }
                 Pass::Sequential => with_kernels!(self.simd, |kernels| self
-                    .sequential(kernels, &batch, slots, planes, events)),
+                    .sequential(kernels, &batch, slots, planes)),
                 Pass::DcFirst | Pass::DcRefine => self.dc_only(&batch, slots, planes),
                 Pass::AcFirst | Pass::AcRefine => {
                     let blocks = &planes[slots[0].plane][slots[0].index(span.line, 0)..];
@@ -162,26 +176,49 @@ impl Tokeniser {
         span: &Span,
         slots: &[Slot],
         planes: &[&[Block]],
+    ) {
+        let lane = |slot: &Slot| (slot.on_line(span.line), planes[slot.plane]);
+        let lanes: SmallVec<[_; 10]> = slots.iter().map(lane).collect();
+        self.tokens
+            .reserve(span.mcus.len() * slots.len() * MAX_SEQUENTIAL_TOKENS);
+        let mut spare = &mut self.tokens.buffer[self.tokens.len..];
+        for mcu in span.mcus.clone() {
+            for (lane, blocks) in &lanes[..] {
+                let (index, predictor) = (lane.index(mcu), &mut self.predictors[lane.member % 4]);
+                kernels.prefetch(blocks, index + PREFETCH_BLOCKS);
+                let count =
+                    sequential_block(kernels, &blocks[index], lane.member, predictor, spare);
+                spare = &mut spare[count..];
+            }
+        }
+        let left = spare.len();
+        self.tokens.len = self.tokens.buffer.len() - left;
+    }
+
+    /// As [`sequential`](Self::sequential), where some block has an event.
+    fn eventful(
+        &mut self,
+        span: &Span,
+        slots: &[Slot],
+        planes: &[&[Block]],
         events: &mut Replay<'_>,
     ) {
-        let mut position = span.position(span.mcus.start);
         for mcu in span.mcus.clone() {
-            for slot in slots {
-                let block = &planes[slot.plane][slot.index(span.line, mcu)];
-                let predictor = core::mem::replace(&mut self.predictors[slot.member % 4], block[0]);
-                let (start, ac) = (self.tokens.len, token::base(Class::Ac, slot.member));
-                let dc = token::base(Class::Dc, slot.member);
-                self.tokens
-                    .push(token::of_value(dc, block[0].wrapping_sub(predictor)));
-                let mask = kernels.at_least(block, 1) & Band::FULL.mask;
-                let room = self.tokens.room();
-                let count = kernels.tokenise(block, mask, Band::FULL, ac, room);
-                room[count % ROOM] = token::new(ac, 0);
-                self.tokens.len += count + usize::from(mask >> 63 == 0);
+            for (slot, position) in slots.iter().zip(span.position(mcu)..) {
+                self.tokens.reserve(MAX_SEQUENTIAL_TOKENS);
+                let (block, start) = (
+                    &planes[slot.plane][slot.index(span.line, mcu)],
+                    self.tokens.len,
+                );
+                let (predictor, spare) = (
+                    &mut self.predictors[slot.member],
+                    &mut self.tokens.buffer[start..],
+                );
+                self.tokens.len += sequential_block(Portable, block, slot.member, predictor, spare);
                 if events.position() == position {
-                    self.amend_sequential(start, mask, ac, events);
+                    let ac = token::base(Class::Ac, slot.member);
+                    self.amend_sequential(start, Portable.at_least(block, 1), ac, events);
                 }
-                position += 1;
             }
         }
     }
@@ -332,6 +369,29 @@ impl Tokeniser {
         self.run.held_bits = (self.run.held_bits + held_bits) * u32::from(self.run.len > 0);
         self.tokens.push_raw(refinement.corrections, held_bits);
     }
+}
+
+/// Writes the tokens of a whole block at the start of `spare`, and returns how many.
+#[inline(always)]
+fn sequential_block(
+    kernels: impl Kernels,
+    block: &Block,
+    member: usize,
+    predictor: &mut i16,
+    spare: &mut [u32],
+) -> usize {
+    let [dc, room @ ..] = spare
+        .first_chunk_mut::<{ ROOM + 1 }>()
+        .expect("room was reserved");
+    let difference = block[0].wrapping_sub(core::mem::replace(predictor, block[0]));
+    *dc = token::of_value(token::base(Class::Dc, member), difference);
+    let (mask, ac) = (
+        kernels.at_least(block, 1) & Band::FULL.mask,
+        token::base(Class::Ac, member),
+    );
+    let count = kernels.tokenise(block, mask, Band::FULL, ac, room);
+    room[count % ROOM] = token::new(ac, 0);
+    1 + count + usize::from(mask >> 63 == 0)
 }
 
 /// A block on its way through a refinement scan.
