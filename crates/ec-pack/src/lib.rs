@@ -8,6 +8,7 @@ mod container;
 pub mod context;
 mod error;
 mod general;
+pub mod jpeg;
 mod method;
 mod options;
 mod pending;

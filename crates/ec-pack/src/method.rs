@@ -108,7 +108,7 @@ impl Method {
         }
         output.clear();
         match self {
-            Self::Jpeg => crate::pending::jpeg::decode(payload, len, limits, output)?,
+            Self::Jpeg => crate::jpeg::decode(payload, len, limits, output)?,
             _ => crate::pending::image::decode(payload, len, limits, output)?,
         }
         match output.len() == len {

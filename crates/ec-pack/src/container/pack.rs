@@ -98,7 +98,7 @@ fn encode_picture(
     let start = output.len();
     let is_good = options.resources.run_parallel(|| {
         let is_encoded = match method {
-            Method::Jpeg => crate::pending::jpeg::encode(piece, options, output),
+            Method::Jpeg => crate::jpeg::encode(piece, options, output),
             _ => crate::pending::image::encode(piece, options, output),
         };
         let restores = |payload| {

@@ -57,7 +57,7 @@ impl Frame {
     pub fn sections(&self) -> Result<Vec<(&'static str, usize)>, Error> {
         let mut sections = vec![("header", self.header_len)];
         match self.method {
-            Method::Jpeg => sections.extend(crate::pending::jpeg::sections(self.payload())?),
+            Method::Jpeg => sections.extend(crate::jpeg::sections(self.payload())?),
             _ => sections.push(("data", self.payload().len())),
         }
         sections.push(("checksum", CHECK_BYTES));

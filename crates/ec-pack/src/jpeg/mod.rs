@@ -1,0 +1,121 @@
+//! The `jpeg` codec: which bytes of a file go through the coefficient model, and why not the rest.
+//!
+//! Every picture in the input, be it the main one, a thumbnail or a frame of Motion JPEG, is taken
+//! apart into headers, coefficients and side data. The other bytes are coded as bytes.
+
+mod budget;
+mod index;
+mod inspect;
+mod model;
+mod restore;
+mod search;
+mod stream;
+#[cfg(test)]
+mod tests;
+
+use rayon::prelude::*;
+
+pub use inspect::{Modelled, Picture, inspect};
+
+use self::index::Entry;
+use crate::{Error, Level, Limits, Options, coefficients, varint};
+
+/// The levels by their number in a payload.
+const LEVELS: [Level; 3] = [Level::Fast, Level::Default, Level::Max];
+
+/// Appends the payload for `input`, unless it holds no picture that can be modelled.
+pub(crate) fn encode(input: &[u8], options: &Options, output: &mut Vec<u8>) -> bool {
+    let part_count = |scan_bytes| coefficients::part_count(options.level, scan_bytes);
+    encode_in_parts(input, options, part_count, output)
+}
+
+/// As [`encode`], with `part_count` to say how many parts a picture's scan bytes should make.
+pub(crate) fn encode_in_parts(
+    input: &[u8],
+    options: &Options,
+    part_count: impl Fn(usize) -> usize + Sync,
+    output: &mut Vec<u8>,
+) -> bool {
+    let (level, limits) = (options.level, &options.limits.jpeg);
+    let pictures = search::find(input, limits).pictures;
+    if pictures.is_empty() {
+        return false;
+    }
+    let (parts, (headers, others)) = rayon::join(
+        || -> Vec<_> {
+            let encode = |picture| model::encode(picture, level, &part_count);
+            pictures.par_iter().map(encode).collect()
+        },
+        || {
+            let headers: Vec<u8> = pictures.iter().flat_map(|p| p.headers(input)).collect();
+            let others = search::other_bytes(input, &pictures);
+            (
+                stream::encode(&headers, level),
+                stream::encode(&others, level),
+            )
+        },
+    );
+    let entries: Vec<Entry> = (pictures.iter().zip(&parts))
+        .map(|(picture, parts)| Entry::new(&picture.pieces, parts))
+        .collect();
+    output.push(LEVELS.iter().take_while(|&&other| other != level).count() as u8);
+    output.extend(headers);
+    output.extend(stream::encode(&index::write(&entries), level));
+    output.extend(others);
+    for part in parts.iter().flatten() {
+        output.extend(&part.coefficients);
+    }
+    true
+}
+
+/// A payload cut into its sections, none of them decoded.
+struct Payload<'a> {
+    level: Level,
+    headers: stream::Coded<'a>,
+    index: stream::Coded<'a>,
+    others: stream::Coded<'a>,
+    coefficients: &'a [u8],
+}
+
+impl<'a> Payload<'a> {
+    fn parse(mut input: &'a [u8]) -> Result<Self, Error> {
+        let level = LEVELS.get(usize::from(varint::read_byte(&mut input)?));
+        Ok(Self {
+            level: *level.ok_or_else(|| Error::damaged("unknown JPEG model"))?,
+            headers: stream::Coded::parse(&mut input)?,
+            index: stream::Coded::parse(&mut input)?,
+            others: stream::Coded::parse(&mut input)?,
+            coefficients: input,
+        })
+    }
+}
+
+/// Appends the `len` bytes that `payload` stands for.
+pub(crate) fn decode(
+    payload: &[u8],
+    len: usize,
+    limits: &Limits,
+    output: &mut Vec<u8>,
+) -> Result<(), Error> {
+    let payload = Payload::parse(payload)?;
+    let headers = payload.headers.decode(len)?;
+    let index = payload.index.decode(index::max_len(len))?;
+    let entries = index::read(&index, payload.coefficients, len)?;
+    let restorer = restore::Restorer::new(payload.level, len, &limits.jpeg);
+    let (pictures, others) = rayon::join(
+        || restorer.pictures(&headers, &entries),
+        || payload.others.decode(len),
+    );
+    restore::assemble(&entries, &pictures?, &others?, output)
+}
+
+/// Where the bytes of `payload` go.
+pub(crate) fn sections(payload: &[u8]) -> Result<Vec<(&'static str, usize)>, Error> {
+    let parts = Payload::parse(payload)?;
+    Ok(vec![
+        ("JPEG headers", 1 + parts.headers.coded_len()),
+        ("index and side data", parts.index.coded_len()),
+        ("metadata and other bytes", parts.others.coded_len()),
+        ("coefficients", parts.coefficients.len()),
+    ])
+}

@@ -1,0 +1,148 @@
+//! From a picture's scans to coded coefficients, part by part.
+
+use ec_jpeg_entropy::{Block, Coding, Frame, Plane, Structure, exact};
+
+use super::budget;
+use super::search::Found;
+use crate::Level;
+use crate::coefficients::{self, Component, Layout, STRIPE_MCU_ROWS};
+
+/// Rows of a picture that are coded without the others.
+pub(super) struct Part {
+    pub(super) rows: usize,
+    pub(super) side_data: Vec<u8>,
+    pub(super) coefficients: Vec<u8>,
+}
+
+/// A quantiser that is missing or zero counts as one.
+pub(super) fn layout(structure: &Structure<'_>) -> Layout {
+    let frame = structure.frame();
+    let component = |index| {
+        let (h, v) = frame.sampling(index);
+        let quantisers = structure
+            .quantisers(index)
+            .unwrap_or(&[1; 64])
+            .map(|step| step.max(1));
+        Component { h, v, quantisers }
+    };
+    Layout {
+        components: (0..frame.components.len()).map(component).collect(),
+        mcus_wide: frame.mcus().0,
+    }
+}
+
+/// The number of blocks in `rows` rows of MCUs of one component.
+pub(super) fn stripe_len(frame: &Frame, component: usize, rows: usize) -> usize {
+    let (h, v) = frame.sampling(component);
+    frame.mcus().0 * h * v * rows
+}
+
+pub(super) fn encode(
+    picture: &Found<'_>,
+    level: Level,
+    part_count: impl Fn(usize) -> usize,
+) -> Vec<Part> {
+    let structure = picture.structure();
+    let scan_bytes = budget::scan_bytes(&structure);
+    let splitter = Splitter {
+        frame: structure.frame(),
+        layout: layout(&structure),
+        level,
+        scan_bytes,
+        parts: match structure.frame().coding {
+            Coding::Huffman => part_count(scan_bytes),
+            // Its state is too large to hand over.
+            Coding::Arithmetic => 1,
+        },
+    };
+    splitter.parts_from(exact::Decoder::new(&structure), 0)
+}
+
+struct Splitter<'a> {
+    frame: &'a Frame,
+    layout: Layout,
+    level: Level,
+    scan_bytes: usize,
+    parts: usize,
+}
+
+impl Splitter<'_> {
+    /// Codes part `number`, at whose first row `decoder` stands, and those after it.
+    ///
+    /// Only decoding shows where the next part starts. With threads to spare, one of them reads
+    /// ahead to there, which is many times quicker than modelling.
+    fn parts_from(&self, mut decoder: exact::Decoder<'_>, number: usize) -> Vec<Part> {
+        if decoder.is_finished() {
+            return Vec::new();
+        }
+        let (first, mut later) = if number + 1 < self.parts && rayon::current_num_threads() > 1 {
+            let mut scout = decoder.clone();
+            let scout_ahead = move || {
+                self.skim(&mut scout, number);
+                self.parts_from(scout, number + 1)
+            };
+            let (later, first) = rayon::join(scout_ahead, || self.part(&mut decoder, number));
+            (first, later)
+        } else {
+            (
+                self.part(&mut decoder, number),
+                self.parts_from(decoder, number + 1),
+            )
+        };
+        later.insert(0, first);
+        later
+    }
+
+    fn part(&self, decoder: &mut exact::Decoder<'_>, number: usize) -> Part {
+        let first_row = decoder.row();
+        let mut planes = budget::planes(self.frame, STRIPE_MCU_ROWS);
+        let mut encoder = coefficients::Encoder::new(self.level, &self.layout);
+        self.each_stripe(decoder, number, |decoder| {
+            let rows = decoder.decode_rows(&mut planes);
+            encoder.encode_stripe(&self.stripe(&planes, rows));
+        });
+        Part {
+            rows: decoder.row() - first_row,
+            side_data: decoder.end_part(),
+            coefficients: encoder.finish(),
+        }
+    }
+
+    /// Leaves `decoder` as [`part`](Self::part) would.
+    fn skim(&self, decoder: &mut exact::Decoder<'_>, number: usize) {
+        let mut planes = budget::planes(self.frame, 1);
+        self.each_stripe(decoder, number, |decoder| {
+            for _ in 0..STRIPE_MCU_ROWS {
+                decoder.decode_rows(&mut planes);
+            }
+        });
+        decoder.end_part();
+    }
+
+    /// Has `read` take stripes up to the one that ends nearest to this part's share of the bytes.
+    fn each_stripe<'a>(
+        &self,
+        decoder: &mut exact::Decoder<'a>,
+        number: usize,
+        mut read: impl FnMut(&mut exact::Decoder<'a>),
+    ) {
+        let target = self.scan_bytes / self.parts * (number + 1);
+        let mut before = decoder.bytes_read();
+        while !decoder.is_finished() {
+            read(decoder);
+            decoder.take_warnings();
+            let after = decoder.bytes_read();
+            if number + 1 < self.parts && after + after.saturating_sub(before) / 2 >= target {
+                return;
+            }
+            before = after;
+        }
+    }
+
+    fn stripe<'a>(&self, planes: &'a [Plane], rows: usize) -> Vec<&'a [Block]> {
+        let top = |(index, plane): (usize, &'a Plane)| {
+            &plane.blocks()[..stripe_len(self.frame, index, rows)]
+        };
+        planes.iter().enumerate().map(top).collect()
+    }
+}
