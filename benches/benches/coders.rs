@@ -96,5 +96,12 @@ fn main() {
     both_ways(criterion, "rans1", text, rans1::encode, |bytes, text| {
         rans1::decode(bytes, text).unwrap()
     });
+    both_ways(
+        criterion,
+        "adaptive-huffman",
+        text,
+        ec_huffman::adaptive::encode,
+        |bytes, text| ec_huffman::adaptive::decode(bytes, text).unwrap(),
+    );
     criterion.final_summary();
 }

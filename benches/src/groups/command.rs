@@ -44,13 +44,13 @@ pub(super) fn run(bench: &mut Bench) -> Result {
 }
 
 /// The release binary, and a folder to run it in.
-struct Cli {
-    program: PathBuf,
+pub(super) struct Cli {
+    pub(super) program: PathBuf,
     folder: TempDir,
 }
 
 impl Cli {
-    fn build() -> Result<Self> {
+    pub(super) fn build() -> Result<Self> {
         let mut cargo = Command::new(env!("CARGO"));
         cargo.args(["build", "--release", "--quiet", "--package", "ec-cli"]);
         if !cargo.current_dir(workspace_root()).status()?.success() {
@@ -63,7 +63,7 @@ impl Cli {
         Ok(Self { program, folder })
     }
 
-    fn path(&self, name: &str) -> PathBuf {
+    pub(super) fn path(&self, name: &str) -> PathBuf {
         self.folder.path().join(name)
     }
 

@@ -1,6 +1,7 @@
 //! The list of benchmarks.
 
 mod bytes;
+mod coders;
 mod command;
 mod context;
 mod integers;
@@ -33,4 +34,5 @@ pub const GROUPS: &[Group] = &[
     Group { name: "golomb", title: "Integer codes", each_simd: true, run: integers::golomb },
     Group { name: "bits", title: "Bit reader and writer", each_simd: true, run: integers::bits },
     Group { name: "command", title: "The whole command", each_simd: false, run: command::run },
+    Group { name: "coders", title: "Every coder", each_simd: false, run: coders::run },
 ];
