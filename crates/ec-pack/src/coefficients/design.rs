@@ -1,5 +1,7 @@
 //! What sets the three levels apart. They share all their code.
 
+use super::lanes::LANES;
+use super::network::TILE;
 use crate::Level;
 
 /// The size and habits of one level's model.
@@ -8,23 +10,30 @@ pub(super) struct Design {
     pub(super) level: Level,
     /// The network's inputs, in groups of four.
     pub(super) quads: usize,
+    /// Units in the first hidden layer, and in the second if there is one.
+    pub(super) lower: usize,
+    pub(super) upper: usize,
     /// The signed predictions that the network blends into a mean.
     pub(super) predictions: usize,
-    /// Units in each hidden layer.
-    pub(super) hidden: &'static [usize],
-    /// Logistic distributions in the mixture. A single one is refined by adaptive tables.
+    /// An edge predicts only this many of the frequencies across it.
+    pub(super) edge_depth: usize,
+    /// Distributions in the mixture.
     pub(super) parts: usize,
+    /// Whether the network also gives the shape and the dead zone.
+    pub(super) shaped: bool,
+    /// Whether all weights learn, or only the last layer's.
+    pub(super) deep_learning: bool,
     pub(super) learning: Learning,
     /// The least bytes of scan in a part of a split picture.
     pub(super) part_bytes: usize,
-    pub(super) weights: &'static [u8],
 }
 
 /// How the weights follow the picture.
 #[derive(Clone, Copy)]
 pub(super) struct Learning {
-    /// Step sizes. Zero leaves the weights alone.
-    pub(super) hidden_rate: f32,
+    /// Step sizes.
+    pub(super) first_rate: f32,
+    pub(super) middle_rate: f32,
     pub(super) output_rate: f32,
     pub(super) taps_rate: f32,
     /// Each weight divides its step by the root of a decaying sum of its squared
@@ -37,6 +46,8 @@ pub(super) struct Learning {
 }
 
 impl Design {
+    pub(super) const END_OUTPUT: usize = 0;
+
     pub(super) fn of(level: Level) -> Self {
         match level {
             Level::Fast => FAST,
@@ -45,61 +56,99 @@ impl Design {
         }
     }
 
-    /// Outputs: the end of the block; for each part a scale and the gates; and
-    /// for a mixture, the width of the zero bin and each part's share.
+    /// The inputs of a floating-point first layer, which come in whole vectors.
+    #[inline(always)]
+    pub(super) fn inputs(&self) -> usize {
+        (4 * self.quads).next_multiple_of(LANES)
+    }
+
+    /// The units that feed the last layer.
+    #[inline(always)]
+    pub(super) fn top(&self) -> usize {
+        if self.upper > 0 {
+            self.upper
+        } else {
+            self.lower
+        }
+    }
+
+    /// A part's log scale. The gates of its predictions follow.
+    #[inline(always)]
+    pub(super) fn scale_output(&self, part: usize) -> usize {
+        1 + part * (1 + self.predictions)
+    }
+
+    /// The dead zone and the shape.
+    #[inline(always)]
+    pub(super) fn shape_outputs(&self) -> Option<(usize, usize)> {
+        let first = self.scale_output(self.parts);
+        self.shaped.then_some((first, first + 1))
+    }
+
+    /// The logit of a part's share in a mixture.
+    #[inline(always)]
+    pub(super) fn share_output(&self, part: usize) -> usize {
+        self.scale_output(self.parts) + 2 * usize::from(self.shaped) + part
+    }
+
     #[inline(always)]
     pub(super) fn outputs(&self) -> usize {
-        let mixing = if self.parts > 1 { 1 + self.parts } else { 0 };
-        (1 + self.parts * (1 + self.predictions) + mixing).next_multiple_of(2)
+        self.share_output(if self.parts > 1 { self.parts } else { 0 })
+            .next_multiple_of(TILE)
     }
 }
 
-const FAST: Design = Design {
-    level: Level::Fast,
-    quads: 5,
-    predictions: 2,
-    hidden: &[16],
-    parts: 1,
-    learning: Learning {
-        hidden_rate: 0.0,
-        output_rate: 0.03,
-        taps_rate: 0.0,
-        prior: 100.0,
-        decay: 0.998,
-        eager_steps: 64,
-        period: 16,
-    },
-    part_bytes: 400_000,
-    weights: include_bytes!("weights/fast.bin"),
+const LAST_LAYER_ONLY: Learning = Learning {
+    first_rate: 0.0,
+    middle_rate: 0.0,
+    output_rate: 0.03,
+    taps_rate: 0.0,
+    prior: 100.0,
+    decay: 0.998,
+    eager_steps: 256,
+    period: 4,
 };
 
-const DEFAULT: Design = Design {
+pub(super) const FAST: Design = Design {
+    level: Level::Fast,
+    quads: 3,
+    lower: 8,
+    upper: 0,
+    predictions: 2,
+    edge_depth: 2,
+    parts: 1,
+    shaped: false,
+    deep_learning: false,
+    learning: Learning {
+        eager_steps: 32,
+        period: 32,
+        ..LAST_LAYER_ONLY
+    },
+    part_bytes: 400_000,
+};
+
+pub(super) const DEFAULT: Design = Design {
     level: Level::Default,
     quads: 12,
+    lower: 16,
     predictions: 4,
-    hidden: &[16],
-    parts: 1,
-    learning: Learning {
-        hidden_rate: 0.0,
-        output_rate: 0.03,
-        taps_rate: 0.0,
-        prior: 100.0,
-        decay: 0.998,
-        eager_steps: 512,
-        period: 2,
-    },
+    edge_depth: 8,
+    shaped: true,
+    learning: LAST_LAYER_ONLY,
     part_bytes: 900_000,
-    weights: include_bytes!("weights/default.bin"),
+    ..FAST
 };
 
 const MAX: Design = Design {
     level: Level::Max,
     quads: 16,
-    predictions: 4,
-    hidden: &[48, 32],
+    lower: 48,
+    upper: 32,
     parts: 2,
+    deep_learning: true,
     learning: Learning {
-        hidden_rate: 0.02,
+        first_rate: 0.02,
+        middle_rate: 0.005,
         output_rate: 0.02,
         taps_rate: 0.01,
         prior: 100.0,
@@ -108,5 +157,5 @@ const MAX: Design = Design {
         period: 1,
     },
     part_bytes: 1_400_000,
-    weights: include_bytes!("weights/max.bin"),
+    ..DEFAULT
 };

@@ -1,212 +1,204 @@
-//! The distribution that the network's outputs describe, and its gradient.
+//! The distribution that the network's outputs describe.
 //!
-//! A coefficient is a logistic variable, or a mixture of them, rounded to an
-//! integer. Powers are of two throughout: a part's cumulative distribution is
-//! `1 / (1 + 2^((mean - x) / scale))`.
+//! A coefficient is a continuous variable rounded to an integer. At `z` scales
+//! from its mean, the odds against lying further out are
+//!
+//! ```text
+//! (1 + z/8 + shape z^2)^8
+//! ```
+//!
+//! With a shape of 1/128 that is close to `e^z`, a logistic distribution; less gives
+//! heavy tails and more a nearly normal one. Unlike an exponential it is cheap,
+//! square roots invert it, and rounding cannot make it fall, so that the
+//! intervals of two values never overlap.
 
 use super::design::Design;
-use super::lanes::{Floats, Isa};
-use super::predictors::LINEAR;
+use super::lanes::{Floats, Ints, Isa};
 
 pub(super) const MAX_PARTS: usize = 3;
-pub(super) const LEAST_LOG_SCALE: f32 = -4.75;
-const GREATEST_LOG_SCALE: f32 = 12.0;
-/// How far the edges of the zero bin can move, either way.
-const DEAD_ZONE_RANGE: f32 = 0.4375;
+const LOG_SCALES: (f32, f32) = (-5.0, 11.0);
 
-/// The output that says whether the block has ended.
-pub(super) const END_OUTPUT: usize = 0;
+/// An output that stands for `offset + gain * output`, kept within bounds.
+#[derive(Clone, Copy)]
+pub(super) struct Bounded {
+    offset: f32,
+    pub(super) gain: f32,
+    bounds: (f32, f32),
+}
 
+impl Bounded {
+    #[inline(always)]
+    pub(super) fn unbounded<S: Isa>(self, output: Floats<S>) -> Floats<S> {
+        output * self.gain + self.offset
+    }
+
+    #[inline(always)]
+    fn of<S: Isa>(self, output: Floats<S>) -> Floats<S> {
+        self.unbounded(output).clamp(self.bounds.0, self.bounds.1)
+    }
+}
+
+pub(super) const DEAD_ZONE: Bounded = Bounded {
+    offset: 0.0,
+    gain: 0.125,
+    bounds: (-0.4375, 0.4375),
+};
+pub(super) const SHAPE: Bounded = Bounded {
+    offset: 1.0 / 128.0,
+    gain: 1.0 / 64.0,
+    bounds: (0.0, 0.125),
+};
+
+/// One distribution of a mixture.
 #[derive(Clone, Copy)]
 pub(super) struct Part<S: Isa> {
     pub(super) mean: Floats<S>,
-    pub(super) log_scale: Floats<S>,
     pub(super) inverse_scale: Floats<S>,
     pub(super) share: Floats<S>,
 }
 
+#[derive(Clone, Copy)]
 pub(super) struct Distribution<S: Isa> {
-    parts: [Part<S>; MAX_PARTS],
-    count: usize,
+    /// The probability that the block has ended, where it may have.
+    pub(super) end: Floats<S>,
+    pub(super) parts: [Part<S>; MAX_PARTS],
     /// How much wider than 1 the zero bin is on each side: some encoders round towards zero.
     pub(super) dead_zone: Floats<S>,
-    /// Averages over the parts.
+    pub(super) shape: Floats<S>,
     pub(super) mean: Floats<S>,
-    pub(super) log_scale: Floats<S>,
-}
-
-/// Rounds to a multiple of 2^-14, so that no product further on is subnormal, which is slow.
-#[inline(always)]
-fn coarse<S: Isa>(gradient: Floats<S>, limit: f32) -> Floats<S> {
-    (gradient.clamp(-limit, limit) + 768.0) - 768.0
 }
 
 impl<S: Isa> Distribution<S> {
-    pub(super) fn new(isa: S, design: &Design) -> Self {
-        let (zero, one) = (Floats::zero(isa), Floats::splat(isa, 1.0));
-        let part = Part {
-            mean: zero,
-            log_scale: zero,
-            inverse_scale: one,
-            share: one,
-        };
-        Self {
-            parts: [part; MAX_PARTS],
-            count: design.parts,
-            dead_zone: zero,
-            mean: zero,
-            log_scale: zero,
-        }
-    }
-
     #[inline(always)]
-    pub(super) fn parts(&self) -> &[Part<S>] {
-        &self.parts[..self.count]
-    }
-
-    #[inline(always)]
-    pub(super) fn set(
-        &mut self,
+    pub(super) fn new(
+        design: &Design,
         outputs: &[Floats<S>],
         predictions: &[Floats<S>],
         base: Floats<S>,
-    ) {
-        let each = 1 + predictions.len();
-        for (index, part) in self.parts[..self.count].iter_mut().enumerate() {
-            let outputs = &outputs[1 + index * each..][..each];
-            let mut mean = base;
-            for (&gate, &prediction) in outputs[1..].iter().zip(predictions) {
-                mean += gate * prediction;
-            }
-            part.mean = mean.clamp(-32768.0, 32767.0);
-            part.log_scale = outputs[0].clamp(LEAST_LOG_SCALE, GREATEST_LOG_SCALE);
-        }
-        (self.mean, self.log_scale) = (self.parts[0].mean, self.parts[0].log_scale);
-        if self.count > 1 {
-            self.mix(&outputs[1 + self.count * each..]);
-        }
-    }
-
-    #[inline(always)]
-    fn mix(&mut self, outputs: &[Floats<S>]) {
-        let zero = Floats::zero(self.mean.isa());
-        self.dead_zone = (outputs[0].sigmoid() - 0.5) * (2.0 * DEAD_ZONE_RANGE);
-        let mut total = zero;
-        for (part, logit) in self.parts[..self.count].iter_mut().zip(&outputs[1..]) {
-            part.share = logit.clamp(-12.0, 12.0).exp2();
-            total += part.share;
-        }
-        (self.mean, self.log_scale) = (zero, zero);
-        for part in &mut self.parts[..self.count] {
-            part.share = part.share / total;
-            part.inverse_scale = (zero - part.log_scale).exp2();
-            self.mean += part.mean * part.share;
-            self.log_scale += part.log_scale * part.share;
-        }
-        self.log_scale = self.log_scale.at_least(LEAST_LOG_SCALE);
-    }
-
-    /// Writes the gradient of the values' log probability with respect to every
-    /// output but the first, and returns it with respect to the linear predictions.
-    /// It is zero in the lanes where `weight` is.
-    #[inline(always)]
-    pub(super) fn gradient(
-        &self,
-        (values, weight): (Floats<S>, Floats<S>),
-        predictions: &[Floats<S>],
-        outputs: &[Floats<S>],
-        gradients: &mut [Floats<S>],
-    ) -> [Floats<S>; LINEAR] {
-        let zero = Floats::zero(values.isa());
-        let (lower, upper) = (zero_bin_side(values - 0.5), zero_bin_side(values + 0.5));
-        let edges = [lower * self.dead_zone - 0.5, upper * self.dead_zone + 0.5];
-        let mut bins = [Bin {
-            probability: zero,
-            by_mean: zero,
-            by_scale: zero,
-            by_edges: [zero; 2],
+    ) -> Self {
+        let (zero, one) = (Floats::zero(base.isa()), Floats::splat(base.isa(), 1.0));
+        let mut parts = [Part {
+            mean: zero,
+            inverse_scale: one,
+            share: one,
         }; MAX_PARTS];
-        let mut total = zero + 1e-12;
-        for (bin, part) in bins.iter_mut().zip(self.parts()) {
-            *bin = Bin::new(part, values, edges);
-            total += bin.probability * part.share;
+        for index in 0..design.parts {
+            let first = design.scale_output(index);
+            let mut mean = base;
+            for prediction in 0..design.predictions {
+                mean += outputs[first + 1 + prediction] * predictions[prediction];
+            }
+            parts[index].mean = mean.clamp(-32768.0, 32767.0);
+            parts[index].inverse_scale =
+                (zero - outputs[first].clamp(LOG_SCALES.0, LOG_SCALES.1)).rough_exp2();
         }
+        let mut mean = parts[0].mean;
+        if design.parts > 1 {
+            let mut total = zero;
+            for index in 0..design.parts {
+                parts[index].share = outputs[design.share_output(index)]
+                    .clamp(-12.0, 12.0)
+                    .rough_exp2();
+                total += parts[index].share;
+            }
+            mean = zero;
+            for part in &mut parts[..design.parts] {
+                part.share = part.share / total;
+                mean += part.mean * part.share;
+            }
+        }
+        let (dead_zone, shape) = match design.shape_outputs() {
+            Some((dead_zone, shape)) => {
+                (DEAD_ZONE.of(outputs[dead_zone]), SHAPE.of(outputs[shape]))
+            }
+            None => (zero, zero),
+        };
+        let odds = outputs[Design::END_OUTPUT].clamp(-14.0, 10.0).rough_exp2();
+        Self {
+            end: odds / (odds + 1.0),
+            parts,
+            dead_zone,
+            shape,
+            mean,
+        }
+    }
 
-        let (each, scale) = (1 + predictions.len(), weight / total);
-        let (mut by_linear, mut by_dead_zone) = ([zero; LINEAR], zero);
-        for (index, (bin, part)) in bins.iter().zip(self.parts()).enumerate() {
-            let (first, scale) = (1 + index * each, scale * part.share);
-            gradients[first] = coarse(bin.by_scale * scale, 6.0);
-            let by_mean = bin.by_mean * scale;
-            for (gradient, &prediction) in gradients[first + 1..].iter_mut().zip(predictions) {
-                *gradient = coarse(by_mean * prediction, 6.0);
-            }
-            for prediction in 0..LINEAR {
-                by_linear[prediction] += by_mean * outputs[first + 1 + prediction];
-            }
-            if self.count > 1 {
-                by_dead_zone += (bin.by_edges[0] * lower + bin.by_edges[1] * upper) * scale;
-                gradients[2 + self.count * each + index] =
-                    coarse(bin.probability * scale - part.share * weight, 1.0);
-            }
+    /// The probability of a value below `value`.
+    #[inline(always)]
+    pub(super) fn below(&self, design: &Design, value: Floats<S>) -> Floats<S> {
+        let mut edge = value - 0.5;
+        if design.shaped {
+            edge += zero_bin_side(edge) * self.dead_zone;
         }
-        if self.count > 1 {
-            let room = zero + DEAD_ZONE_RANGE * DEAD_ZONE_RANGE - self.dead_zone * self.dead_zone;
-            gradients[1 + self.count * each] =
-                coarse(by_dead_zone * room * (0.35 / DEAD_ZONE_RANGE), 6.0);
+        if design.parts == 1 {
+            return self.cumulative(design, (edge - self.mean) * self.parts[0].inverse_scale);
         }
-        by_linear
+        let mut sum = Floats::zero(value.isa());
+        for part in &self.parts[..design.parts] {
+            sum += self.cumulative(design, (edge - part.mean) * part.inverse_scale) * part.share;
+        }
+        sum
+    }
+
+    /// The eighth root of the odds, at a `distance` that is not negative.
+    #[inline(always)]
+    pub(super) fn root_of_odds(&self, design: &Design, distance: Floats<S>) -> Floats<S> {
+        if design.shaped {
+            (self.shape * distance + 0.125) * distance + 1.0
+        } else {
+            distance * 0.125 + 1.0
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn cumulative(&self, design: &Design, z: Floats<S>) -> Floats<S> {
+        let root = self.root_of_odds(design, z.abs().at_most(128.0));
+        let one = Floats::splat(z.isa(), 1.0);
+        let tail = one / (root.squared().squared().squared() + 1.0);
+        z.bits().below(0).select(tail, one - tail)
+    }
+
+    /// For a single part: the value that holds the point with odds of `below`
+    /// to `above`. Rounding errors can make it miss, so it is only a guess.
+    #[inline(always)]
+    pub(super) fn quantile(
+        &self,
+        design: &Design,
+        below: Floats<S>,
+        above: Floats<S>,
+    ) -> Floats<S> {
+        let side = below - above;
+        let is_low = side.bits().below(0);
+        let rise = (is_low.select(above, below) / is_low.select(below, above))
+            .sqrt()
+            .sqrt()
+            .sqrt()
+            - 1.0;
+        let inverse_scale = self.parts[0].inverse_scale;
+        let distance = if design.shaped {
+            rise / (((self.shape * rise + 1.0 / 256.0).sqrt() + 1.0 / 16.0) * inverse_scale)
+        } else {
+            rise * (Floats::splat(side.isa(), 8.0) / inverse_scale)
+        };
+        let mut point = self.mean + distance.times_sign_of(side);
+        if design.shaped {
+            point = point
+                - self
+                    .dead_zone
+                    .times_sign_of(point)
+                    .only(is_inside_one(point));
+        }
+        point.clamp(-32768.0, 32767.0).round()
     }
 }
 
-/// The gradient of the end flag's log probability, in the lanes where `weight` is 1.
 #[inline(always)]
-pub(super) fn end_gradient<S: Isa>(
-    probability: Floats<S>,
-    ended: Floats<S>,
-    weight: Floats<S>,
-) -> Floats<S> {
-    coarse((ended - probability) * weight, 1.0)
+fn is_inside_one<S: Isa>(point: Floats<S>) -> Ints<S> {
+    point.abs().bits().below(1.0_f32.to_bits() as i32)
 }
 
 /// 1 at the upper edge of the zero bin, -1 at its lower edge, and 0 at any other edge.
 #[inline(always)]
 pub(super) fn zero_bin_side<S: Isa>(edge: Floats<S>) -> Floats<S> {
-    (edge * 2.0).only((edge.abs() - 1.0).bits().below(0))
-}
-
-/// One part's probability of a value, and its derivatives over `ln 2`.
-#[derive(Clone, Copy)]
-struct Bin<S: Isa> {
-    probability: Floats<S>,
-    by_mean: Floats<S>,
-    by_scale: Floats<S>,
-    by_edges: [Floats<S>; 2],
-}
-
-impl<S: Isa> Bin<S> {
-    /// `edges` are relative to the value.
-    #[inline(always)]
-    fn new(part: &Part<S>, value: Floats<S>, edges: [Floats<S>; 2]) -> Self {
-        let zero = Floats::zero(value.isa());
-        let inverse = (zero - part.log_scale).exp2();
-        // An outlier is pulled in, so that it still has a gradient.
-        let distance = (value - part.mean) * inverse;
-        let excess = (distance.abs() - (inverse * 0.5 + 14.0)).at_least(0.0);
-        let distance = distance - excess.times_sign_of(distance);
-        let (lower, upper) = (distance + edges[0] * inverse, distance + edges[1] * inverse);
-        // Mirrored into the left tail, where floats are precise.
-        let at_lower = (zero - lower.times_sign_of(distance)).sigmoid();
-        let at_upper = (zero - upper.times_sign_of(distance)).sigmoid();
-        let (lower_density, upper_density) = (
-            at_lower - at_lower * at_lower,
-            at_upper - at_upper * at_upper,
-        );
-        Self {
-            probability: (at_upper - at_lower).abs(),
-            by_mean: (lower_density - upper_density) * inverse,
-            by_scale: (lower * lower_density - upper * upper_density) * std::f32::consts::LN_2,
-            by_edges: [zero - lower_density * inverse, upper_density * inverse],
-        }
-    }
+    (edge + edge).only(is_inside_one(edge))
 }

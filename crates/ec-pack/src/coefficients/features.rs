@@ -5,9 +5,11 @@
 //! Signs reach the mean only through the predictions, which the network gates.
 //! Each level uses the quads of the level below, and more.
 
+use super::design::Design;
 use super::geometry::{Class, POSITIONS, Position, Steps};
 use super::lanes::{Floats, Ints, Isa};
 use super::predictors::{LINEAR, Predictors};
+use super::symbols::Outcome;
 use super::wavefront::{Blocks, CARRIED_DC, Window};
 use crate::Level;
 
@@ -48,6 +50,18 @@ struct Line<S: Isa> {
     agreement: Floats<S>,
 }
 
+impl<S: Isa> Line<S> {
+    #[inline(always)]
+    fn new(isa: S) -> Self {
+        let zero = Floats::zero(isa);
+        Self {
+            own: zero,
+            neighbour: zero,
+            agreement: zero,
+        }
+    }
+}
+
 /// Sums over the block so far, in quantised units. Most of them decay.
 #[derive(Clone, Copy)]
 struct Running<S: Isa> {
@@ -59,19 +73,13 @@ struct Running<S: Isa> {
     misses: Floats<S>,
     guides_long: Floats<S>,
     agreements: [Floats<S>; MAX_PREDICTIONS],
-    rows: [Line<S>; 8],
-    columns: [Line<S>; 8],
 }
 
 impl<S: Isa> Running<S> {
     #[inline(always)]
     fn new(isa: S) -> Self {
         let zero = Floats::zero(isa);
-        let lines = [Line {
-            own: zero,
-            neighbour: zero,
-            agreement: zero,
-        }; 8];
+
         Self {
             zero_run: zero,
             own_short: zero,
@@ -81,20 +89,20 @@ impl<S: Isa> Running<S> {
             misses: zero,
             guides_long: zero,
             agreements: [zero; MAX_PREDICTIONS],
-            rows: lines,
-            columns: lines,
         }
     }
 }
 
 /// The inputs and predictions for one component, and the sums behind them.
 pub(super) struct Features<S: Isa> {
-    level: Level,
     class: Class,
+    is_guided: bool,
     steps: Steps,
     /// For each zig-zag position, the quad that depends on the quantisers alone.
     settings: [i32; 64],
     running: Running<S>,
+    rows: [Line<S>; 8],
+    columns: [Line<S>; 8],
     /// For each zig-zag position, a decaying sum along the row of blocks.
     wide: [Floats<S>; 64],
     pub(super) guides: [Box<Blocks<S>>; GUIDES],
@@ -109,14 +117,16 @@ const fn carried(guide: usize) -> [usize; 3] {
 }
 
 impl<S: Isa> Features<S> {
-    pub(super) fn new(isa: S, level: Level) -> Self {
+    pub(super) fn new(isa: S) -> Self {
         let zero = Floats::zero(isa);
         Self {
-            level,
+            is_guided: false,
             class: Class::Luma,
             steps: Steps::new([1.0; 64]),
             settings: [0; 64],
             running: Running::new(isa),
+            rows: [Line::new(isa); 8],
+            columns: [Line::new(isa); 8],
             wide: [zero; 64],
             guides: std::array::from_fn(|_| Blocks::new(isa)),
             quads: [zero.bits(); MAX_QUADS],
@@ -124,12 +134,13 @@ impl<S: Isa> Features<S> {
         }
     }
 
-    pub(super) fn start_band(&mut self, component: usize, steps: &Steps) {
+    pub(super) fn start_band(&mut self, level: Level, component: usize, steps: &Steps) {
         self.class = if component == 0 {
             Class::Luma
         } else {
             Class::Chroma
         };
+        self.is_guided = self.class == Class::Chroma && level != Level::Fast;
         self.steps = *steps;
         self.wide = [Floats::zero(self.wide[0].isa()); 64];
         // Eighths of an octave, read from the bits of the float.
@@ -150,12 +161,21 @@ impl<S: Isa> Features<S> {
 
     #[inline(always)]
     pub(super) fn is_guided(&self) -> bool {
-        self.class == Class::Chroma && self.level != Level::Fast
+        self.is_guided
     }
 
     #[inline(always)]
-    pub(super) fn start_block(&mut self, window: &mut Window<S>) {
-        self.running = Running::new(window.at_border.isa());
+    pub(super) fn class(&self) -> Class {
+        self.class
+    }
+
+    #[inline(always)]
+    pub(super) fn start_block(&mut self, level: Level, window: &mut Window<S>) {
+        let isa = window.at_border.isa();
+        self.running = Running::new(isa);
+        if level != Level::Fast {
+            (self.rows, self.columns) = ([Line::new(isa); 8], [Line::new(isa); 8]);
+        }
         if self.is_guided() {
             for guide in 0..GUIDES {
                 let [dc, products, squares] = carried(guide);
@@ -188,6 +208,7 @@ impl<S: Isa> Features<S> {
     #[inline(always)]
     pub(super) fn gather(
         &mut self,
+        design: &Design,
         window: &Window<S>,
         predictors: &Predictors<S>,
         position: Position,
@@ -195,20 +216,20 @@ impl<S: Isa> Features<S> {
         let unit = self.unit(position);
         for prediction in 0..LINEAR {
             self.predictions[prediction] =
-                predictors.predict(window, self.class, position, prediction) * unit;
+                predictors.predict(design, window, (self.class, position), prediction) * unit;
         }
-        self.gather_fast(window, position, 3.0 * unit);
-        if self.level != Level::Fast {
+        self.gather_fast(design, window, position, 3.0 * unit);
+        if design.level != Level::Fast {
             self.predict_from_others(window, position, unit);
             self.gather_default(window, position, 3.0 * unit);
         }
-        if self.level == Level::Max {
+        if design.level == Level::Max {
             self.gather_max(window, position, 3.0 * unit);
         }
     }
 
     #[inline(always)]
-    fn gather_fast(&mut self, window: &Window<S>, position: Position, gain: f32) {
+    fn gather_fast(&mut self, design: &Design, window: &Window<S>, position: Position, gain: f32) {
         let (at, zigzag, own, running) = (
             position.natural(),
             position.zigzag(),
@@ -216,31 +237,24 @@ impl<S: Isa> Features<S> {
             &self.running,
         );
         let beside = window.left.values[at].abs() + window.up.values[at].abs();
-        let nearby = (beside + window.up_right.values[at].abs()) * gain;
-        self.wide[zigzag] = self.wide[zigzag] * 0.75 + nearby;
+        self.wide[zigzag] = self.wide[zigzag] * 0.75 + beside * gain;
         let before = (own.values[position.offset(0, -1)].abs()
             + own.values[position.offset(-1, 0)].abs())
             * gain;
-        let edges = (self.predictions[0] + self.predictions[1]).abs() * 6.0;
-        let (row, column) = (
-            &running.rows[position.row()],
-            &running.columns[position.column()],
-        );
-        self.quads[0] = (window.at_border & (32 << 24)) + self.settings[zigzag];
-        self.quads[1] = window.left.summaries[zigzag];
-        self.quads[2] = window.up.summaries[zigzag];
-        self.quads[3] = quad([
+        self.quads[0] = self.wide[zigzag].log_byte::<2>()
+            | running.neighbours_long.log_byte::<3>()
+            | self.settings[zigzag] & 0xFFFF;
+        self.quads[1] = quad([
             before,
             running.zero_run,
             running.own_short,
             running.own_long,
         ]);
-        self.quads[4] = quad([
-            self.wide[zigzag],
-            running.neighbours_long,
-            edges,
-            row.own + column.own,
-        ]);
+        self.quads[2] = window.left.summaries[zigzag];
+        self.quads[3] = window.up.summaries[zigzag];
+        if design.level == Level::Fast {
+            self.quads[2] = self.quads[2] | self.quads[3] << 16;
+        }
     }
 
     /// Luma looks at the upper corners. Chroma scales each guide by the slope seen nearby.
@@ -262,10 +276,7 @@ impl<S: Isa> Features<S> {
     #[inline(always)]
     fn gather_default(&mut self, window: &Window<S>, position: Position, gain: f32) {
         let (zigzag, running, own) = (position.zigzag(), &self.running, &window.own);
-        let (row, column) = (
-            &running.rows[position.row()],
-            &running.columns[position.column()],
-        );
+        let (row, column) = (&self.rows[position.row()], &self.columns[position.column()]);
         let [top, side, third, fourth, ..] = self.predictions;
         let others = if self.is_guided() {
             [&self.guides[0], &self.guides[1]]
@@ -283,7 +294,11 @@ impl<S: Isa> Features<S> {
             (own.misses[position.offset(0, -1)] + own.misses[position.offset(-1, 0)]) * gain;
         let (row_agreement, column_agreement) = (row.agreement, column.agreement);
         let agreements = &running.agreements;
+        let edges = (top + side).abs() * 6.0;
         let quads = [
+            (window.at_border & (32 << 8)) + (self.settings[zigzag] >> 16)
+                | edges.log_byte::<2>()
+                | (row.own + column.own).log_byte::<3>(),
             others[0].summaries[zigzag],
             others[1].summaries[zigzag],
             quad([transposed, two_before, diagonal, missed]),
@@ -307,16 +322,13 @@ impl<S: Isa> Features<S> {
                 own.values[position.offset(-1, -1)].abs() * gain,
             ]),
         ];
-        self.quads[5..12].copy_from_slice(&quads);
+        self.quads[4..12].copy_from_slice(&quads);
     }
 
     #[inline(always)]
     fn gather_max(&mut self, window: &Window<S>, position: Position, gain: f32) {
-        let (zigzag, running, own) = (position.zigzag(), &self.running, &window.own);
-        let (row, column) = (
-            &running.rows[position.row()],
-            &running.columns[position.column()],
-        );
+        let (zigzag, own) = (position.zigzag(), &window.own);
+        let (row, column) = (&self.rows[position.row()], &self.columns[position.column()]);
         let [top, side, third, fourth, ..] = self.predictions;
         let (before, above) = (position.offset(0, -1), position.offset(-1, 0));
         let (after, below) = (position.offset(0, 1), position.offset(1, 0));
@@ -355,16 +367,17 @@ impl<S: Isa> Features<S> {
         self.quads[12..16].copy_from_slice(&quads);
     }
 
-    /// Takes in the coded values, which are zero in the lanes outside `coded`.
+    /// Takes in what was coded.
     #[inline(always)]
     pub(super) fn record(
         &mut self,
+        design: &Design,
         window: &mut Window<S>,
         position: Position,
-        values: Ints<S>,
+        outcome: &Outcome<S>,
         mean: Floats<S>,
-        coded: Ints<S>,
     ) {
+        let Outcome { values, coded, .. } = *outcome;
         let at = position.natural();
         let (step, gain) = (self.steps.size[at], 3.0 * self.steps.inverse[at]);
         let value = values.float() - self.base(window, position);
@@ -373,7 +386,6 @@ impl<S: Isa> Features<S> {
             window.own.carry[CARRIED_DC] = values.float() * step;
         }
         window.own.values[at] = value * step;
-        window.own.misses[at] = miss * step;
 
         let (left, up) = (
             window.left.values[at].abs() * gain,
@@ -385,15 +397,16 @@ impl<S: Isa> Features<S> {
         running.own_short = running.own_short * 0.625 + size;
         running.own_long = running.own_long * 0.875 + size;
         running.neighbours_long = running.neighbours_long * 0.875 + (left + up);
-        let (row, column) = (
-            &mut running.rows[position.row()],
-            &mut running.columns[position.column()],
-        );
-        row.own = row.own * 0.75 + size;
-        column.own = column.own * 0.75 + size;
-        if self.level == Level::Fast {
+        if design.level == Level::Fast {
             return;
         }
+        let (row, column) = (
+            &mut self.rows[position.row()],
+            &mut self.columns[position.column()],
+        );
+        window.own.misses[at] = miss * step;
+        row.own = row.own * 0.75 + size;
+        column.own = column.own * 0.75 + size;
         row.neighbour = row.neighbour * 0.75 + left;
         column.neighbour = column.neighbour * 0.75 + up;
         running.neighbours_short = running.neighbours_short * 0.625 + (left + up);

@@ -39,6 +39,8 @@ pub(super) fn basis(frequency: usize, sample: usize) -> f32 {
 
 /// Only these low frequencies of a block survive shrinking to any useful degree.
 const KEPT: usize = 4;
+/// The zig-zag length that holds them, when both directions shrink.
+const KEPT_LENGTH: usize = 25;
 
 /// `[block][its frequency][frequency of the result]`, for averaging `ratio` blocks into one.
 fn shrinking(ratio: usize) -> Vec<[[f32; 8]; KEPT]> {
@@ -91,11 +93,15 @@ impl Source<'_> {
         }
         let zero = Floats::zero(scratch.last.isa());
         let rows = if down.len() == 1 { 8 } else { KEPT };
+        let (mut values, mut stale) = ([zero; 64], 0);
         for (below, vertical) in down.iter().enumerate() {
             let mut shrunk = [zero; 64];
             for (right, horizontal) in across.iter().enumerate() {
-                let mut values = [zero; 64];
-                self.dequantise(below, right, scratch, &mut values);
+                let length = self.dequantise(below, right, scratch, &mut values);
+                for position in POSITIONS.iter().take(stale).skip(length) {
+                    values[position.natural()] = zero;
+                }
+                stale = length;
                 for row in 0..rows {
                     add_shrunk(
                         &values[8 * row..],
@@ -139,6 +145,11 @@ impl Source<'_> {
                 lanes: self.lanes,
             },
         );
+        let length = length.min(if across > 1 && down > 1 {
+            KEPT_LENGTH
+        } else {
+            64
+        });
         for position in &POSITIONS[..length] {
             let at = position.natural();
             values[at] = scratch.get(position.zigzag()).float() * self.steps.size[at];

@@ -15,6 +15,7 @@ mod design;
 mod distribution;
 mod features;
 mod geometry;
+mod gradient;
 mod guide;
 mod lanes;
 mod model;
@@ -22,7 +23,7 @@ mod network;
 mod predictors;
 mod rans;
 mod symbols;
-mod tables;
+
 #[cfg(feature = "train")]
 pub mod train;
 mod wavefront;
@@ -69,17 +70,16 @@ fn new_model(level: Level, layout: &Layout, simd: Simd) -> Box<dyn StripeModel> 
     let design = Design::of(level);
     match simd {
         #[cfg(target_arch = "x86_64")]
-        Simd::Avx512(isa) => Box::new(Model::built_in(isa, design, layout)),
+        Simd::Avx512(isa) => Model::built_in(isa, design, layout),
         #[cfg(target_arch = "x86_64")]
-        Simd::Avx2(isa) => Box::new(Model::built_in(isa, design, layout)),
-        _ => Box::new(Model::built_in(lanes::Portable, design, layout)),
+        Simd::Avx2(isa) => Model::built_in(isa, design, layout),
+        _ => Model::built_in(lanes::Portable, design, layout),
     }
 }
 
 /// Codes the stripes of one part, from the top down.
 pub(crate) struct Encoder {
     model: Box<dyn StripeModel>,
-    coder: rans::Encoder,
 }
 
 impl Encoder {
@@ -90,27 +90,24 @@ impl Encoder {
     pub(crate) fn with_simd(level: Level, layout: &Layout, simd: Simd) -> Self {
         Self {
             model: new_model(level, layout, simd),
-            coder: rans::Encoder::default(),
         }
     }
 
     /// Takes whole rows of blocks, one slice for each component.
     pub(crate) fn encode_stripe(&mut self, planes: &[&[Block]]) {
-        let coded = self
-            .model
-            .code(&mut Stripe::Encode(&mut self.coder, planes));
+        let coded = self.model.code(&mut Stripe::Encode(planes));
         debug_assert!(coded.is_ok(), "only decoding can fail");
     }
 
-    pub(crate) fn finish(self) -> Vec<u8> {
-        self.coder.finish()
+    pub(crate) fn finish(mut self) -> Vec<u8> {
+        self.model.finish()
     }
 }
 
 /// Restores what an [`Encoder`] was given.
 pub(crate) struct Decoder<'a> {
     model: Box<dyn StripeModel>,
-    coder: rans::Decoder<'a>,
+    coder: rans::Input<'a>,
 }
 
 impl<'a> Decoder<'a> {
@@ -121,7 +118,7 @@ impl<'a> Decoder<'a> {
     pub(crate) fn with_simd(level: Level, layout: &Layout, input: &'a [u8], simd: Simd) -> Self {
         Self {
             model: new_model(level, layout, simd),
-            coder: rans::Decoder::new(input),
+            coder: rans::Input::new(input),
         }
     }
 

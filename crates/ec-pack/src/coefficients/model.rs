@@ -1,31 +1,30 @@
 //! The loops: components, bands of rows, steps of the wavefront, positions.
 
-use super::design::Design;
-use super::distribution::{Distribution, END_OUTPUT, end_gradient};
+use super::design::{DEFAULT, Design, FAST};
+use super::distribution::Distribution;
 use super::features::{Features, GUIDES};
 use super::geometry::{Class, POSITIONS, Position, Steps};
 use super::guide::{Guide, Source};
-use super::lanes::{Floats, Ints, Isa, LANES, LaneSet};
-use super::network::Network;
+use super::lanes::{Floats, Ints, Isa, LANES};
+use super::network::{MAX_OUTPUTS, Network, Step};
 use super::predictors::Predictors;
-use super::rans::{self, Coder};
-use super::symbols::{Bins, code_ends};
-use super::tables::Tables;
+use super::rans::{Decoder, Encoder, Input};
+use super::symbols::{Outcome, Slots};
 use super::wavefront::{Addresses, Band, Edge, LAG, Sideways, Window};
 use super::weights::Weights;
 use super::{Block, Layout};
-use crate::Error;
+use crate::{Error, Level};
 
-/// A coder, and the blocks of each component that go into it or come out.
+/// The blocks of each component, to be encoded or to be decoded from an input.
 pub(super) enum Stripe<'a, 'b, 'c> {
-    Encode(&'a mut rans::Encoder, &'a [&'b [Block]]),
-    Decode(&'a mut rans::Decoder<'c>, &'a mut [&'b mut [Block]]),
+    Encode(&'a [&'b [Block]]),
+    Decode(&'a mut Input<'c>, &'a mut [&'b mut [Block]]),
 }
 
 impl Stripe<'_, '_, '_> {
     fn plane(&self, component: usize) -> &[Block] {
         match self {
-            Self::Encode(_, planes) => planes[component],
+            Self::Encode(planes) => planes[component],
             Self::Decode(_, planes) => planes[component],
         }
     }
@@ -33,7 +32,10 @@ impl Stripe<'_, '_, '_> {
 
 /// A [`Model`] on any instruction set.
 pub(super) trait StripeModel: Send {
+    /// Only decoding can fail.
     fn code(&mut self, stripe: &mut Stripe) -> Result<(), Error>;
+    /// The bytes of all stripes encoded.
+    fn finish(&mut self) -> Vec<u8>;
 }
 
 struct ComponentState {
@@ -46,27 +48,19 @@ struct ComponentState {
     age: usize,
 }
 
-/// The lanes in which a position had an end flag, and a coefficient.
-#[derive(Clone, Copy)]
-struct Outcome<S: Isa> {
-    asked: LaneSet,
-    coded: LaneSet,
-    end_probability: Floats<S>,
-    values: Ints<S>,
-}
-
 pub(super) struct Model<S: Isa> {
     isa: S,
     pub(super) design: Design,
     pub(super) network: Network<S>,
     pub(super) predictors: Predictors<S>,
-    pub(super) tables: Tables<S>,
+    outputs: [Floats<S>; MAX_OUTPUTS],
+    gradients: [Floats<S>; MAX_OUTPUTS],
     components: Vec<ComponentState>,
     window: Window<S>,
     features: Features<S>,
-    distribution: Distribution<S>,
     /// The blocks of this step: read before encoding, written after decoding.
     blocks: Sideways<S>,
+    encoder: Encoder<S>,
 }
 
 impl<S: Isa> StripeModel for Model<S> {
@@ -86,36 +80,38 @@ impl<S: Isa> StripeModel for Model<S> {
                     width,
                     is_first,
                 };
-                self.isa.run(
-                    #[inline(always)]
-                    || self.code_band(stripe, component, band),
-                )?;
+                self.code_band(stripe, component, band)?;
             }
         }
         Ok(())
     }
+
+    fn finish(&mut self) -> Vec<u8> {
+        self.encoder.finish()
+    }
 }
 
 impl<S: Isa> Model<S> {
-    pub(super) fn built_in(isa: S, design: Design, layout: &Layout) -> Self {
-        let mut model = Self::new(isa, design, Weights::read(isa, &design, design.weights));
+    pub(super) fn built_in(isa: S, design: Design, layout: &Layout) -> Box<Self> {
+        let mut model = Self::new(isa, design, Weights::built_in(isa, &design));
         model.start_picture(layout);
         model
     }
 
-    pub(super) fn new(isa: S, design: Design, weights: Weights<S>) -> Self {
-        Self {
+    pub(super) fn new(isa: S, design: Design, weights: Weights<S>) -> Box<Self> {
+        Box::new(Self {
             isa,
             design,
-            network: Network::new(isa, &design, weights.layers),
+            network: weights.network,
+            outputs: [Floats::zero(isa); MAX_OUTPUTS],
+            gradients: [Floats::zero(isa); MAX_OUTPUTS],
             predictors: weights.predictors,
-            tables: weights.tables,
             components: Vec::new(),
             window: Window::new(isa),
-            features: Features::new(isa, design.level),
-            distribution: Distribution::new(isa, &design),
+            features: Features::new(isa),
             blocks: Sideways::new(isa),
-        }
+            encoder: Encoder::new(),
+        })
     }
 
     pub(super) fn start_picture(&mut self, layout: &Layout) {
@@ -138,49 +134,60 @@ impl<S: Isa> Model<S> {
         self.components = states.collect();
     }
 
-    #[inline(always)]
     fn code_band(
         &mut self,
         stripe: &mut Stripe,
         component: usize,
         band: Band,
     ) -> Result<(), Error> {
-        let class = if component == 0 {
-            Class::Luma
-        } else {
-            Class::Chroma
-        };
-        self.features
-            .start_band(component, &self.components[component].steps);
+        self.features.start_band(
+            self.design.level,
+            component,
+            &self.components[component].steps,
+        );
         self.window.start_band(&self.components[component].edges);
         for step in 0..band.steps() {
-            self.start_step(stripe, component, band, step);
             let first = band.top * band.width + step;
-            let addresses = Addresses {
-                first,
-                stride: band.width.wrapping_sub(LAG),
-                lanes: self.window.active,
-            };
-            match stripe {
-                Stripe::Encode(_, planes) => _ = self.blocks.load(planes[component], addresses),
-                Stripe::Decode(..) => self.blocks.clear(),
-            }
-
+            let addresses = self.isa.run(
+                #[inline(always)]
+                || {
+                    self.start_step(stripe, component, band, step);
+                    let addresses = Addresses {
+                        first,
+                        stride: band.width.wrapping_sub(LAG),
+                        lanes: self.window.active,
+                    };
+                    match stripe {
+                        Stripe::Encode(planes) => {
+                            _ = self.blocks.load(planes[component], addresses)
+                        }
+                        Stripe::Decode(..) => self.blocks.clear(),
+                    }
+                    addresses
+                },
+            );
             let (age, learning) = (self.components[component].age, &self.design.learning);
             let learns = age < learning.eager_steps || age.is_multiple_of(learning.period);
-            let length = self.code_blocks(stripe, class, learns);
-
-            let state = &mut self.components[component];
-            self.window.own.summarise(length, &state.steps);
-            self.window.keep_edge(step, &mut state.edges);
-            state.age += 1;
-            match stripe {
-                Stripe::Encode(coder, _) => coder.pause()?,
-                Stripe::Decode(coder, planes) => {
-                    self.blocks.store(planes[component], addresses, length);
-                    coder.pause()?;
-                }
-            }
+            let length = match stripe {
+                Stripe::Encode(_) => self.dispatch(&mut Encoding, learns)?,
+                Stripe::Decode(input, _) => self.dispatch(&mut **input, learns)?,
+            };
+            self.isa.run(
+                #[inline(always)]
+                || {
+                    let state = &mut self.components[component];
+                    self.window.own.summarise(
+                        length,
+                        &state.steps,
+                        self.design.level == Level::Fast,
+                    );
+                    self.window.keep_edge(step, &mut state.edges);
+                    state.age += 1;
+                    if let Stripe::Decode(_, planes) = stripe {
+                        self.blocks.store(planes[component], addresses, length);
+                    }
+                },
+            );
         }
         Ok(())
     }
@@ -190,7 +197,9 @@ impl<S: Isa> Model<S> {
         let state = &self.components[component];
         self.window.start_step(band, step, &state.edges);
         if !self.features.is_guided() {
-            return self.features.start_block(&mut self.window);
+            return self
+                .features
+                .start_block(self.design.level, &mut self.window);
         }
         let mut lengths = [0; GUIDES];
         for index in 0..GUIDES {
@@ -212,121 +221,192 @@ impl<S: Isa> Model<S> {
                 lengths[index] = source.read(&mut self.blocks, blocks);
             }
         }
-        self.features.start_block(&mut self.window);
+        self.features
+            .start_block(self.design.level, &mut self.window);
         for index in 0..GUIDES {
-            self.features.guides[index].summarise(lengths[index], &state.steps);
+            self.features.guides[index].summarise(lengths[index], &state.steps, false);
+        }
+    }
+
+    /// Picks a copy of the inner loop. In the two quick ones the design is a
+    /// constant, so that the compiler unrolls them.
+    fn dispatch(&mut self, direction: &mut impl Direction, learns: bool) -> Result<usize, Error> {
+        let (isa, design) = (self.isa, self.design);
+        match design.level {
+            Level::Fast if S::IS_SIMD && !design.deep_learning => isa.run(
+                #[inline(always)]
+                || direction.code_blocks(self, &FAST, learns),
+            ),
+            Level::Default if S::IS_SIMD && !design.deep_learning => isa.run(
+                #[inline(always)]
+                || direction.code_blocks(self, &DEFAULT, learns),
+            ),
+            _ => isa.run(
+                #[inline(always)]
+                || direction.code_blocks(self, &design, learns),
+            ),
         }
     }
 
     /// Codes one block in each active lane, and returns the length of the longest.
     #[inline(always)]
-    fn code_blocks(&mut self, stripe: &mut Stripe, class: Class, learns: bool) -> usize {
-        let (mut open, mut asked) = (self.window.active, LaneSet::default());
-        for position in POSITIONS {
-            if open.is_empty() {
-                return position.zigzag();
-            }
+    fn walk(
+        &mut self,
+        design: &Design,
+        learns: bool,
+        mut code: impl FnMut(&mut Self, usize, Slots<S>) -> Outcome<S>,
+    ) -> usize {
+        let class = self.features.class();
+        let (mut open, mut asked) = (self.window.active.mask(self.isa), Ints::zero(self.isa));
+        for &position in &POSITIONS {
             self.features
-                .gather(&self.window, &self.predictors, position);
-            self.network
-                .forward(class, position, &self.features.quads[..self.design.quads]);
-            let predictions = &self.features.predictions[..self.design.predictions];
-            self.distribution.set(
-                &self.network.outputs.values,
-                predictions,
-                self.features.base(&self.window, position),
+                .gather(design, &self.window, &self.predictors, position);
+            let (quads, outputs) = (
+                &self.features.quads[..design.quads],
+                &mut self.outputs[..design.outputs()],
             );
-
-            let outcome = match stripe {
-                Stripe::Encode(coder, _) => {
-                    self.code_position(*coder, (class, position), open, asked)
+            match &mut self.network {
+                Network::Deep(network) if design.deep_learning => {
+                    network.forward(class, position.network(class), quads, outputs)
                 }
-                Stripe::Decode(coder, _) => {
-                    // A local copy stays in registers.
-                    let mut local = **coder;
-                    let outcome = self.code_position(&mut local, (class, position), open, asked);
-                    **coder = local;
-                    self.blocks.set(position.zigzag(), outcome.values);
-                    outcome
+                Network::Shallow(network) if !design.deep_learning => {
+                    network.forward(design, position.network(class), quads, outputs)
                 }
-            };
+                _ => unreachable!("the network was built for the design"),
+            }
+            let base = self.features.base(&self.window, position);
+            let distribution =
+                Distribution::new(design, &self.outputs, &self.features.predictions, base);
+            let outcome = code(
+                self,
+                position.zigzag(),
+                Slots::new(design, &distribution, open, asked),
+            );
             if learns {
-                self.learn(class, position, outcome);
+                self.learn(design, position, &distribution, &outcome);
             }
             open = outcome.coded;
+            if open.lanes().is_empty() {
+                return position.zigzag();
+            }
             self.features.record(
+                design,
                 &mut self.window,
                 position,
-                outcome.values,
-                self.distribution.mean,
-                open.mask(self.isa),
+                &outcome,
+                distribution.mean,
             );
             // A block can end only after DC or after a value other than zero.
             asked = if position.zigzag() == 0 {
                 open
             } else {
-                outcome.values.nonzero().lanes()
+                outcome.values.nonzero()
             };
         }
         POSITIONS.len()
     }
 
     #[inline(always)]
-    fn code_position(
+    fn learn(
         &mut self,
-        coder: &mut impl Coder,
-        place: (Class, Position),
-        open: LaneSet,
-        asked: LaneSet,
-    ) -> Outcome<S> {
-        let zigzag = place.1.zigzag();
-        let end_probability = self.network.outputs.values[END_OUTPUT].sigmoid();
-        let coded = open.without(code_ends(
-            coder,
-            end_probability,
-            asked,
-            self.blocks.last.below(zigzag as i32).lanes(),
-        ));
-        let model = (&self.distribution, &mut self.tables);
-        let values =
-            Bins::new(&self.distribution).code(coder, model, place, coded, self.blocks.get(zigzag));
-        Outcome {
-            asked,
-            coded,
-            end_probability,
-            values: values & coded.mask(self.isa),
+        design: &Design,
+        position: Position,
+        distribution: &Distribution<S>,
+        outcome: &Outcome<S>,
+    ) {
+        let (class, learning) = (self.features.class(), &self.design.learning);
+        let by_linear = distribution.gradient(
+            design,
+            outcome,
+            &self.features.predictions,
+            &self.outputs,
+            &mut self.gradients,
+        );
+        let (index, gradients) = (position.network(class), &self.gradients[..design.outputs()]);
+        let step = Step {
+            lanes: (outcome.asked | outcome.coded).lanes(),
+            rate: learning.output_rate,
+            decay: learning.decay,
+        };
+        match &mut self.network {
+            Network::Deep(network) if design.deep_learning => {
+                network.learn(class, index, gradients, step.lanes, learning);
+                let step = Step {
+                    rate: learning.taps_rate,
+                    ..step
+                };
+                self.predictors.learn(
+                    design,
+                    &self.window,
+                    (class, position),
+                    (&by_linear, self.features.unit(position)),
+                    step,
+                );
+            }
+            Network::Shallow(network) if !design.deep_learning => {
+                network.learn(design, index, gradients, step)
+            }
+            _ => unreachable!("the network was built for the design"),
         }
     }
+}
 
+/// Encoding or decoding.
+trait Direction {
+    /// Runs [`Model::walk`] between two pauses of the coder.
+    fn code_blocks<S: Isa>(
+        &mut self,
+        model: &mut Model<S>,
+        design: &Design,
+        learns: bool,
+    ) -> Result<usize, Error>;
+}
+
+struct Encoding;
+
+impl Direction for Encoding {
     #[inline(always)]
-    fn learn(&mut self, class: Class, position: Position, outcome: Outcome<S>) {
-        let (learning, outputs) = (&self.design.learning, &mut self.network.outputs);
-        let one = Floats::splat(self.isa, 1.0);
-        let (asked, coded) = (
-            one.only(outcome.asked.mask(self.isa)),
-            one.only(outcome.coded.mask(self.isa)),
+    fn code_blocks<S: Isa>(
+        &mut self,
+        model: &mut Model<S>,
+        design: &Design,
+        learns: bool,
+    ) -> Result<usize, Error> {
+        let active = model.window.active.mask(model.isa);
+        let length = model.walk(
+            design,
+            learns,
+            #[inline(always)]
+            |model, zigzag, slots| {
+                let coded = model.blocks.last.above(zigzag as i32 - 1) & active;
+                slots.encode(&mut model.encoder, model.blocks.get(zigzag), coded)
+            },
         );
-        outputs.gradients[END_OUTPUT] = end_gradient(outcome.end_probability, one - coded, asked);
-        let predictions = &self.features.predictions[..self.design.predictions];
-        let mut by_linear = self.distribution.gradient(
-            (outcome.values.float(), coded),
-            predictions,
-            &outputs.values,
-            &mut outputs.gradients,
+        model.encoder.pause();
+        Ok(length)
+    }
+}
+
+impl Direction for Input<'_> {
+    #[inline(always)]
+    fn code_blocks<S: Isa>(
+        &mut self,
+        model: &mut Model<S>,
+        design: &Design,
+        learns: bool,
+    ) -> Result<usize, Error> {
+        let mut decoder = Decoder::resume(model.isa, self)?;
+        let length = model.walk(
+            design,
+            learns,
+            #[inline(always)]
+            |model, zigzag, slots| {
+                let outcome = slots.decode(&mut decoder);
+                model.blocks.set(zigzag, outcome.values);
+                outcome
+            },
         );
-        self.network
-            .learn(class, position, outcome.asked | outcome.coded, learning);
-        if learning.taps_rate > 0.0 {
-            for gradient in &mut by_linear {
-                *gradient = *gradient * self.features.unit(position);
-            }
-            self.predictors.learn(
-                &self.window,
-                (class, position),
-                &by_linear,
-                outcome.coded,
-                learning,
-            );
-        }
+        decoder.pause(self)?;
+        Ok(length)
     }
 }

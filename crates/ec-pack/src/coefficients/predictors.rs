@@ -4,17 +4,28 @@
 //! of its coefficients to the same column of the block above, so what is known
 //! of the two columns predicts the next entry. Rows do the same across the left edge.
 
-use super::design::Learning;
+use super::design::Design;
 use super::geometry::{Class, Position};
-use super::lanes::{Floats, Isa, LANES, LaneSet};
-use super::network::Dense;
+use super::lanes::{Floats, Isa, LANES};
+use super::network::{Dense, Step};
 use super::wavefront::Window;
 
 /// Across the top edge, then across the left edge.
 pub(super) const LINEAR: usize = 2;
+pub(super) const PREDICTORS: usize = 2 * 64 * LINEAR;
 
 /// Sixteen weights for each class, position and prediction.
-pub(super) struct Predictors<S: Isa>(pub(super) Vec<Dense<S>>);
+pub(super) struct Predictors<S: Isa>(pub(super) Dense<S>);
+
+/// The frequency of `position` across the edge of a prediction.
+#[inline(always)]
+pub(super) fn depth(position: Position, prediction: usize) -> usize {
+    if prediction == 0 {
+        position.row()
+    } else {
+        position.column()
+    }
+}
 
 /// The neighbour's line through `position`, then the block's own.
 #[inline(always)]
@@ -37,48 +48,49 @@ fn index(class: Class, position: Position, prediction: usize) -> usize {
 }
 
 impl<S: Isa> Predictors<S> {
-    pub(super) const COUNT: usize = 2 * 64 * LINEAR;
-
     /// The dequantised prediction.
     #[inline(always)]
     pub(super) fn predict(
         &self,
+        design: &Design,
         window: &Window<S>,
-        class: Class,
-        position: Position,
+        (class, position): (Class, Position),
         prediction: usize,
     ) -> Floats<S> {
-        let weights = &self.0[index(class, position, prediction)].weights[0];
-        let taps = taps(window, position, prediction);
-        // Four sums, so that the additions do not wait for each other.
-        let mut sums = [taps[0]; 4];
-        for at in 0..4 {
-            sums[at] = (taps[at] * weights.lane(at) + taps[at + 4] * weights.lane(at + 4))
-                + (taps[at + 12] * weights.lane(at + 12) + taps[at + 8] * weights.lane(at + 8));
+        if depth(position, prediction) >= design.edge_depth {
+            return Floats::zero(window.at_border.isa());
         }
-        (sums[0] + sums[1]) + (sums[2] + sums[3])
+        let weights = &self.0.weights[index(class, position, prediction)];
+        let taps = taps(window, position, prediction);
+        // Two sums, so that the additions do not wait for each other. The own
+        // block's values come last, as they are the last to be known.
+        let mut sums = [taps[0] * weights.lane(0), taps[1] * weights.lane(1)];
+        for tap in 2..8 + design.edge_depth - 1 {
+            sums[tap % 2] += taps[tap] * weights.lane(tap);
+        }
+        sums[0] + sums[1]
     }
 
-    /// Follows `gradients`, which are with respect to the dequantised predictions.
+    /// Follows `gradients`, which are with respect to the predictions times `unit`.
     #[inline(always)]
     pub(super) fn learn(
         &mut self,
+        design: &Design,
         window: &Window<S>,
         (class, position): (Class, Position),
-        gradients: &[Floats<S>; LINEAR],
-        lanes: LaneSet,
-        learning: &Learning,
+        (gradients, unit): (&[Floats<S>; LINEAR], f32),
+        step: Step,
     ) {
         for prediction in 0..LINEAR {
-            let taps = taps(window, position, prediction);
-            let layer = &mut self.0[index(class, position, prediction)];
-            layer.learn_tiles::<1>(
-                &taps,
-                &gradients[prediction..=prediction],
-                lanes,
-                learning.taps_rate,
-                learning.decay,
-            );
+            if depth(position, prediction) < design.edge_depth {
+                let taps = taps(window, position, prediction);
+                self.0.learn::<1>(
+                    index(class, position, prediction),
+                    &taps,
+                    &[gradients[prediction] * unit],
+                    step,
+                );
+            }
         }
     }
 }

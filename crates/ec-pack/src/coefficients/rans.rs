@@ -1,225 +1,268 @@
-//! The entropy coder under the model: rANS with two states that take turns.
+//! The entropy coder under the model: rANS with a state in each lane.
 //!
 //! The model runs forwards and rANS encodes backwards, so the encoder keeps the
-//! intervals of a chunk and codes them when the chunk ends. With two states the
-//! decoder works on one symbol while it still waits for the one before.
+//! intervals of a chunk and codes them when the chunk ends. A lane with nothing
+//! to say codes the whole interval, which leaves its state as it is.
 
-use super::lanes::{Ints, Isa, LANES};
-use crate::Error;
+use super::lanes::{Floats, Ints, Isa, LANES, LaneSet};
+use crate::{Error, varint};
 
-/// Probabilities are multiples of `2^-PRECISION`.
-pub(super) const PRECISION: u32 = 16;
-const TOTAL: u32 = 1 << PRECISION;
-/// A state stays in `LOWEST..LOWEST << 32`, and both start a chunk here.
-const LOWEST: u64 = 1 << 24;
-const STATE_BYTES: usize = 7;
-/// A chunk ends at the first pause after this many intervals.
-const CHUNK_INTERVALS: usize = 1 << 19;
+/// Probabilities are multiples of `1 / TOTAL`.
+pub(super) const PRECISION: i32 = 15;
+pub(super) const TOTAL: i32 = 1 << PRECISION;
+/// A state is an unsigned 32-bit number, never below this. Each starts a chunk here.
+const LOWEST: i32 = 1 << 16;
+/// A chunk ends at the first pause after this many rounds.
+const CHUNK_ROUNDS: usize = 1 << 15;
 
-/// Either direction. Each method is given the value, which a decoder ignores,
-/// and returns the value, so the model is written once.
-pub(super) trait Coder {
-    /// `one` is the probability of `true`, from 1 to `TOTAL - 1`.
-    fn flag(&mut self, one: u32, value: bool) -> bool;
-    /// `starts` rises strictly from 0 and stays below `TOTAL`.
-    fn symbol<S: Isa>(&mut self, starts: Ints<S>, value: usize) -> usize;
-    /// From 1 to 16 equally likely bits.
-    fn bits(&mut self, count: u32, value: u32) -> u32;
-    /// Marks a place where a chunk may end.
-    fn pause(&mut self) -> Result<(), Error>;
+/// The slots `start..end` in each lane.
+#[derive(Clone, Copy)]
+pub(super) struct Interval<S: Isa> {
+    pub(super) start: Ints<S>,
+    pub(super) end: Ints<S>,
 }
 
-#[inline(always)]
-fn flag_interval(one: u32, value: bool) -> (u32, u32) {
-    std::hint::select_unpredictable(value, (0, one), (one, TOTAL - one))
+impl<S: Isa> Interval<S> {
+    #[inline(always)]
+    pub(super) fn whole(isa: S) -> Self {
+        Self {
+            start: Ints::zero(isa),
+            end: Ints::splat(isa, TOTAL),
+        }
+    }
+
+    /// `value` among `2^bits` equally likely ones.
+    #[inline(always)]
+    pub(super) fn uniform(value: Ints<S>, bits: Ints<S>) -> Self {
+        let spare = Ints::splat(value.isa(), PRECISION) - bits;
+        Self {
+            start: value << spare,
+            end: (value + 1) << spare,
+        }
+    }
+
+    /// This interval inside the mask, and `other` outside it.
+    #[inline(always)]
+    pub(super) fn or(self, mask: Ints<S>, other: Self) -> Self {
+        Self {
+            start: mask.select_ints(self.start, other.start),
+            end: mask.select_ints(self.end, other.end),
+        }
+    }
 }
 
-#[inline(always)]
-fn symbol_interval<S: Isa>(starts: Ints<S>, symbol: usize) -> (u32, u32) {
-    // The last symbol ends at `TOTAL`, which is the first start modulo `TOTAL`.
-    let start = starts.lane(symbol) as u32;
-    (
-        start,
-        (starts.lane(symbol + 1) as u32).wrapping_sub(start) % TOTAL,
-    )
-}
-
-#[derive(Default)]
-pub(super) struct Encoder {
-    /// Start and width of each interval of the chunk so far.
-    pending: Vec<[u16; 2]>,
+pub(super) struct Encoder<S: Isa> {
+    /// For each round of the chunk so far, the start in the low half and the width in the high.
+    pending: Vec<Ints<S>>,
     output: Vec<u8>,
 }
 
-impl Encoder {
-    #[inline(always)]
-    fn push(&mut self, (start, width): (u32, u32)) {
-        self.pending.push([start as u16, width as u16]);
-    }
-
-    fn end_chunk(&mut self) {
-        // An interval adds at most 16 bits, and each state may be a word ahead.
-        let mut words = vec![0; self.pending.len() / 2 + 4];
-        let mut count = 0;
-        let (mut next, mut after) = (LOWEST, LOWEST);
-        for &[start, width] in self.pending.iter().rev() {
-            let (mut state, width) = (after, u64::from(width));
-            let full = state >= width * (LOWEST << 32 >> PRECISION);
-            words[count] = state as u32;
-            count += usize::from(full);
-            state = std::hint::select_unpredictable(full, state >> 32, state);
-            after = next;
-            next = ((state / width) << PRECISION) + state % width + u64::from(start);
+impl<S: Isa> Encoder<S> {
+    pub(super) fn new() -> Self {
+        Self {
+            pending: Vec::new(),
+            output: Vec::new(),
         }
-        for state in [next, after] {
-            self.output
-                .extend_from_slice(&state.to_le_bytes()[..STATE_BYTES]);
-        }
-        self.output.extend(
-            words[..count]
-                .iter()
-                .rev()
-                .flat_map(|word| word.to_le_bytes()),
-        );
-        self.pending.clear();
     }
 
-    pub(super) fn finish(mut self) -> Vec<u8> {
-        self.end_chunk();
-        self.output
-    }
-}
-
-impl Coder for Encoder {
+    /// No interval may be empty.
     #[inline(always)]
-    fn flag(&mut self, one: u32, value: bool) -> bool {
-        self.push(flag_interval(one, value));
-        value
+    pub(super) fn put(&mut self, interval: Interval<S>) {
+        self.pending
+            .push(interval.start | (interval.end - interval.start) << 16);
     }
 
+    /// Marks a place where a chunk may end.
     #[inline(always)]
-    fn symbol<S: Isa>(&mut self, starts: Ints<S>, value: usize) -> usize {
-        self.push(symbol_interval(starts, value));
-        value
-    }
-
-    #[inline(always)]
-    fn bits(&mut self, count: u32, value: u32) -> u32 {
-        self.push((value << (PRECISION - count), TOTAL >> count));
-        value
-    }
-
-    fn pause(&mut self) -> Result<(), Error> {
-        if self.pending.len() >= CHUNK_INTERVALS {
+    pub(super) fn pause(&mut self) {
+        if self.pending.len() >= CHUNK_ROUNDS {
             self.end_chunk();
         }
-        Ok(())
+    }
+
+    pub(super) fn finish(&mut self) -> Vec<u8> {
+        self.end_chunk();
+        std::mem::take(&mut self.output)
+    }
+
+    #[inline(never)]
+    fn end_chunk(&mut self) {
+        let Some(isa) = self.pending.first().map(|first| first.isa()) else {
+            return;
+        };
+        let mut words = Vec::new();
+        let (mut states, mut length) = (Ints::splat(isa, LOWEST), 0);
+        isa.run(
+            #[inline(always)]
+            || {
+                let mut state = states;
+                for &packed in self.pending.iter().rev() {
+                    let width = packed.unsigned_shr(16);
+                    let full = (state.unsigned_shr(32 - PRECISION) - width).above(-1);
+                    if words.len() < length + 2 * LANES {
+                        words.resize(length + 4096, 0);
+                    }
+                    let room = words[length..]
+                        .first_chunk_mut()
+                        .expect("a round writes at most a word a lane");
+                    state.store_words(full.lanes(), room);
+                    length += 2 * full.lanes().len();
+                    let (quotient, remainder) =
+                        divide(full.select_ints(state.unsigned_shr(16), state), width);
+                    state = (quotient << PRECISION) + remainder + (packed & 0xFFFF);
+                }
+                states = state;
+            },
+        );
+        self.pending.clear();
+        varint::write_bytes(&mut self.output, &words[..length]);
+        // A small picture leaves most lanes unused.
+        let used = (states - LOWEST).nonzero().lanes();
+        self.output.extend((used.as_bits() as u16).to_le_bytes());
+        self.output
+            .extend(used.flat_map(|lane| states.lane(lane).to_le_bytes()));
     }
 }
 
-#[derive(Clone, Copy)]
-pub(super) struct Decoder<'a> {
-    input: &'a [u8],
-    /// Past the end of `input` once that has run out.
-    position: usize,
-    /// The state whose turn it is, then the other.
-    states: (u64, u64),
-    intervals: usize,
+/// Divides an unsigned state. The quotient has 17 bits, so a float is at most one too small.
+#[inline(always)]
+fn divide<S: Isa>(state: Ints<S>, width: Ints<S>) -> (Ints<S>, Ints<S>) {
+    let twice_inverse = Floats::splat(state.isa(), 1.999_998) / width.float();
+    let quotient = (state.unsigned_shr(1).float() * twice_inverse).truncate();
+    let remainder = state - quotient * width;
+    // Halving dropped a bit, which at a width of 1 costs one more.
+    let (once, twice) = (
+        (remainder - width).above(-1),
+        (remainder - (width << 1)).above(-1),
+    );
+    (
+        quotient - once - twice,
+        remainder - (width & once) - (width & twice),
+    )
 }
 
-impl<'a> Decoder<'a> {
-    pub(super) fn new(input: &'a [u8]) -> Self {
-        let mut decoder = Self {
-            input,
-            position: 0,
-            states: (0, 0),
-            intervals: 0,
-        };
-        decoder.start_chunk();
-        decoder
-    }
+/// The input that a [`Decoder`] has yet to read.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Input<'a> {
+    /// The chunks after this one.
+    rest: &'a [u8],
+    /// This chunk, and whatever follows it. Its words are read from the last to the first.
+    words: &'a [u8],
+    /// The end of the words not yet read; it wraps if there are too few.
+    unread: usize,
+    rounds: usize,
+    states: [i32; LANES],
+}
 
-    fn start_chunk(&mut self) {
-        let mut read_state = || {
-            let mut bytes = [0; 8];
-            if let Some(stored) = self.input.get(self.position..self.position + STATE_BYTES) {
-                bytes[..STATE_BYTES].copy_from_slice(stored);
-            }
-            self.position += STATE_BYTES;
-            u64::from_le_bytes(bytes)
-        };
-        self.states = (read_state(), read_state());
-        self.intervals = 0;
+impl<'a> Input<'a> {
+    pub(super) fn new(bytes: &'a [u8]) -> Self {
+        Self {
+            rest: bytes,
+            rounds: CHUNK_ROUNDS,
+            states: [LOWEST; LANES],
+            ..Self::default()
+        }
     }
 
     fn end_chunk(&self) -> Result<(), Error> {
-        if self.states != (LOWEST, LOWEST) {
+        if self.unread != 0 || self.states != [LOWEST; LANES] {
             return Err(Error::damaged("the coefficients of a JPEG do not decode"));
         }
         Ok(())
     }
 
-    #[inline(always)]
-    fn slot(&self) -> u32 {
-        self.states.0 as u32 % TOTAL
-    }
-
-    #[inline(always)]
-    fn take(&mut self, (start, width): (u32, u32)) {
-        let state =
-            (self.states.0 >> PRECISION) * u64::from(width) + u64::from(self.slot() - start);
-        let word = self
-            .input
-            .get(self.position..)
-            .and_then(<[u8]>::first_chunk);
-        let word = word.map_or(0, |&bytes| u32::from_le_bytes(bytes));
-        let low = state < LOWEST;
-        self.position += 4 * usize::from(low);
-        let state = std::hint::select_unpredictable(low, state << 32 | u64::from(word), state);
-        self.states = (self.states.1, state);
-        self.intervals += 1;
+    fn next_chunk(&mut self) -> Result<(), Error> {
+        self.end_chunk()?;
+        self.unread = varint::read_len(&mut self.rest, usize::MAX)?;
+        self.words = self.rest;
+        varint::take(&mut self.rest, self.unread)?;
+        let used = varint::take(&mut self.rest, 2)?;
+        for lane in LaneSet::from_bits(u16::from_le_bytes([used[0], used[1]])) {
+            let state = varint::take(&mut self.rest, 4)?;
+            self.states[lane] = i32::from_le_bytes([state[0], state[1], state[2], state[3]]);
+        }
+        self.rounds = 0;
+        Ok(())
     }
 
     pub(super) fn finish(self) -> Result<(), Error> {
-        if self.position != self.input.len() {
-            return Err(Error::damaged(
-                "the coefficients of a JPEG have the wrong length",
-            ));
+        if !self.rest.is_empty() {
+            return Err(Error::damaged("bytes follow the coefficients of a JPEG"));
         }
         self.end_chunk()
     }
 }
 
-impl Coder for Decoder<'_> {
+/// Decodes from one pause to the next, with its state in registers.
+pub(super) struct Decoder<'a, S: Isa> {
+    states: Ints<S>,
+    words: &'a [u8],
+    unread: usize,
+    rounds: usize,
+}
+
+impl<'a, S: Isa> Decoder<'a, S> {
     #[inline(always)]
-    fn flag(&mut self, one: u32, _: bool) -> bool {
-        let value = self.slot() < one;
-        self.take(flag_interval(one, value));
-        value
+    pub(super) fn resume(isa: S, input: &mut Input<'a>) -> Result<Self, Error> {
+        if input.rounds >= CHUNK_ROUNDS {
+            input.next_chunk()?;
+        }
+        let Input {
+            words,
+            unread,
+            rounds,
+            states,
+            ..
+        } = *input;
+        Ok(Self {
+            states: Ints::from_array(isa, states),
+            words,
+            unread,
+            rounds,
+        })
     }
 
     #[inline(always)]
-    fn symbol<S: Isa>(&mut self, starts: Ints<S>, _: usize) -> usize {
-        let symbol = LANES - 1 - starts.above(self.slot() as i32).lanes().len();
-        self.take(symbol_interval(starts, symbol));
-        symbol
-    }
-
-    #[inline(always)]
-    fn bits(&mut self, count: u32, _: u32) -> u32 {
-        let value = self.slot() >> (PRECISION - count);
-        self.take((value << (PRECISION - count), TOTAL >> count));
-        value
-    }
-
-    fn pause(&mut self) -> Result<(), Error> {
-        if self.position > self.input.len() {
+    pub(super) fn pause(self, input: &mut Input<'a>) -> Result<(), Error> {
+        if self.unread > input.unread {
             return Err(Error::damaged("the coefficients of a JPEG end early"));
         }
-        if self.intervals >= CHUNK_INTERVALS {
-            self.end_chunk()?;
-            self.start_chunk();
-        }
+        (input.unread, input.rounds, input.states) =
+            (self.unread, self.rounds, self.states.to_array());
         Ok(())
     }
+
+    /// In each lane, a slot of the interval that comes next.
+    #[inline(always)]
+    pub(super) fn slots(&self) -> Ints<S> {
+        self.states & (TOTAL - 1)
+    }
+
+    #[inline(always)]
+    pub(super) fn take(&mut self, interval: Interval<S>) {
+        let states = self.states.unsigned_shr(PRECISION) * (interval.end - interval.start)
+            + (self.slots() - interval.start);
+        let low = states.unsigned_shr(16).below(1);
+        self.unread = self.unread.wrapping_sub(2 * low.lanes().len());
+        let ahead = self.words.get(self.unread..).unwrap_or_default();
+        let words = match ahead.first_chunk() {
+            Some(words) => Ints::load_words(states.isa(), low.lanes(), words),
+            None => Ints::load_words(states.isa(), low.lanes(), &padded(ahead)),
+        };
+        self.states = low.select_ints(states << 16, states) | words;
+        self.rounds += 1;
+    }
+
+    /// The inverse of putting [`Interval::uniform`].
+    #[inline(always)]
+    pub(super) fn take_uniform(&mut self, bits: Ints<S>) -> Ints<S> {
+        let value = self.slots() >> (Ints::splat(bits.isa(), PRECISION) - bits);
+        self.take(Interval::uniform(value, bits));
+        value
+    }
+}
+
+#[cold]
+fn padded(bytes: &[u8]) -> [u8; 2 * LANES] {
+    std::array::from_fn(|index| bytes.get(index).copied().unwrap_or(0))
 }

@@ -1,172 +1,177 @@
-//! How a coefficient becomes coder symbols, in both directions.
+//! How one position of sixteen blocks becomes one round of the coder.
 //!
-//! The value less the rounded mean falls in one of fifteen bins or escapes. A bin
-//! is a power of two wide, chosen so that the bins span the distribution; the
-//! place within a bin is sent as raw bits.
+//! A lane's slots are shared out in this order: the end of the block, where it
+//! may end; every value, by its probability; and an escape, for a value so
+//! unlikely that it got no slot. There are no tables. The decoder inverts the
+//! distribution to guess the value, and checks the guess as the encoder would.
 
-use super::distribution::{Distribution, LEAST_LOG_SCALE, zero_bin_side};
-use super::geometry::{Class, Position};
-use super::lanes::{Floats, Ints, Isa, LaneSet};
-use super::rans::{Coder, PRECISION};
-use super::tables::Tables;
+use super::design::Design;
+use super::distribution::Distribution;
+use super::lanes::{Floats, Ints, Isa};
+use super::rans::{Decoder, Encoder, Interval, TOTAL};
 
-/// The symbol of the bin that holds the mean.
-pub(super) const CENTRE: i32 = 7;
-const ESCAPE: usize = 15;
-/// Bins are 1 wide for this many octaves of scale.
-const UNIT_OCTAVES: f32 = 5.0;
-/// A difference of two 16-bit values has no more bits than this after its first.
-const LONGEST_ESCAPE: u32 = 16;
+/// The first slot of the escape.
+const ESCAPE: i32 = TOTAL - 4;
+/// An escaped value starts with its length, in this many bits.
+const LENGTH_BITS: i32 = 4;
 
-/// Codes, for the `asked` lanes, whether their blocks have ended, and returns those that have.
-#[inline(always)]
-pub(super) fn code_ends<S: Isa>(
-    coder: &mut impl Coder,
-    probability: Floats<S>,
-    asked: LaneSet,
-    known: LaneSet,
-) -> LaneSet {
-    let ones = (probability * ((1 << PRECISION) - 8) as f32).truncate() + 4;
-    let mut ended = LaneSet::default();
-    for lane in asked {
-        ended.insert_if(
-            lane,
-            coder.flag(ones.lane(lane) as u32, known.contains(lane)),
-        );
-    }
-    ended
+/// What a position held. All but `values` are masks.
+#[derive(Clone, Copy)]
+pub(super) struct Outcome<S: Isa> {
+    /// The lanes whose blocks might have ended before it.
+    pub(super) asked: Ints<S>,
+    /// The lanes whose blocks reach it.
+    pub(super) coded: Ints<S>,
+    /// Zero outside `coded`.
+    pub(super) values: Ints<S>,
 }
 
-/// Rounding can make a cumulative probability fall a little, so each symbol gets two spare slots.
-#[inline(always)]
-fn starts<S: Isa>(cumulative: Floats<S>) -> Ints<S> {
-    (cumulative * ((1 << PRECISION) - 36) as f32).truncate()
-        + (Ints::indices(cumulative.isa()) << 1)
+/// The slots of each lane.
+pub(super) struct Slots<'a, S: Isa> {
+    design: &'a Design,
+    distribution: &'a Distribution<S>,
+    /// The lanes whose blocks had not ended before.
+    open: Ints<S>,
+    asked: Ints<S>,
+    /// The first slot of the values, and how many they have.
+    first: Ints<S>,
+    span: Floats<S>,
 }
 
-/// The bins of each lane.
-pub(super) struct Bins<S: Isa> {
-    centre: Ints<S>,
-    /// The base-2 logarithm of the width.
-    shift: Ints<S>,
-    half: Ints<S>,
-    /// All ones where the bins are mirrored, so that one table serves both signs of the mean.
-    mirror: Ints<S>,
-}
-
-impl<S: Isa> Bins<S> {
+impl<'a, S: Isa> Slots<'a, S> {
     #[inline(always)]
-    pub(super) fn new(distribution: &Distribution<S>) -> Self {
-        let isa = distribution.mean.isa();
-        let shift = (distribution.log_scale - (LEAST_LOG_SCALE + UNIT_OCTAVES - 1.0))
-            .at_least(0.0)
-            .truncate();
-        let mirror =
-            distribution.mean.bits().below(0) & -i32::from(distribution.parts().len() == 1);
+    pub(super) fn new(
+        design: &'a Design,
+        distribution: &'a Distribution<S>,
+        open: Ints<S>,
+        asked: Ints<S>,
+    ) -> Self {
+        let first = (distribution.end * ESCAPE as f32).truncate() & asked;
+        let span = (Ints::splat(open.isa(), ESCAPE) - first).float();
         Self {
-            centre: distribution.mean.round().truncate(),
-            shift,
-            half: (Ints::splat(isa, 1) << shift) >> 1,
-            mirror,
+            design,
+            distribution,
+            open,
+            asked,
+            first,
+            span,
         }
     }
 
-    /// Codes the `lanes` of `values`, which a decoder ignores, and returns them.
     #[inline(always)]
-    pub(super) fn code(
+    fn start(&self, value: Floats<S>) -> Ints<S> {
+        (self.distribution.below(self.design, value) * self.span + 0.5).truncate() + self.first
+    }
+
+    #[inline(always)]
+    fn of_value(&self, value: Floats<S>) -> Interval<S> {
+        Interval {
+            start: self.start(value),
+            end: self.start(value + 1.0),
+        }
+    }
+
+    /// What each lane codes, given the interval of its value.
+    #[inline(always)]
+    fn choose(&self, value: Interval<S>, coded: Ints<S>, escaped: Ints<S>) -> Interval<S> {
+        let whole = Interval::whole(coded.isa());
+        let escape = Interval {
+            start: Ints::splat(coded.isa(), ESCAPE),
+            ..whole
+        };
+        let end = Interval {
+            end: self.first,
+            ..whole
+        };
+        escape
+            .or(escaped, value)
+            .or(coded, end.or(self.open, whole))
+    }
+
+    /// Encodes `values`, of which only the `coded` lanes count.
+    #[inline(always)]
+    pub(super) fn encode(
         &self,
-        coder: &mut impl Coder,
-        (distribution, tables): (&Distribution<S>, &mut Tables<S>),
-        (class, position): (Class, Position),
-        lanes: LaneSet,
+        coder: &mut Encoder<S>,
         values: Ints<S>,
-    ) -> Ints<S> {
-        let offset = (((values - self.centre) ^ self.mirror) - self.mirror) + self.half;
-        let wanted = offset >> self.shift;
-        let mut symbols = wanted + CENTRE;
-        if distribution.parts().len() == 1 {
-            let chosen = Tables::choose(distribution, self.shift, class, position);
-            for lane in lanes {
-                let table = chosen.lane(lane) as usize;
-                let symbol =
-                    coder.symbol(starts(tables.cumulative[table]), symbol_of(&symbols, lane));
-                tables.update(table, symbol);
-                symbols.set_lane(lane, symbol as i32);
-            }
-        } else {
-            let edges = self.edges();
-            for lane in lanes {
-                let symbol = coder.symbol(
-                    starts(cumulative(distribution, &edges, lane)),
-                    symbol_of(&symbols, lane),
-                );
-                symbols.set_lane(lane, symbol as i32);
-            }
+        coded: Ints<S>,
+    ) -> Outcome<S> {
+        let interval = self.of_value(values.float());
+        let escaped = (interval.end - interval.start).below(1) & coded;
+        coder.put(self.choose(interval, coded, escaped));
+        if !escaped.lanes().is_empty() {
+            let difference = (values - self.centre()).wrap_16();
+            let folded = ((difference << 1) ^ (difference >> 31)) & escaped;
+            let length = ((folded | 1).float().bits() >> 23) - 127;
+            let bits = tail_bits(length) & escaped;
+            coder.put(Interval::uniform(length, escaped & LENGTH_BITS));
+            coder.put(Interval::uniform(
+                folded & ((Ints::splat(bits.isa(), 1) << bits) - 1),
+                bits,
+            ));
         }
-
-        let mut bins = symbols - CENTRE;
-        for lane in lanes & symbols.above(ESCAPE as i32 - 1).lanes() {
-            bins.set_lane(lane, code_escape(coder, wanted.lane(lane)));
+        Outcome {
+            asked: self.asked,
+            coded,
+            values,
         }
-        let mut places = offset - (wanted << self.shift);
-        for lane in lanes & self.shift.above(0).lanes() {
-            places.set_lane(
-                lane,
-                coder.bits(self.shift.lane(lane) as u32, places.lane(lane) as u32) as i32,
-            );
-        }
-        let difference = (bins << self.shift) + places - self.half;
-        // Only a damaged stream leaves 16 bits.
-        ((((difference ^ self.mirror) - self.mirror) + self.centre) << 16) >> 16
     }
 
-    /// The lower edge of each lane's first bin, and the width of its bins.
     #[inline(always)]
-    fn edges(&self) -> [Floats<S>; 2] {
-        let width = (Ints::splat(self.shift.isa(), 1) << self.shift).float();
-        [
-            (self.centre - self.half).float() - width * CENTRE as f32 - 0.5,
-            width,
-        ]
+    pub(super) fn decode(&self, coder: &mut Decoder<S>) -> Outcome<S> {
+        let slots = coder.slots();
+        let coded = (slots - self.first).above(-1) & self.open;
+        let escaped = slots.above(ESCAPE - 1) & coded;
+        let (values, interval) = self.find(slots, coded ^ escaped);
+        coder.take(self.choose(interval, coded, escaped));
+        let mut values = values.truncate() & coded;
+        if !escaped.lanes().is_empty() {
+            let length = coder.take_uniform(escaped & LENGTH_BITS);
+            let folded = coder.take_uniform(tail_bits(length) & escaped)
+                | (Ints::splat(slots.isa(), 1) << length) & !1;
+            let difference = (folded >> 1) ^ ((folded << 31) >> 31);
+            values = escaped.select_ints((self.centre() + difference).wrap_16(), values);
+        }
+        Outcome {
+            asked: self.asked,
+            coded,
+            values,
+        }
+    }
+
+    /// The value that owns each slot, in the `wanted` lanes.
+    #[inline(always)]
+    fn find(&self, slots: Ints<S>, wanted: Ints<S>) -> (Floats<S>, Interval<S>) {
+        if self.design.parts == 1 {
+            let below = (slots - self.first).float() + 0.5;
+            let guess =
+                self.distribution
+                    .quantile(self.design, below.abs(), (self.span - below).abs());
+            let interval = self.of_value(guess);
+            let wrong = (slots - interval.start).below(0) | (interval.end - slots).below(1);
+            if (wrong & wanted).lanes().is_empty() {
+                return (guess, interval);
+            }
+            std::hint::cold_path();
+        }
+        let (mut value, mut stride) = (Floats::splat(slots.isa(), -32768.0), 32768.0);
+        while stride >= 1.0 {
+            value = (slots - self.start(value + stride))
+                .below(0)
+                .select(value, value + stride);
+            stride *= 0.5;
+        }
+        (value, self.of_value(value))
+    }
+
+    #[inline(always)]
+    fn centre(&self) -> Ints<S> {
+        self.distribution.mean.round().truncate()
     }
 }
 
+/// The bits after an escaped value's leading one. Length 0 stands for both 0 and 1.
 #[inline(always)]
-fn symbol_of<S: Isa>(symbols: &Ints<S>, lane: usize) -> usize {
-    (symbols.lane(lane) as u32 as usize).min(ESCAPE)
-}
-
-/// One lane's mixture, evaluated at all sixteen edges at once. The escape gets both tails.
-#[inline(always)]
-fn cumulative<S: Isa>(
-    distribution: &Distribution<S>,
-    [first, width]: &[Floats<S>; 2],
-    lane: usize,
-) -> Floats<S> {
-    let edges = Ints::indices(first.isa()).float() * width.lane(lane) + first.lane(lane);
-    let edges = edges + zero_bin_side(edges) * distribution.dead_zone.lane(lane);
-    let mut sum = Floats::zero(first.isa());
-    for part in distribution.parts() {
-        sum += ((edges - part.mean.lane(lane)) * part.inverse_scale.lane(lane)).sigmoid()
-            * part.share.lane(lane);
-    }
-    sum - sum.spread(0)
-}
-
-/// A sign, then the distance past the outermost bin as an Elias gamma code.
-#[inline(always)]
-fn code_escape(coder: &mut impl Coder, bin: i32) -> i32 {
-    let negative = coder.bits(1, u32::from(bin < 0)) == 1;
-    let distance = bin.unsigned_abs().saturating_sub(CENTRE as u32).max(1);
-    let mut length = 0;
-    while length < LONGEST_ESCAPE && coder.bits(1, u32::from(length < distance.ilog2())) == 1 {
-        length += 1;
-    }
-    let rest = if length == 0 {
-        0
-    } else {
-        coder.bits(length, distance % (1 << length))
-    };
-    let size = CENTRE + (1 << length) + rest as i32;
-    if negative { -size } else { size }
+fn tail_bits<S: Isa>(length: Ints<S>) -> Ints<S> {
+    length - length.below(1)
 }

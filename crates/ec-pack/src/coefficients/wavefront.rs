@@ -22,7 +22,7 @@ pub(super) const CARRIED_DC: usize = 0;
 pub(super) struct Blocks<S: Isa> {
     /// Dequantised, row-major, then [`OUTSIDE`]. DC is relative to the neighbours' mean.
     pub(super) values: [Floats<S>; OUTSIDE + 1],
-    /// How far each value was from its prediction.
+    /// How far each value was from its prediction; stale past the last one coded.
     pub(super) misses: [Floats<S>; OUTSIDE + 1],
     /// Four ready-made network inputs for each zig-zag position.
     pub(super) summaries: [Ints<S>; 64],
@@ -49,17 +49,17 @@ impl<S: Isa> Blocks<S> {
         let zero = Floats::zero(self.values[0].isa());
         for position in &POSITIONS[..self.extent] {
             self.values[position.natural()] = zero;
-            self.misses[position.natural()] = zero;
         }
+        self.misses[0] = zero;
         self.carry = [zero; CARRIED];
     }
 
     /// Describes each position of finished blocks, which have `length` values,
-    /// once for all the later blocks that will look at it.
+    /// once for all the later blocks that will look at it. A `brief` summary has two bytes.
     #[inline(always)]
-    pub(super) fn summarise(&mut self, length: usize, steps: &Steps) {
+    pub(super) fn summarise(&mut self, length: usize, steps: &Steps, brief: bool) {
         let isa = self.values[0].isa();
-        let extent = reach(length);
+        let extent = if brief { length } else { reach(length) };
         for stale in extent..self.extent {
             self.summaries[stale] = Ints::zero(isa);
         }
@@ -69,14 +69,21 @@ impl<S: Isa> Blocks<S> {
             let (values, at) = (&self.values, position.natural());
             let gain = 3.0 * steps.inverse[at];
             let size = values[at].abs() * gain;
-            let around = (values[position.offset(0, -1)].abs()
-                + values[position.offset(-1, 0)].abs())
-                + (values[position.offset(0, 1)].abs() + values[position.offset(1, 0)].abs());
             rest += size;
-            self.summaries[position.zigzag()] = size.log_byte::<0>()
-                | (around * gain).log_byte::<1>()
-                | rest.log_byte::<2>()
-                | (self.misses[at] * gain).log_byte::<3>();
+            let mut summary = size.log_byte::<0>() | rest.log_byte::<1>();
+            if !brief {
+                let around = (values[position.offset(0, -1)].abs()
+                    + values[position.offset(-1, 0)].abs())
+                    + (values[position.offset(0, 1)].abs() + values[position.offset(1, 0)].abs());
+                let misses = self.misses[at]
+                    * if position.zigzag() < length {
+                        gain
+                    } else {
+                        0.0
+                    };
+                summary = summary | (around * gain).log_byte::<2>() | misses.log_byte::<3>();
+            }
+            self.summaries[position.zigzag()] = summary;
         }
     }
 

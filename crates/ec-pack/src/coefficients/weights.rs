@@ -2,50 +2,43 @@
 //!
 //! A file is little-endian and has no header. First, for each network and each
 //! of its first-layer units, an `f32` scale and a signed byte for each input.
-//! Then vectors of sixteen 16-bit numbers: the middle layers, the last layers
-//! and the linear predictors as the upper halves of `f32`s, and the tables as
-//! fractions of 65,535.
+//! Then the middle layers, the last layers and the linear predictors, as
+//! vectors of sixteen upper halves of `f32`s.
 
 use super::design::Design;
 use super::geometry::NETWORKS;
 use super::lanes::{Floats, Isa, LANES};
-use super::network::{Dense, First, Fixed, Layers, Unit};
-use super::predictors::Predictors;
-use super::tables::{TABLES, Tables};
+use super::network::{Deep, Dense, Network, Shallow, Unit};
+use super::predictors::{PREDICTORS, Predictors};
+use crate::Level;
 
 /// All that a model starts from.
 pub(super) struct Weights<S: Isa> {
-    pub(super) layers: Layers<S>,
+    pub(super) network: Network<S>,
     pub(super) predictors: Predictors<S>,
-    pub(super) tables: Tables<S>,
 }
 
-/// How many of each thing a design has, and how many vectors of weights each holds.
-pub(super) struct Shape {
-    pub(super) middle: (usize, usize),
-    pub(super) last: (usize, usize),
-    pub(super) tables: usize,
-}
-
-impl Shape {
-    pub(super) fn of(design: &Design) -> Self {
-        let top = design.hidden[design.hidden.len() - 1];
-        Self {
-            middle: (
-                2 * (design.hidden.len() - 1),
-                design.hidden[0] * top / LANES,
-            ),
-            last: (NETWORKS, top * design.outputs() / LANES),
-            tables: if design.parts == 1 { TABLES } else { 0 },
-        }
+impl Design {
+    /// The vectors of weights in one middle layer, and in one last layer.
+    pub(super) fn layer_sizes(&self) -> (usize, usize) {
+        (
+            self.lower.div_ceil(LANES) * self.upper,
+            self.top().div_ceil(LANES) * self.outputs(),
+        )
     }
 }
 
 impl<S: Isa> Weights<S> {
-    /// `bytes` must have been written for `design`.
-    pub(super) fn read(isa: S, design: &Design, bytes: &[u8]) -> Self {
-        let (words, _) = bytes.as_chunks::<4>();
-        let (first, rest) = words.split_at(NETWORKS * design.hidden[0] * (1 + design.quads));
+    pub(super) fn built_in(isa: S, design: &Design) -> Self {
+        let bytes: &[u8] = match design.level {
+            Level::Fast => include_bytes!("weights/fast.bin"),
+            Level::Default => include_bytes!("weights/default.bin"),
+            Level::Max => include_bytes!("weights/max.bin"),
+        };
+        let (first, rest) = bytes
+            .as_chunks::<4>()
+            .0
+            .split_at(NETWORKS * design.lower * (1 + design.quads));
         let units: Vec<Unit> = first
             .chunks_exact(1 + design.quads)
             .map(|words| Unit {
@@ -53,76 +46,42 @@ impl<S: Isa> Weights<S> {
                 weights: &words[1..],
             })
             .collect();
-        let networks = units.chunks_exact(design.hidden[0]);
-        let first = if design.learning.hidden_rate > 0.0 {
-            First::Learning(
-                networks
-                    .map(|units| widen(isa, units, design.learning.prior))
-                    .collect(),
-            )
-        } else {
-            First::Fixed(networks.map(Fixed::new).collect())
-        };
-
-        let mut vectors = rest
-            .as_flattened()
+        let dense = |weights: Vec<Floats<S>>| Dense::new(weights, design.learning.prior);
+        let to_float = |half: [u8; 2]| f32::from_bits(u32::from(u16::from_le_bytes(half)) << 16);
+        let (halves, _) = rest.as_flattened().as_chunks();
+        let mut vectors = halves
             .as_chunks()
             .0
-            .as_chunks::<LANES>()
-            .0
             .iter()
-            .map(|vector| vector.map(u16::from_le_bytes));
-        let mut layers = |(count, size): (usize, usize)| -> Vec<Dense<S>> {
-            let to_floats = |halves: [u16; LANES]| {
-                Floats::from_array(
-                    isa,
-                    halves.map(|half| f32::from_bits(u32::from(half) << 16)),
-                )
-            };
-            (0..count)
-                .map(|_| {
-                    Dense::new(
-                        vectors.by_ref().take(size).map(to_floats).collect(),
-                        design.learning.prior,
-                    )
-                })
-                .collect()
+            .map(|halves| Floats::from_array(isa, halves.map(to_float)));
+        let (middle, last) = design.layer_sizes();
+        let [middle, last, predictors] = [2 * middle, NETWORKS * last, PREDICTORS]
+            .map(|count| dense(vectors.by_ref().take(count).collect()));
+        let network = if design.deep_learning {
+            let first = units
+                .chunks_exact(design.lower)
+                .flat_map(|units| widen(isa, units));
+            Network::Deep(Deep::new(
+                isa,
+                design,
+                [dense(first.collect()), middle, last],
+            ))
+        } else {
+            Network::Shallow(Shallow::new(isa, design, &units, last))
         };
-        let shape = Shape::of(design);
-        let (middle, last) = (layers(shape.middle), layers(shape.last));
-        let predictors = Predictors(layers((Predictors::<S>::COUNT, 1)));
-        let tables = vectors.map(|parts| {
-            Floats::from_array(isa, parts.map(|part| f32::from(part) * (1.0 / 65535.0)))
-        });
         Self {
-            layers: Layers {
-                first,
-                middle,
-                last,
-            },
-            predictors,
-            tables: Tables::new(tables.collect()),
+            network,
+            predictors: Predictors(predictors),
         }
     }
 }
 
 /// A first layer as floats, so that it can learn.
-fn widen<S: Isa>(isa: S, units: &[Unit], prior: f32) -> Dense<S> {
-    let vector = |unit: &Unit, group: usize| {
-        let mut weights = [0.0; LANES];
-        for (weight, &byte) in weights
-            .iter_mut()
-            .zip(&unit.weights.as_flattened()[LANES * group..])
-        {
-            *weight = f32::from(byte as i8) * unit.scale;
-        }
-        Floats::from_array(isa, weights)
+fn widen<S: Isa>(isa: S, units: &[Unit]) -> impl Iterator<Item = Floats<S>> {
+    let vector = move |unit: &Unit, group: usize| {
+        let bytes = unit.weights.as_flattened().as_chunks::<LANES>().0[group];
+        Floats::from_array(isa, bytes.map(|byte| f32::from(byte as i8) * unit.scale))
     };
-    let groups = 0..units[0].weights.len().div_ceil(LANES / 4);
-    Dense::new(
-        groups
-            .flat_map(|group| units.iter().map(move |unit| vector(unit, group)))
-            .collect(),
-        prior,
-    )
+    let groups = 0..units[0].weights.len() / (LANES / 4);
+    groups.flat_map(move |group| units.iter().map(move |unit| vector(unit, group)))
 }

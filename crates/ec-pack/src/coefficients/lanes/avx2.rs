@@ -9,6 +9,25 @@ use super::{Isa, LANES};
 
 type Halves = [__m256i; 2];
 
+/// For each set of eight lanes, the byte shuffles that spread words to those lanes and gather them back.
+static SHUFFLES: [[[u8; 16]; 2]; 256] = {
+    let mut shuffles = [[[0x80; 16]; 2]; 256];
+    let mut lanes = 0;
+    while lanes < 256 {
+        let (mut byte, mut packed) = (0, 0);
+        while byte < 16 {
+            if lanes >> (byte / 2) & 1 == 1 {
+                shuffles[lanes][0][byte] = packed as u8;
+                shuffles[lanes][1][packed] = byte as u8;
+                packed += 1;
+            }
+            byte += 1;
+        }
+        lanes += 1;
+    }
+    shuffles
+};
+
 macro_rules! on_floats {
     ($($name:ident: $intrinsic:ident;)*) => {$(
         #[inline(always)]
@@ -35,6 +54,8 @@ macro_rules! on_integers {
 
 impl Isa for Avx2 {
     type Register = Halves;
+    const IS_SIMD: bool = true;
+    const ACCUMULATORS: usize = 4;
 
     #[inline(always)]
     fn run<R>(self, body: impl FnOnce() -> R) -> R {
@@ -71,6 +92,59 @@ impl Isa for Avx2 {
         *values = unsafe { std::mem::transmute::<Halves, [i16; 2 * LANES]>(a) };
     }
 
+    #[inline(always)]
+    fn load_words(self, lanes: u16, words: &[u8; 2 * LANES]) -> Halves {
+        let (mut loaded, mut at) = (self.splat(0), 0);
+        for (half, lanes) in loaded.iter_mut().zip(lanes.to_le_bytes()) {
+            // SAFETY: the token proves AVX2, and `at` is at most 16, so 16 bytes remain.
+            unsafe {
+                let spread = _mm_loadu_si128(SHUFFLES[usize::from(lanes)][0].as_ptr().cast());
+                *half = _mm256_cvtepu16_epi32(_mm_shuffle_epi8(
+                    _mm_loadu_si128(words.as_ptr().add(at).cast()),
+                    spread,
+                ));
+            }
+            at += 2 * lanes.count_ones() as usize;
+        }
+        loaded
+    }
+
+    #[inline(always)]
+    fn store_words(self, a: Halves, lanes: u16, words: &mut [u8; 2 * LANES]) {
+        let mut at = 0;
+        for (half, lanes) in self
+            .and(a, self.splat(0xFFFF))
+            .into_iter()
+            .zip(lanes.to_le_bytes())
+        {
+            // SAFETY: the token proves AVX2, and `at` is at most 16, so 16 bytes remain.
+            unsafe {
+                let narrow = _mm_packus_epi32(
+                    _mm256_castsi256_si128(half),
+                    _mm256_extracti128_si256::<1>(half),
+                );
+                let gather = _mm_loadu_si128(SHUFFLES[usize::from(lanes)][1].as_ptr().cast());
+                _mm_storeu_si128(
+                    words.as_mut_ptr().add(at).cast(),
+                    _mm_shuffle_epi8(narrow, gather),
+                );
+            }
+            at += 2 * lanes.count_ones() as usize;
+        }
+    }
+
+    #[inline(always)]
+    fn sqrt(self, [low, high]: Halves) -> Halves {
+        // SAFETY: the token proves AVX2.
+        unsafe {
+            let (low, high) = (_mm256_castsi256_ps(low), _mm256_castsi256_ps(high));
+            [
+                _mm256_castps_si256(_mm256_sqrt_ps(low)),
+                _mm256_castps_si256(_mm256_sqrt_ps(high)),
+            ]
+        }
+    }
+
     on_floats! {
         add_float: _mm256_add_ps;
         sub_float: _mm256_sub_ps;
@@ -83,6 +157,8 @@ impl Isa for Avx2 {
     on_integers! {
         add: _mm256_add_epi32;
         sub: _mm256_sub_epi32;
+        mul: _mm256_mullo_epi32;
+        shift_right_unsigned: _mm256_srlv_epi32;
         and: _mm256_and_si256;
         or: _mm256_or_si256;
         xor: _mm256_xor_si256;
@@ -133,6 +209,35 @@ impl Isa for Avx2 {
             let high = _mm256_madd_epi16(_mm256_maddubs_epi16(high, weights), ones);
             self.add(sum, [low, high])
         }
+    }
+
+    #[inline(always)]
+    fn dot2(self, sum: Halves, [low, high]: Halves, weights: u32) -> Halves {
+        let [weights, _] = self.splat(weights);
+        // SAFETY: the token proves AVX2.
+        self.add(sum, unsafe {
+            [
+                _mm256_madd_epi16(low, weights),
+                _mm256_madd_epi16(high, weights),
+            ]
+        })
+    }
+
+    #[inline(always)]
+    fn pack_halves(self, mut low: Halves, high: Halves) -> Halves {
+        for (low, high) in low.iter_mut().zip(high) {
+            // SAFETY: the token proves AVX2.
+            unsafe {
+                let order = _mm256_broadcastsi128_si256(_mm_setr_epi8(
+                    0, 1, 8, 9, 2, 3, 10, 11, 4, 5, 12, 13, 6, 7, 14, 15,
+                ));
+                *low = _mm256_shuffle_epi8(
+                    _mm256_srli_epi16::<1>(_mm256_packus_epi32(*low, high)),
+                    order,
+                );
+            }
+        }
+        low
     }
 
     #[inline(always)]

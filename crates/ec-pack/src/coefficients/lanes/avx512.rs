@@ -29,6 +29,8 @@ macro_rules! on_integers {
 
 impl Isa for Avx512 {
     type Register = __m512i;
+    const IS_SIMD: bool = true;
+    const ACCUMULATORS: usize = 8;
 
     #[inline(always)]
     fn run<R>(self, body: impl FnOnce() -> R) -> R {
@@ -65,6 +67,34 @@ impl Isa for Avx512 {
         unsafe { _mm512_storeu_si512(values.as_mut_ptr().cast(), a) }
     }
 
+    #[inline(always)]
+    fn load_words(self, lanes: u16, words: &[u8; 2 * LANES]) -> __m512i {
+        // SAFETY: the token proves AVX-512, and the array is 32 bytes long.
+        unsafe {
+            _mm512_maskz_expand_epi32(
+                lanes,
+                _mm512_cvtepu16_epi32(_mm256_loadu_si256(words.as_ptr().cast())),
+            )
+        }
+    }
+
+    #[inline(always)]
+    fn store_words(self, a: __m512i, lanes: u16, words: &mut [u8; 2 * LANES]) {
+        // SAFETY: the token proves AVX-512, and the array is 32 bytes long.
+        unsafe {
+            _mm256_storeu_si256(
+                words.as_mut_ptr().cast(),
+                _mm512_cvtepi32_epi16(_mm512_mask_compress_epi32(a, lanes, a)),
+            )
+        }
+    }
+
+    #[inline(always)]
+    fn sqrt(self, a: __m512i) -> __m512i {
+        // SAFETY: the token proves AVX-512.
+        unsafe { _mm512_castps_si512(_mm512_sqrt_ps(_mm512_castsi512_ps(a))) }
+    }
+
     on_floats! {
         add_float: _mm512_add_ps;
         sub_float: _mm512_sub_ps;
@@ -77,6 +107,8 @@ impl Isa for Avx512 {
     on_integers! {
         add: _mm512_add_epi32;
         sub: _mm512_sub_epi32;
+        mul: _mm512_mullo_epi32;
+        shift_right_unsigned: _mm512_srlv_epi32;
         and: _mm512_and_si512;
         or: _mm512_or_si512;
         xor: _mm512_xor_si512;
@@ -112,6 +144,26 @@ impl Isa for Avx512 {
     fn dot4(self, sum: __m512i, bytes: __m512i, weights: u32) -> __m512i {
         // SAFETY: the token proves VNNI.
         unsafe { _mm512_dpbusd_epi32(sum, bytes, self.splat(weights)) }
+    }
+
+    #[inline(always)]
+    fn dot2(self, sum: __m512i, halves: __m512i, weights: u32) -> __m512i {
+        // SAFETY: the token proves VNNI.
+        unsafe { _mm512_dpwssd_epi32(sum, halves, self.splat(weights)) }
+    }
+
+    #[inline(always)]
+    fn pack_halves(self, low: __m512i, high: __m512i) -> __m512i {
+        // SAFETY: the token proves AVX-512.
+        unsafe {
+            let order = _mm512_broadcast_i32x4(_mm_setr_epi8(
+                0, 1, 8, 9, 2, 3, 10, 11, 4, 5, 12, 13, 6, 7, 14, 15,
+            ));
+            _mm512_shuffle_epi8(
+                _mm512_srli_epi16::<1>(_mm512_packus_epi32(low, high)),
+                order,
+            )
+        }
     }
 
     #[inline(always)]

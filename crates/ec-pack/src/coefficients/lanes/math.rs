@@ -7,6 +7,7 @@ use super::{Floats, Ints, Isa};
 
 /// Adding this leaves no bits for a fraction, so the sum is rounded to an integer.
 const ROUNDER: f32 = 12_582_912.0;
+const ONE_BITS: i32 = 0x3F80_0000;
 
 impl<S: Isa> Floats<S> {
     /// The nearest integer, ties to even, for magnitudes below 2^22.
@@ -15,22 +16,15 @@ impl<S: Isa> Floats<S> {
         (self + ROUNDER) - ROUNDER
     }
 
-    /// `2^self` within 0.02%, for magnitudes below 126. The cubic meets 1 and 2
-    /// with the right slopes, so the pieces join smoothly.
     #[inline(always)]
-    pub(crate) fn exp2(self) -> Self {
-        let shifted = (self - 0.5) + ROUNDER;
-        let fraction = self - (shifted - ROUNDER);
-        let cubic =
-            ((fraction * 0.078_125 + 0.226_562_5) * fraction + 0.695_312_5) * fraction + 1.0;
-        (cubic.bits() + (shifted.bits() << 23)).as_float_bits()
+    pub(crate) fn squared(self) -> Self {
+        self * self
     }
 
-    /// `1 / (1 + 2^-self)`
+    /// `2^self`, exact at integers and up to 6% more between, for magnitudes below 126.
     #[inline(always)]
-    pub(crate) fn sigmoid(self) -> Self {
-        let power = self.clamp(-28.0, 28.0).exp2();
-        power / (power + 1.0)
+    pub(crate) fn rough_exp2(self) -> Self {
+        ((self * 8_388_608.0).truncate() + ONE_BITS).as_float_bits()
     }
 
     /// `1 / self` within 6%, for positive values.
@@ -45,11 +39,11 @@ impl<S: Isa> Floats<S> {
         (Ints::splat(self.isa(), 0x5F37_642F) - (self.bits() >> 1)).as_float_bits()
     }
 
-    /// About `8 log2(1 + self / 2)`, from 0 to 127, as byte `BYTE` of each lane.
-    /// The value must not be negative.
+    /// About `8 log2(1 + self / 2)` as byte `BYTE` of each lane, for values that
+    /// are not negative. It wraps at 128, which only absurd coefficients reach.
     #[inline(always)]
     pub(crate) fn log_byte<const BYTE: i32>(self) -> Ints<S> {
-        let bits = (self + 2.0).at_most(131_071.0).bits();
+        let bits = (self + 2.0).bits();
         let moved = if BYTE == 3 {
             bits << 4
         } else {

@@ -21,6 +21,10 @@ pub(super) const LANES: usize = 16;
 pub(super) trait Isa: Copy + Send + 'static {
     /// Sixteen lanes, read as floats or as integers by the operation.
     type Register: Copy + Send;
+    /// Whether it is worth compiling specialised loops for.
+    const IS_SIMD: bool;
+    /// How many sums fit in registers beside their operands: 4 or 8.
+    const ACCUMULATORS: usize;
 
     /// Calls `body`, compiled for this instruction set.
     fn run<R>(self, body: impl FnOnce() -> R) -> R;
@@ -32,6 +36,11 @@ pub(super) trait Isa: Copy + Send + 'static {
     fn load_pairs(self, values: &[i16; 2 * LANES]) -> Self::Register;
     fn store_pairs(self, a: Self::Register, values: &mut [i16; 2 * LANES]);
 
+    /// Gives each of `lanes`, from the lowest, the next little-endian word, and the others zero.
+    fn load_words(self, lanes: u16, words: &[u8; 2 * LANES]) -> Self::Register;
+    /// Writes the low halves of `lanes`, from the lowest, and anything after them.
+    fn store_words(self, a: Self::Register, lanes: u16, words: &mut [u8; 2 * LANES]);
+
     fn add_float(self, a: Self::Register, b: Self::Register) -> Self::Register;
     fn sub_float(self, a: Self::Register, b: Self::Register) -> Self::Register;
     fn mul_float(self, a: Self::Register, b: Self::Register) -> Self::Register;
@@ -40,12 +49,14 @@ pub(super) trait Isa: Copy + Send + 'static {
     fn min_float(self, a: Self::Register, b: Self::Register) -> Self::Register;
     /// `if a > b { a } else { b }`
     fn max_float(self, a: Self::Register, b: Self::Register) -> Self::Register;
+    fn sqrt(self, a: Self::Register) -> Self::Register;
     /// Rounds towards zero. The value must fit in an `i32`.
     fn truncate(self, a: Self::Register) -> Self::Register;
     fn float(self, a: Self::Register) -> Self::Register;
 
     fn add(self, a: Self::Register, b: Self::Register) -> Self::Register;
     fn sub(self, a: Self::Register, b: Self::Register) -> Self::Register;
+    fn mul(self, a: Self::Register, b: Self::Register) -> Self::Register;
     fn and(self, a: Self::Register, b: Self::Register) -> Self::Register;
     fn or(self, a: Self::Register, b: Self::Register) -> Self::Register;
     fn xor(self, a: Self::Register, b: Self::Register) -> Self::Register;
@@ -53,6 +64,7 @@ pub(super) trait Isa: Copy + Send + 'static {
     fn shift_left(self, a: Self::Register, counts: Self::Register) -> Self::Register;
     /// As [`Isa::shift_left`]; keeps the sign.
     fn shift_right(self, a: Self::Register, counts: Self::Register) -> Self::Register;
+    fn shift_right_unsigned(self, a: Self::Register, counts: Self::Register) -> Self::Register;
     /// All ones where `a > b` as signed integers.
     fn greater(self, a: Self::Register, b: Self::Register) -> Self::Register;
     /// The sign bits, lane 0 lowest.
@@ -61,6 +73,10 @@ pub(super) trait Isa: Copy + Send + 'static {
     /// `sum` plus the dot product of each lane's four bytes, all below 128,
     /// with the four signed bytes of `weights`.
     fn dot4(self, sum: Self::Register, bytes: Self::Register, weights: u32) -> Self::Register;
+    /// `sum` plus the dot product of each lane's two halves, both below 2^15, with the two signed halves of `weights`.
+    fn dot2(self, sum: Self::Register, halves: Self::Register, weights: u32) -> Self::Register;
+    /// Clamps both to `0..=65535` and halves them; `low` goes in the low half of each lane.
+    fn pack_halves(self, low: Self::Register, high: Self::Register) -> Self::Register;
     /// Moves every lane up by one and puts `first` in lane 0.
     fn shift_in(self, a: Self::Register, first: u32) -> Self::Register;
     fn transpose(self, rows: [Self::Register; LANES]) -> [Self::Register; LANES];

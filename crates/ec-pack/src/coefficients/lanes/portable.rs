@@ -1,6 +1,6 @@
 //! The lanes as a plain array: the definition that the SIMD versions must match.
 
-use super::{Isa, LANES};
+use super::{Isa, LANES, LaneSet};
 
 /// Any CPU.
 #[derive(Clone, Copy)]
@@ -33,6 +33,8 @@ macro_rules! lane_by_lane {
 
 impl Isa for Portable {
     type Register = Words;
+    const IS_SIMD: bool = false;
+    const ACCUMULATORS: usize = 4;
 
     #[inline(never)]
     fn run<R>(self, body: impl FnOnce() -> R) -> R {
@@ -69,6 +71,25 @@ impl Isa for Portable {
         }
     }
 
+    fn load_words(self, lanes: u16, words: &[u8; 2 * LANES]) -> Words {
+        let mut loaded = [0; LANES];
+        for (lane, &word) in LaneSet::from_bits(lanes).zip(words.as_chunks().0) {
+            loaded[lane] = u32::from(u16::from_le_bytes(word));
+        }
+        Words(loaded)
+    }
+
+    fn store_words(self, a: Words, lanes: u16, words: &mut [u8; 2 * LANES]) {
+        for (lane, word) in LaneSet::from_bits(lanes).zip(words.as_chunks_mut().0) {
+            *word = (a.0[lane] as u16).to_le_bytes();
+        }
+    }
+
+    #[inline(always)]
+    fn sqrt(self, a: Words) -> Words {
+        zip(a, a, |a, _| f32::from_bits(a).sqrt().to_bits())
+    }
+
     lane_by_lane! {
         add_float: f32 |a, b| a + b;
         sub_float: f32 |a, b| a - b;
@@ -78,11 +99,14 @@ impl Isa for Portable {
         max_float: f32 |a, b| if a > b { a } else { b };
         add: i32 |a, b| a.wrapping_add(b);
         sub: i32 |a, b| a.wrapping_sub(b);
+        mul: i32 |a, b| a.wrapping_mul(b);
+        shift_right_unsigned: u32 |a, count| a.wrapping_shr(count);
         and: i32 |a, b| a & b;
         or: i32 |a, b| a | b;
         xor: i32 |a, b| a ^ b;
         shift_left: i32 |a, count| a.wrapping_shl(count as u32);
         shift_right: i32 |a, count| a.wrapping_shr(count as u32);
+        pack_halves: i32 |low, high| (low.clamp(0, 65535) >> 1) | (high.clamp(0, 65535) >> 1) << 16;
         greater: i32 |a, b| -i32::from(a > b);
     }
 
@@ -107,6 +131,14 @@ impl Isa for Portable {
         zip(sum, bytes, |sum, bytes| {
             let product = |index: usize| ((bytes >> (8 * index)) & 127) as i32 * weights[index];
             sum.wrapping_add_signed(product(0) + product(1) + product(2) + product(3))
+        })
+    }
+
+    #[inline(always)]
+    fn dot2(self, sum: Words, halves: Words, weights: u32) -> Words {
+        let (low, high) = (i32::from(weights as i16), weights as i32 >> 16);
+        zip(sum, halves, |sum, halves| {
+            sum.wrapping_add_signed(i32::from(halves as i16) * low + (halves as i32 >> 16) * high)
         })
     }
 

@@ -33,7 +33,7 @@ macro_rules! operators {
 }
 
 operators!(Floats, f32; Add add add_float, Sub sub sub_float, Mul mul mul_float, Div div div_float);
-operators!(Ints, i32; Add add add, Sub sub sub, BitAnd bitand and, BitOr bitor or, BitXor bitxor xor,
+operators!(Ints, i32; Add add add, Sub sub sub, Mul mul mul, BitAnd bitand and, BitOr bitor or, BitXor bitxor xor,
     Shl shl shift_left, Shr shr shift_right);
 
 impl<S: Isa> AddAssign for Floats<S> {
@@ -73,10 +73,9 @@ impl<S: Isa> Floats<S> {
         f32::from_bits(S::words(&self.0)[lane % LANES])
     }
 
-    /// One lane's value in every lane.
     #[inline(always)]
-    pub(crate) fn spread(&self, lane: usize) -> Self {
-        Self::splat(self.1, self.lane(lane))
+    pub(crate) fn sqrt(self) -> Self {
+        Self(self.1.sqrt(self.0), self.1)
     }
 
     #[inline(always)]
@@ -146,12 +145,50 @@ impl<S: Isa> Ints<S> {
         Self::splat(isa, 0)
     }
 
-    /// 0, 1, 2 and so on.
+    #[inline(always)]
+    pub(crate) fn from_array(isa: S, values: [i32; LANES]) -> Self {
+        let mut vector = Self::zero(isa);
+        for (word, value) in S::words_mut(&mut vector.0).iter_mut().zip(values) {
+            *word = value as u32;
+        }
+        vector
+    }
+
+    #[inline(always)]
+    pub(crate) fn to_array(self) -> [i32; LANES] {
+        S::words(&self.0).map(|word| word as i32)
+    }
+
     #[inline(always)]
     pub(crate) fn indices(isa: S) -> Self {
-        let mut vector = Self::zero(isa);
-        *S::words_mut(&mut vector.0) = [0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15];
-        vector
+        Self::from_array(isa, [0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15])
+    }
+
+    /// Gives each of `lanes`, from the lowest, the next 16-bit word, and the others zero.
+    #[inline(always)]
+    pub(crate) fn load_words(isa: S, lanes: LaneSet, words: &[u8; 2 * LANES]) -> Self {
+        Self(isa.load_words(lanes.0 as u16, words), isa)
+    }
+
+    /// Writes the low halves of `lanes`, from the lowest, and anything after them.
+    #[inline(always)]
+    pub(crate) fn store_words(self, lanes: LaneSet, words: &mut [u8; 2 * LANES]) {
+        self.1.store_words(self.0, lanes.0 as u16, words);
+    }
+
+    #[inline(always)]
+    pub(crate) fn unsigned_shr(self, count: i32) -> Self {
+        Self(
+            self.1
+                .shift_right_unsigned(self.0, self.1.splat(count as u32)),
+            self.1,
+        )
+    }
+
+    /// The low 16 bits, as a signed number.
+    #[inline(always)]
+    pub(crate) fn wrap_16(self) -> Self {
+        (self << 16) >> 16
     }
 
     /// Two values to a lane, the first in its low half.
@@ -208,7 +245,13 @@ impl<S: Isa> Ints<S> {
     /// With `self` as a mask: `inside` where it is set, `outside` elsewhere.
     #[inline(always)]
     pub(crate) fn select(self, inside: Floats<S>, outside: Floats<S>) -> Floats<S> {
-        (outside.bits() ^ ((inside.bits() ^ outside.bits()) & self)).as_float_bits()
+        self.select_ints(inside.bits(), outside.bits())
+            .as_float_bits()
+    }
+
+    #[inline(always)]
+    pub(crate) fn select_ints(self, inside: Self, outside: Self) -> Self {
+        (inside & self) | (outside & (self ^ -1))
     }
 
     /// The lanes whose sign bit is set.
@@ -221,6 +264,18 @@ impl<S: Isa> Ints<S> {
     #[inline(always)]
     pub(crate) fn add_dot4(self, bytes: Self, weights: u32) -> Self {
         Self(self.1.dot4(self.0, bytes.0, weights), self.1)
+    }
+
+    /// Adds the dot product of each lane's two 15-bit numbers with two signed 16-bit ones.
+    #[inline(always)]
+    pub(crate) fn add_dot2(self, halves: Self, weights: u32) -> Self {
+        Self(self.1.dot2(self.0, halves.0, weights), self.1)
+    }
+
+    /// Clamps both to `0..=65535` and halves them; `self` goes in the low half of each lane.
+    #[inline(always)]
+    pub(crate) fn pack_halves(self, high: Self) -> Self {
+        Self(self.1.pack_halves(self.0, high.0), self.1)
     }
 
     #[inline(always)]
@@ -248,6 +303,8 @@ pub(in super::super) fn transpose<S: Isa>(rows: &mut [Floats<S>; LANES]) {
 pub(in super::super) struct LaneSet(u32);
 
 impl LaneSet {
+    pub(crate) const ALL: Self = Self(0xFFFF);
+
     #[inline(always)]
     pub(crate) fn as_bits(self) -> u32 {
         self.0
@@ -269,36 +326,13 @@ impl LaneSet {
     }
 
     #[inline(always)]
-    pub(crate) fn insert_if(&mut self, lane: usize, condition: bool) {
-        self.0 |= u32::from(condition) << lane;
-    }
-
-    #[inline(always)]
-    pub(crate) fn without(self, other: Self) -> Self {
-        Self(self.0 & !other.0)
+    pub(crate) fn from_bits(bits: u16) -> Self {
+        Self(u32::from(bits))
     }
 
     #[inline(always)]
     pub(crate) fn mask<S: Isa>(self, isa: S) -> Ints<S> {
         (Ints::splat(isa, self.0 as i32) & (Ints::splat(isa, 1) << Ints::indices(isa))).above(0)
-    }
-}
-
-impl BitAnd for LaneSet {
-    type Output = Self;
-
-    #[inline(always)]
-    fn bitand(self, other: Self) -> Self {
-        Self(self.0 & other.0)
-    }
-}
-
-impl BitOr for LaneSet {
-    type Output = Self;
-
-    #[inline(always)]
-    fn bitor(self, other: Self) -> Self {
-        Self(self.0 | other.0)
     }
 }
 
