@@ -101,7 +101,7 @@ fn huffman(leaves: &[u128]) -> Vec<u8> {
 #[inline(always)]
 pub(crate) fn huffman_in_place<W: Copy + Ord>(
     weights: &mut [W],
-    parents: &mut [usize],
+    parents: &mut [u32],
     lengths: &mut [u8],
     add: impl Fn(W, W) -> W,
 ) {
@@ -115,7 +115,7 @@ pub(crate) fn huffman_in_place<W: Copy + Ord>(
             let (next_leaf, next_merged) = (weights[leaf.min(n - 1)], weights[merged]);
             let take_leaf = (leaf < n) & ((merged == node) | (next_leaf <= next_merged));
             // Overwritten later unless the merged node is taken now.
-            parents[merged] = node;
+            parents[merged] = node as u32;
             leaf += usize::from(take_leaf);
             merged += usize::from(!take_leaf);
             core::hint::select_unpredictable(take_leaf, next_leaf, next_merged)
@@ -128,7 +128,9 @@ pub(crate) fn huffman_in_place<W: Copy + Ord>(
     let (mut level_start, mut level_len, mut leaves_left, mut depth) = (n - 2, 1, n, 0u8);
     while level_len > 0 {
         let earlier = parents[..level_start].iter().rev();
-        let merged_below = earlier.take_while(|&&parent| parent >= level_start).count();
+        let merged_below = earlier
+            .take_while(|&&parent| parent as usize >= level_start)
+            .count();
         let leaves_below = 2 * level_len - merged_below;
         depth = depth.saturating_add(1);
         lengths[leaves_left - leaves_below..leaves_left].fill(depth);

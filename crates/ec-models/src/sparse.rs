@@ -214,6 +214,7 @@ impl SparseTable {
 
     #[inline(always)]
     fn read_runs(&mut self, reader: &mut LsbReader, alphabet_len: u64) -> Option<()> {
+        reader.refill();
         let run_count = read_number(reader, 0)?;
         if run_count == 0 {
             return Some(());
@@ -221,6 +222,7 @@ impl SparseTable {
         let order = ORDERS[reader.read_bits(2) as usize];
         let mut earliest = 0;
         for _ in 0..run_count {
+            reader.refill();
             let start = earliest + u64::from(read_number(reader, order)?);
             let end = start + u64::from(read_number(reader, 0)?) + 1;
             if end > alphabet_len {
@@ -241,7 +243,10 @@ impl SparseTable {
         let differential = reader.read_bit();
         let order = ORDERS[reader.read_bits(2) as usize];
         let mut previous = 1u32;
-        for (_, value) in &mut self.entries {
+        for (index, (_, value)) in self.entries.iter_mut().enumerate() {
+            if index % 4 == 0 {
+                reader.refill();
+            }
             let number = read_number(reader, order)?;
             previous = if differential {
                 previous.wrapping_add(number >> 1 ^ (number & 1).wrapping_neg())
@@ -318,18 +323,20 @@ fn write_numbers(writer: &mut LsbWriter, numbers: impl Iterator<Item = (u32, u32
     writer.write_bits(word, word_len);
 }
 
+/// Quickest when the caller has refilled `reader` lately.
 #[inline(always)]
 fn read_number(reader: &mut LsbReader, order: u32) -> Option<u32> {
-    reader.refill();
-    let zeros = reader.buffer().trailing_zeros();
-    let width = zeros + order;
-    let low_bits = if zeros + width < BUFFER_BITS {
+    let mut zeros = reader.buffer().trailing_zeros();
+    let low_bits = if 2 * zeros + order < reader.buffered() {
         reader.read_buffered(2 * zeros + order + 1) >> (zeros + 1)
-    } else if width <= u32::BITS {
-        reader.consume(zeros + 1);
-        reader.read_bits(width)
     } else {
-        return None;
+        core::hint::cold_path();
+        zeros = reader.peek_bits(BUFFER_BITS).trailing_zeros();
+        if zeros + order > u32::BITS {
+            return None;
+        }
+        reader.consume(zeros + 1);
+        reader.read_bits(zeros + order)
     };
-    u32::try_from(low_bits + (1 << width) - (1 << order)).ok()
+    u32::try_from(low_bits + (1 << (zeros + order)) - (1 << order)).ok()
 }

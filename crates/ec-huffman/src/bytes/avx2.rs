@@ -87,6 +87,36 @@ static CONTROLS: Controls = {
     controls
 };
 
+/// Controls for fields of one width. Eight fields are `width` bytes when packed.
+#[derive(Clone, Copy)]
+struct Fields {
+    /// Closes up the packed bytes of two 64-bit lanes.
+    join: [u8; 16],
+    /// The two bytes that each of eight packed fields lies in.
+    pairs: [u8; 16],
+    /// What moves a field to the upper byte of its pair. A multiplication can differ
+    /// between 16-bit lanes, as a shift cannot.
+    factors: [u8; 16],
+}
+
+static FIELDS: [Fields; 8] = {
+    let mut table = [Fields {
+        join: [0; 16],
+        pairs: [0; 16],
+        factors: [0; 16],
+    }; 8];
+    let mut i = 16;
+    while i < 8 * 16 {
+        let (width, byte) = (i / 16, i % 16);
+        let first_bit = byte / 2 * width;
+        table[width].join[byte] = (byte / width * 8 + byte % width) as u8;
+        table[width].pairs[byte] = (first_bit / 8 + byte % 2) as u8;
+        table[width].factors[byte] = (256u16 >> (first_bit % 8)).to_le_bytes()[byte % 2];
+        i += 1;
+    }
+    table
+};
+
 /// A table of `16 * ROWS` bytes, at most 128, to be read by shuffles of 16. Each row is
 /// stored as its XOR with the one before: all rows up to the right one answer an index,
 /// and the later ones see it as negative.
@@ -175,6 +205,7 @@ fn split<const KEEP_ZEROS: bool>(
 #[target_feature(enable = "avx2")]
 fn pack(list: &[Batch], first: u8, width: usize, packed: &mut [u8]) {
     let (first, field) = (load(&[first; 32]), load(&[(1 << width) - 1; 32]));
+    let join = _mm256_broadcastsi128_si256(load_half(&FIELDS[width].join));
     let low_mask = _mm256_set1_epi64x((1 << (4 * width)) - 1);
     for (index, ranks) in list.as_flattened().as_chunks().0.iter().enumerate() {
         let ones = _mm256_and_si256(_mm256_sub_epi8(load(ranks), first), field);
@@ -185,10 +216,10 @@ fn pack(list: &[Batch], first: u8, width: usize, packed: &mut [u8]) {
             _mm256_and_si256(low_mask, fours),
             _mm256_andnot_si256(low_mask, high),
         );
+        let sixteens = bytes(_mm256_shuffle_epi8(eights, join));
         let packed = window_mut::<32>(packed, index * 4 * width);
-        for (lane, eight) in bytes(eights).as_chunks::<8>().0.iter().enumerate() {
-            *window_mut(packed, lane * (width % 8)) = *eight;
-        }
+        *window_mut::<16>(packed, 0) = *window(&sixteens, 0);
+        *window_mut::<16>(packed, 2 * (width % 8)) = *window(&sixteens, 16);
     }
 }
 
@@ -200,14 +231,10 @@ fn unpack<const ROWS: usize>(
     output: &mut [Batch],
 ) {
     let lookup = Lookup::<ROWS>::new(symbols);
-    // Field `i` lies in the two bytes from `i * width / 8` on. A multiplication, which
-    // can differ between lanes as a shift cannot, moves it to the upper one.
-    let pairs: [u8; 16] = array::from_fn(|byte| (byte / 2 * width / 8 + byte % 2) as u8);
-    let factors: [u8; 16] =
-        array::from_fn(|byte| (256u16 >> (byte / 2 * width % 8)).to_le_bytes()[byte % 2]);
-    let first_pairs = _mm256_broadcastsi128_si256(load_half(&pairs));
+    let Fields { pairs, factors, .. } = &FIELDS[width];
+    let first_pairs = _mm256_broadcastsi128_si256(load_half(pairs));
     let second_pairs = _mm256_add_epi8(first_pairs, _mm256_set1_epi8(width as i8));
-    let factors = _mm256_broadcastsi128_si256(load_half(&factors));
+    let factors = _mm256_broadcastsi128_si256(load_half(factors));
     let field = load(&[(1 << width) - 1; 32]);
     for (index, output) in output
         .as_flattened_mut()

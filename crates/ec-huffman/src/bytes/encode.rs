@@ -21,13 +21,16 @@ pub(super) fn encode<K: Kernel>(kernel: K, input: &[u8], output: &mut Vec<u8>) {
     let mut weights = SparseTable::new();
     let mut tree = Tree::new();
     for span in input.chunks(SPAN_LEN) {
-        let counts = count_bytes_with(kernel.simd(), span).map(|count| count as u32);
-        if counts[usize::from(span[0])] as usize == span.len() {
+        let counts = count_bytes_with(kernel.simd(), span);
+        if counts[usize::from(span[0])] == span.len() as u64 {
             output.extend(span.chunks(BLOCK_LEN).flat_map(|_| [mode::RUN, span[0]]));
-        } else if kernel.simd().run(
+            continue;
+        }
+        let coded = kernel.simd().run(
             #[inline(always)]
             || start_code(&counts, span.len(), &mut weights, &mut tree, output),
-        ) {
+        );
+        if coded {
             if scratch.is_empty() {
                 scratch = vec![0; 3 * list_len + BATCH];
             }
@@ -44,13 +47,13 @@ pub(super) fn encode<K: Kernel>(kernel: K, input: &[u8], output: &mut Vec<u8>) {
 /// Builds the code for a span and writes its table, unless the span is better stored.
 #[inline(always)]
 fn start_code(
-    counts: &[u32; 256],
+    counts: &[u64; 256],
     len: usize,
     weights: &mut SparseTable,
     tree: &mut Tree,
     output: &mut Vec<u8>,
 ) -> bool {
-    weights.set_bytes(counts);
+    weights.set_bytes(&core::array::from_fn(|byte| counts[byte] as u32));
     let bits = counts_to_weights(weights, len as u32);
     // Each block has its mode, and may end in a byte that is partly filled.
     let blocks_len = bits / 8 + 2 * len.div_ceil(BLOCK_LEN);

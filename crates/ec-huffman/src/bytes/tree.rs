@@ -63,8 +63,8 @@ impl<'a> Node<'a> {
 }
 
 pub(super) struct Tree {
-    /// Each length has a group for each bit of its count of symbols.
-    groups: [Group; 8 * MAX_LENGTH as usize],
+    /// The `n` symbols of one length make at most `3 + n / 15` groups.
+    groups: [Group; 3 * MAX_LENGTH as usize + 256 / 15],
     group_count: usize,
     /// The symbols in the order of their ranks, with room to read a whole look-up table.
     symbols: [u8; 256 + 128],
@@ -84,23 +84,21 @@ impl Tree {
     /// Becomes the tree for `weights`, whose symbols are bytes.
     #[inline(always)]
     pub(super) fn build(&mut self, weights: &SparseTable) -> Result<(), Error> {
-        const INCOMPLETE: Error = Error::Damaged("the weights are not those of a code");
-        let mut counts = [0usize; MAX_LENGTH as usize + 1];
-        let mut by_weight = [[0u8; 256 + COPY]; MAX_LENGTH as usize + 1];
-        let mut space = 0u32;
-        for &(symbol, weight) in weights.entries() {
-            let count = counts.get_mut(weight as usize).ok_or(INCOMPLETE)?;
-            by_weight[weight as usize][*count % 256] = symbol as u8;
-            *count += 1;
-            space += 1 << (weight - 1);
+        let counts =
+            count_weights(weights).ok_or(Error::Damaged("the weights are not those of a code"))?;
+        let mut ends = counts;
+        let mut sum = 0;
+        for end in &mut ends {
+            sum += core::mem::replace(end, sum);
         }
-        let usable = weights.entries().len() > 1 && !counts.contains(&256);
-        if !usable || !space.is_power_of_two() || space > 1 << MAX_LENGTH {
-            return Err(INCOMPLETE);
+        let mut sorted = [0; 256 + COPY];
+        for &(symbol, weight) in weights.entries() {
+            let end = &mut ends[weight as usize];
+            sorted[*end % 256] = symbol as u8;
+            *end += 1;
         }
 
         // A group's share is 2^(weight - 1 + width). The largest shares come first.
-        let longest = space.ilog2() as usize;
         let mut widths_of_share = [0u8; MAX_LENGTH as usize + 1];
         for (weight, &count) in counts.iter().enumerate() {
             for width in set_bits(count as u8) {
@@ -108,12 +106,14 @@ impl Tree {
             }
         }
         (self.group_count, self.symbol_count) = (0, 0);
+        let longest = code_space(&counts).ilog2() as usize;
         let mut path = 0u64;
         for share in (0..=longest).rev() {
             for width in set_bits(widths_of_share[share]) {
+                // The wider groups of this weight have the symbols before this one's.
                 let weight = share + 1 - width;
-                let in_wider_groups = counts[weight] >> (width + 1) << (width + 1);
-                self.push(path as u32, width, &by_weight[weight][in_wider_groups..]);
+                let start = ends[weight] - counts[weight] % (2 << width);
+                self.push(path as u32, width, &sorted[start..]);
                 path += 1 << (32 - longest + share);
             }
         }
@@ -156,6 +156,29 @@ impl Tree {
         }
         ranks
     }
+}
+
+/// The number of symbols of each weight.
+type Counts = [usize; MAX_LENGTH as usize + 1];
+
+/// The counts, if the weights make a complete code that the format allows.
+#[inline(always)]
+fn count_weights(weights: &SparseTable) -> Option<Counts> {
+    let mut counts: Counts = [0; _];
+    for &(_, weight) in weights.entries() {
+        *counts.get_mut(weight as usize)? += 1;
+    }
+    let space = code_space(&counts);
+    let complete = space.is_power_of_two() && space <= 1 << MAX_LENGTH;
+    (complete && weights.entries().len() > 1 && !counts.contains(&256)).then_some(counts)
+}
+
+#[inline(always)]
+fn code_space(counts: &Counts) -> u32 {
+    (0..)
+        .zip(&counts[1..])
+        .map(|(shift, &count)| (count as u32) << shift)
+        .sum()
 }
 
 #[inline(always)]

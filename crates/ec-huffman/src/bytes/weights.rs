@@ -27,7 +27,10 @@ pub(super) fn counts_to_weights(table: &mut SparseTable, total: u32) -> usize {
         .fold(0, |largest, entry| largest.max(entry.1));
     let scale = total.min(2 * (total - largest));
 
-    let floor = scale.div_ceil(1 << RAREST_SHARE_BITS);
+    // Telling apart counts of 1, 2 and 3 costs more in the table than it saves.
+    let floor = scale
+        .div_ceil(1 << RAREST_SHARE_BITS)
+        .max((scale / 1024).min(3));
     let symbols = &mut [0u32; 256][..table.entries().len()];
     sort_by_count(table.entries(), floor, symbols);
 
@@ -103,12 +106,14 @@ fn lengths(symbols: &[u32], scale: u32) -> ([u8; 256], u8) {
 /// The first `2^width` of `symbols` make a bundle.
 #[inline(always)]
 fn bundle_width(symbols: &[u32], scale: u32) -> u32 {
+    // Each node of the tree takes a fixed time, so a short input gives up more to have fewer.
+    let extra = (scale >> BUNDLE_SHARE_BITS).min(256);
     let lightest = symbols[0] >> 8;
     let fits = |width: &u32| {
         symbols.get((1 << width) - 1).is_some_and(|last| {
             let heaviest = last >> 8;
-            heaviest << width <= scale >> BUNDLE_SHARE_BITS
-                && (heaviest - lightest) << width <= scale >> SPREAD_BITS
+            heaviest << width <= (scale >> BUNDLE_SHARE_BITS) + extra
+                && (heaviest - lightest) << width <= (scale >> SPREAD_BITS) + extra
         })
     };
     (1..=MAX_BUNDLE_WIDTH).take_while(fits).count() as u32

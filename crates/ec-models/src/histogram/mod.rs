@@ -26,10 +26,13 @@ pub fn count_bytes_with(simd: Simd, input: &[u8]) -> [u64; 256] {
         let counts = match simd {
             #[cfg(target_arch = "x86_64")]
             Simd::Avx512(cpu) if chunk.len() >= 1024 => avx512::count(cpu, chunk),
-            _ => portable::count(chunk),
+            _ => simd.run_scalar(
+                #[inline(always)]
+                || portable::count(chunk),
+            ),
         };
-        for (total, count) in totals.iter_mut().zip(counts) {
-            *total += u64::from(count);
+        for (total, count) in totals.iter_mut().zip(&counts) {
+            *total += u64::from(*count);
         }
     }
     totals

@@ -1,19 +1,36 @@
 //! A byte histogram for any CPU.
 
-/// An increment has to wait for the last store to the same counter, so neighbouring
-/// bytes go to different tables.
-const TABLES: usize = 4;
+/// An increment has to wait for the last store to the same counter. So neighbouring bytes
+/// go to different tables, and a group of equal bytes is counted at once.
+const TABLES: usize = 8;
+const GROUP: usize = 32;
+/// Groups that the tables' 16-bit counters can take.
+const MAX_GROUPS: usize = u16::MAX as usize / (GROUP / TABLES);
 
+#[inline(always)]
 pub(super) fn count(input: &[u8]) -> [u32; 256] {
-    let mut tables = [[0u32; 256]; TABLES];
-    let (groups, rest) = input.as_chunks::<8>();
-    for group in groups {
-        for (i, &byte) in group.iter().enumerate() {
-            tables[i % TABLES][usize::from(byte)] += 1;
+    let mut counts = [0; 256];
+    let (groups, rest) = input.as_chunks::<GROUP>();
+    for groups in groups.chunks(MAX_GROUPS) {
+        let mut tables = [[0u16; 256]; TABLES];
+        for group in groups {
+            if group[1..] == group[..GROUP - 1] {
+                counts[usize::from(group[0])] += GROUP as u32;
+                continue;
+            }
+            for (i, &byte) in group.iter().enumerate() {
+                tables[i % TABLES][usize::from(byte)] += 1;
+            }
+        }
+        for (byte, count) in counts.iter_mut().enumerate() {
+            *count += tables
+                .iter()
+                .map(|table| u32::from(table[byte]))
+                .sum::<u32>();
         }
     }
     for &byte in rest {
-        tables[0][usize::from(byte)] += 1;
+        counts[usize::from(byte)] += 1;
     }
-    core::array::from_fn(|symbol| tables.iter().map(|table| table[symbol]).sum())
+    counts
 }

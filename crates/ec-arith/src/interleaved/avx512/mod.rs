@@ -64,7 +64,7 @@ unsafe fn gather(table: Table, indices: &[u32; 16]) -> __m512i {
     }
 }
 
-#[target_feature(enable = "avx512bw,avx512dq,avx512vl,avx512vbmi,popcnt")]
+#[target_feature(enable = "avx512bw,avx512dq,avx512vl,avx512vbmi,avx512vbmi2,popcnt")]
 pub(super) fn encode<const ORDER_1: bool>(
     table: Table,
     states: &mut [u32],
@@ -135,7 +135,7 @@ fn push(x: __m512i, frequency: __m512i, start: __m512i, precision: u32) -> __m51
 
 /// The last word belongs to the last lane, but an expand starts from the first element.
 /// So the lanes are turned round while decoding.
-#[target_feature(enable = "avx512bw,avx512dq,avx512vl,avx512vbmi,avx512bitalg,popcnt")]
+#[target_feature(enable = "avx512bw,avx512dq,avx512vl,avx512vbmi,avx512vbmi2,avx512bitalg,popcnt")]
 pub(super) fn decode<const ORDER_1: bool>(
     table: Table,
     lanes: &mut Lanes,
@@ -158,7 +158,7 @@ pub(super) fn decode<const ORDER_1: bool>(
     decoded
 }
 
-#[target_feature(enable = "avx512bw,avx512dq,avx512vl,avx512vbmi,popcnt")]
+#[target_feature(enable = "avx512bw,avx512dq,avx512vl,avx512vbmi,avx512vbmi2,popcnt")]
 fn decode_by_loads<const ORDER_1: bool>(
     table: Table,
     lanes: &mut Lanes,
@@ -198,12 +198,8 @@ fn decode_by_loads<const ORDER_1: bool>(
             // SAFETY: `index` keeps every index inside the table.
             let entry = unsafe { gather(table, indices) };
             let offset = _mm512_and_si512(_mm512_srli_epi32::<8>(entry), splat(0xFFF));
-            let x = pop(
-                load(*lanes),
-                _mm512_srli_epi32::<20>(entry),
-                offset,
-                table.precision,
-            );
+            let frequency = _mm512_add_epi32(_mm512_srli_epi32::<20>(entry), splat(1));
+            let x = pop(load(*lanes), frequency, offset, table.precision);
             let state = refill(x, table.precision, last, &mut taken);
             (*lanes, *indices) = (lanes_of(state), index(state, entry));
             store_bytes(output, _mm512_permutexvar_epi8(low_bytes, entry));
@@ -217,7 +213,7 @@ fn decode_by_loads<const ORDER_1: bool>(
 }
 
 /// Order 0, for `64 * GROUPS` lanes.
-#[target_feature(enable = "avx512bw,avx512dq,avx512vl,avx512vbmi,avx512bitalg,popcnt")]
+#[target_feature(enable = "avx512bw,avx512dq,avx512vl,avx512vbmi,avx512vbmi2,avx512bitalg,popcnt")]
 fn decode_by_planes<const GROUPS: usize>(
     table: Table,
     lanes: &mut [u32],
@@ -238,7 +234,7 @@ fn decode_by_planes<const GROUPS: usize>(
             for (i, state) in states.iter_mut().enumerate() {
                 let x = pop(
                     *state,
-                    found.frequencies_less_one[i],
+                    found.frequencies[i],
                     found.offsets[i],
                     table.precision,
                 );
@@ -257,25 +253,22 @@ fn decode_by_planes<const GROUPS: usize>(
 /// The decoding step. `offset` is how far the state's slot lies into its symbol's range.
 #[inline]
 #[target_feature(enable = "avx512f")]
-fn pop(state: __m512i, frequency_less_one: __m512i, offset: __m512i, precision: u32) -> __m512i {
+fn pop(state: __m512i, frequency: __m512i, offset: __m512i, precision: u32) -> __m512i {
     let quotient = _mm512_srlv_epi32(state, splat(precision));
-    _mm512_add_epi32(
-        _mm512_mullo_epi32(quotient, frequency_less_one),
-        _mm512_add_epi32(quotient, offset),
-    )
+    _mm512_add_epi32(_mm512_mullo_epi32(quotient, frequency), offset)
 }
 
 /// Gives a word to each lane that needs one, from before the last `taken` of `words`.
 #[inline]
-#[target_feature(enable = "avx512bw,avx512vl,popcnt")]
+#[target_feature(enable = "avx512bw,avx512vl,avx512vbmi2,popcnt")]
 fn refill(x: __m512i, precision: u32, words: &[u8; REACH], taken: &mut usize) -> __m512i {
     let too_small = _mm512_cmplt_epu32_mask(x, splat(state_floor(precision)));
     // SAFETY: both are 32 bytes, and any bits are valid in either.
     let next = unsafe { transmute::<[u8; 32], __m256i>(*words_before(words, *taken)) };
     *taken += too_small.count_ones() as usize;
-    // Reverses the words and widens them: word 16 is zero.
-    let backwards = load(array::from_fn(|i| 16 << 16 | (15 - i as u32)));
-    let next = _mm512_permutexvar_epi16(backwards, _mm512_zextsi256_si512(next));
+    // The words in reverse, each in the high half of an element.
+    let backwards = load(array::from_fn(|i| (15 - i as u32) << 16));
+    let next = _mm512_permutexvar_epi16(backwards, _mm512_castsi256_si512(next));
     let arriving = _mm512_mask_expand_epi32(next, too_small, next);
-    _mm512_mask_or_epi32(x, too_small, _mm512_slli_epi32::<WORD_BITS>(x), arriving)
+    _mm512_mask_shldi_epi32::<{ WORD_BITS as i32 }>(x, too_small, x, arriving)
 }

@@ -17,6 +17,12 @@ impl Plane {
         Self(unsafe { transmute::<[u8; 256], [__m512i; 4]>(bytes) })
     }
 
+    /// The low and the high bytes.
+    #[inline(always)]
+    fn pair(words: [u16; 256]) -> [Self; 2] {
+        [0, 8].map(|shift| Self::new(words.map(|word| (word >> shift) as u8)))
+    }
+
     #[inline]
     #[target_feature(enable = "avx512bw,avx512vbmi")]
     fn get(&self, index: __m512i) -> __m512i {
@@ -80,25 +86,27 @@ impl EncodingPlanes {
 /// number of symbols that start after slot 0 and not after that slot. So the slots are cut
 /// into cells of 16, each with a bit for every start and the rank before it.
 pub(super) struct DecodingPlanes {
-    starts_low: Plane,
-    starts_high: Plane,
+    /// For each cell.
+    starts: [Plane; 2],
     rank_before: Plane,
+    /// For each rank.
     symbol: Plane,
-    /// Three bytes for each rank: 12 bits of start, and then 12 of frequency less one.
-    range: [Plane; 3],
+    start: [Plane; 2],
+    frequency: [Plane; 2],
 }
 
 /// What 64 slots stand for.
 pub(super) struct Found {
     /// In the order of the lanes.
     pub(super) symbols: __m512i,
-    pub(super) frequencies_less_one: [__m512i; 4],
+    pub(super) frequencies: [__m512i; 4],
     pub(super) offsets: [__m512i; 4],
 }
 
 impl DecodingPlanes {
     pub(super) fn new(table: Table) -> Self {
-        let (mut starts, mut symbol, mut range) = ([0u16; 256], [0; 256], [[0; 256]; 3]);
+        let (mut starts, mut symbol) = ([0u16; 256], [0; 256]);
+        let (mut start_of, mut frequency_of) = ([0; 256], [0; 256]);
         let mut start = 0;
         for rank in 0..256 {
             let Some(&entry) = table.entries().get(start) else {
@@ -106,11 +114,9 @@ impl DecodingPlanes {
             };
             starts[start / 16] |= u16::from(rank > 0) << (start % 16);
             symbol[rank] = entry as u8;
-            let both = (decoding_frequency(entry) - 1) << 12 | start as u32;
-            for (plane, byte) in range.iter_mut().zip(both.to_le_bytes()) {
-                plane[rank] = byte;
-            }
-            start += decoding_frequency(entry) as usize;
+            start_of[rank] = start as u16;
+            frequency_of[rank] = decoding_frequency(entry) as u16;
+            start += usize::from(frequency_of[rank]);
         }
         let mut rank = 0;
         let rank_before = starts.map(|bits| {
@@ -118,39 +124,31 @@ impl DecodingPlanes {
             (rank - bits.count_ones()) as u8
         });
         Self {
-            starts_low: Plane::new(starts.map(|bits| bits as u8)),
-            starts_high: Plane::new(starts.map(|bits| (bits >> 8) as u8)),
+            starts: Plane::pair(starts),
             rank_before: Plane::new(rank_before),
             symbol: Plane::new(symbol),
-            range: range.map(Plane::new),
+            start: Plane::pair(start_of),
+            frequency: Plane::pair(frequency_of),
         }
     }
 
     /// Looks up the slots of `states`, which has the lanes in reverse.
     ///
-    /// The four vectors are folded into two of words and one of bytes by shifts, which are
-    /// quicker than permutes: a 32-bit element has the bytes of vectors 0, 2, 1 and 3.
+    /// Packing 32-bit elements to words and bytes shuffles the lanes, and unpacking undoes that.
     #[inline]
     #[target_feature(enable = "avx512bw,avx512vbmi,avx512bitalg")]
     pub(super) fn find(&self, states: [__m512i; 4], slot_mask: u32) -> Found {
-        let select = |mask, set, clear| _mm512_ternarylogic_epi32::<0xCA>(splat(mask), set, clear);
-        let fold = |even, odd| {
-            select(
-                slot_mask,
-                even,
-                _mm512_slli_epi32::<16>(_mm512_and_si512(odd, splat(slot_mask))),
-            )
-        };
-        let (first, second) = (fold(states[0], states[1]), fold(states[2], states[3]));
-        let cell = select(
-            0x00FF_00FF,
-            _mm512_srli_epi16::<4>(first),
-            _mm512_slli_epi16::<4>(second),
+        let slot = |i: usize| _mm512_and_si512(states[i], splat(slot_mask));
+        let slots = [
+            _mm512_packus_epi32(slot(0), slot(1)),
+            _mm512_packus_epi32(slot(2), slot(3)),
+        ];
+        let cell = _mm512_packus_epi16(
+            _mm512_srli_epi16::<4>(slots[0]),
+            _mm512_srli_epi16::<4>(slots[1]),
         );
-        let place = _mm512_and_si512(
-            select(0x00FF_00FF, first, _mm512_slli_epi16::<8>(second)),
-            splat(0x0F0F_0F0F),
-        );
+        let place = |i: usize| _mm512_and_si512(slots[i], _mm512_set1_epi16(15));
+        let place = _mm512_packus_epi16(place(0), place(1));
 
         let passed = |starts: &Plane, up_to| {
             _mm512_popcnt_epi8(_mm512_and_si512(
@@ -158,36 +156,34 @@ impl DecodingPlanes {
                 _mm512_shuffle_epi8(up_to, place),
             ))
         };
-        let low = passed(&self.starts_low, bytes!(|i| (2 << (i % 16)) - 1));
-        let high = passed(&self.starts_high, bytes!(|i| ((2 << (i % 16)) - 1) >> 8));
+        let low = passed(&self.starts[0], bytes!(|i| (2 << (i % 16)) - 1));
+        let high = passed(&self.starts[1], bytes!(|i| ((2 << (i % 16)) - 1) >> 8));
         let rank = _mm512_add_epi8(_mm512_add_epi8(self.rank_before.get(cell), low), high);
 
-        let [a, b, c] = [
-            self.range[0].get(rank),
-            self.range[1].get(rank),
-            self.range[2].get(rank),
-        ];
-        let even_words = |low, high| select(0x00FF_00FF, low, _mm512_slli_epi16::<8>(high));
-        let odd_words = |low, high| select(0x00FF_00FF, _mm512_srli_epi16::<8>(low), high);
-        let (frequencies_01, frequencies_23) = (even_words(b, c), odd_words(b, c));
-        let offsets_01 = _mm512_sub_epi16(first, even_words(a, b));
-        let offsets_23 = _mm512_sub_epi16(second, odd_words(a, b));
-        let twelve_bits = |vector| _mm512_and_si512(vector, splat(0xFFF));
-        let lane_order = bytes!(|i| (15 - i % 16) * 4 + [3, 1, 2, 0][i / 16]);
+        let words = |planes: &[Plane; 2]| {
+            let (low, high) = (planes[0].get(rank), planes[1].get(rank));
+            [
+                _mm512_unpacklo_epi8(low, high),
+                _mm512_unpackhi_epi8(low, high),
+            ]
+        };
+        let widen = |[first, second]: [__m512i; 2]| {
+            [
+                _mm512_unpacklo_epi16(first, splat(0)),
+                _mm512_unpackhi_epi16(first, splat(0)),
+                _mm512_unpacklo_epi16(second, splat(0)),
+                _mm512_unpackhi_epi16(second, splat(0)),
+            ]
+        };
+        let (frequencies, starts) = (words(&self.frequency), words(&self.start));
+        let lane_order = bytes!(|i| 63 - (i / 4 % 4 * 16 + i / 16 * 4 + i % 4));
         Found {
+            frequencies: widen(frequencies),
+            offsets: widen([
+                _mm512_sub_epi16(slots[0], starts[0]),
+                _mm512_sub_epi16(slots[1], starts[1]),
+            ]),
             symbols: _mm512_permutexvar_epi8(lane_order, self.symbol.get(rank)),
-            frequencies_less_one: [
-                twelve_bits(_mm512_srli_epi32::<4>(frequencies_01)),
-                _mm512_srli_epi32::<20>(frequencies_01),
-                twelve_bits(_mm512_srli_epi32::<4>(frequencies_23)),
-                _mm512_srli_epi32::<20>(frequencies_23),
-            ],
-            offsets: [
-                twelve_bits(offsets_01),
-                twelve_bits(_mm512_srli_epi32::<16>(offsets_01)),
-                twelve_bits(offsets_23),
-                twelve_bits(_mm512_srli_epi32::<16>(offsets_23)),
-            ],
         }
     }
 }
