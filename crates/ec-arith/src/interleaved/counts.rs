@@ -50,9 +50,10 @@ pub(super) fn choose_shape(rows: &[Row], len: usize) -> Shape {
     for row in rows {
         estimate.add(row);
     }
+    // A lane costs nearly three bytes.
     let lanes = match (len, estimate.bits / 8) {
         (..1024, _) => 2,
-        (_, ..4096) => MAX_LANES / 4,
+        (..65_536, ..10_000) | (_, ..4096) => MAX_LANES / 4,
         (_, ..131_072) => MAX_LANES / 2,
         _ => MAX_LANES,
     };

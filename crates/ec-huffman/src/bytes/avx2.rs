@@ -40,6 +40,12 @@ fn byte_pair(word: &Word, pair: usize) -> [usize; 2] {
     [0, 1].map(|i| usize::from(unsafe { core::ptr::read_volatile(&word[2 * pair + i]) }))
 }
 
+/// The bits that are set before a quarter of a word.
+#[inline(always)]
+fn ones_before(bits: u64, quarter: usize) -> usize {
+    (bits & ((1 << (16 * quarter)) - 1)).count_ones() as usize
+}
+
 /// Shuffle controls for each bitmap byte.
 #[repr(align(32))]
 struct Controls {
@@ -176,28 +182,29 @@ fn split<const KEEP_ZEROS: bool>(
     let pivot = _mm256_set1_epi8(pivot as i8);
     let at_least =
         |ranks| _mm256_movemask_epi8(_mm256_cmpeq_epi8(_mm256_max_epu8(ranks, pivot), ranks));
-    let mut one_count = 0;
+    let (mut one_count, mut zero_count) = (0, 0);
     for (index, word) in bitmap.iter_mut().enumerate() {
         let ranks: Batch = *window(list, index * BATCH);
         let [low, high] =
             [0, 32].map(|start| u64::from(at_least(load(window(&ranks, start))) as u32));
         let bits = low | high << 32;
         *word = bits.to_le_bytes();
-        let zeros = window_mut::<BATCH>(list, index * BATCH - one_count);
+        let zeros = window_mut::<BATCH>(list, zero_count);
         let ones = window_mut::<BATCH>(ones, one_count);
         for (quarter, ranks) in ranks.as_chunks().0.iter().enumerate() {
-            let taken = (bits & ((1 << (16 * quarter)) - 1)).count_ones() as usize;
             let [first, second] = byte_pair(word, quarter);
             let ranks = _mm256_broadcastsi128_si256(load_half(ranks));
             let ranks = _mm256_shuffle_epi8(ranks, load(&CONTROLS.split_second[second]));
             let ranks = _mm256_shuffle_epi8(ranks, load(&CONTROLS.split_first[first]));
-            *window_mut(ones, taken) = half_bytes(_mm256_castsi256_si128(ranks));
+            *window_mut(ones, ones_before(bits, quarter)) =
+                half_bytes(_mm256_castsi256_si128(ranks));
             if KEEP_ZEROS {
-                *window_mut(zeros, 16 * quarter - taken) =
+                *window_mut(zeros, ones_before(!bits, quarter)) =
                     half_bytes(_mm256_extracti128_si256::<1>(ranks));
             }
         }
         one_count += bits.count_ones() as usize;
+        zero_count += bits.count_zeros() as usize;
     }
     one_count
 }
@@ -261,35 +268,29 @@ fn unpack<const ROWS: usize>(
 /// With `ONE_SYMBOL`, `zeros` is a batch of one symbol, and is not consumed.
 #[target_feature(enable = "avx2,bmi1,bmi2,popcnt")]
 fn merge<const ONE_SYMBOL: bool>(bitmap: &[Word], zeros: &[u8], ones: &[u8], output: &mut [Batch]) {
-    let mut one_count = 0;
-    for (index, (output, word)) in output.iter_mut().zip(bitmap).enumerate() {
+    let (mut one_count, mut zero_count) = (0, 0);
+    for (output, word) in output.iter_mut().zip(bitmap) {
         let bits = u64::from_le_bytes(*word);
-        let zeros = window::<BATCH>(
-            zeros,
-            if ONE_SYMBOL {
-                0
-            } else {
-                index * BATCH - one_count
-            },
-        );
+        let zeros = window::<BATCH>(zeros, if ONE_SYMBOL { 0 } else { zero_count });
         let ones = window::<BATCH>(ones, one_count);
         for (quarter, output) in output.as_chunks_mut().0.iter_mut().enumerate() {
-            let taken = (bits & ((1 << (16 * quarter)) - 1)).count_ones() as usize;
             let [first, second] = byte_pair(word, quarter);
             let control = _mm_add_epi8(
                 load_half(&CONTROLS.merge_first[first]),
                 load_half(&CONTROLS.merge_second[second]),
             );
-            let from_ones = _mm_shuffle_epi8(load_half(window(ones, taken)), control);
+            let from_ones =
+                _mm_shuffle_epi8(load_half(window(ones, ones_before(bits, quarter))), control);
             *output = half_bytes(if ONE_SYMBOL {
                 _mm_blendv_epi8(from_ones, load_half(window(zeros, 0)), control)
             } else {
-                let zeros = load_half(window(zeros, 16 * quarter - taken));
+                let zeros = load_half(window(zeros, ones_before(!bits, quarter)));
                 let complement = _mm_xor_si128(control, _mm_set1_epi8(-1));
                 _mm_or_si128(from_ones, _mm_shuffle_epi8(zeros, complement))
             });
         }
         one_count += bits.count_ones() as usize;
+        zero_count += bits.count_zeros() as usize;
     }
 }
 

@@ -15,6 +15,8 @@ const BUNDLE_SHARE_BITS: u32 = 4;
 const MAX_BUNDLE_WIDTH: u32 = 5;
 /// Counts in a bundle may differ by 2^-6 of the input, divided by its size.
 const SPREAD_BITS: u32 = 6;
+/// Or by only 2^-8, if they are so unlike that they would get different lengths.
+const STEEP_SPREAD_BITS: u32 = 8;
 
 /// Turns the counts of two or more bytes, `total <= 2^17` in all, into the weights of a
 /// code. Returns the bits that their codewords take.
@@ -112,8 +114,14 @@ fn bundle_width(symbols: &[u32], scale: u32) -> u32 {
     let fits = |width: &u32| {
         symbols.get((1 << width) - 1).is_some_and(|last| {
             let heaviest = last >> 8;
-            heaviest << width <= (scale >> BUNDLE_SHARE_BITS) + extra
-                && (heaviest - lightest) << width <= (scale >> SPREAD_BITS) + extra
+            let spread = (heaviest - lightest) << width;
+            let likely_same_length = 2 * heaviest <= 3 * lightest;
+            let allowed = if likely_same_length {
+                (scale >> SPREAD_BITS) + extra
+            } else {
+                (scale >> STEEP_SPREAD_BITS) + extra / 2
+            };
+            heaviest << width <= (scale >> BUNDLE_SHARE_BITS) + extra && spread <= allowed
         })
     };
     (1..=MAX_BUNDLE_WIDTH).take_while(fits).count() as u32
