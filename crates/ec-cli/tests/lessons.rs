@@ -94,7 +94,7 @@ fn tables_and_files_are_sources_and_pictures_overwrite_nothing() {
     let draw = format!("code huffman --probs 1,1 --svg {}", path("bytes"));
     let (code, _, stderr) = run(&draw);
     assert!(code == 1 && stderr.contains("already exists"));
-    assert!(ok(&format!("{draw} -f")).contains("average length  1 bits a symbol"));
+    assert!(ok(&format!("{draw} -f")).contains("average length  1 bit a symbol"));
     assert!(
         std::fs::read(folder.path().join("bytes"))
             .unwrap()

@@ -106,10 +106,7 @@ impl Sheet {
                 match content {
                     Content::Fact(Cell::Empty, _) => {}
                     Content::Fact(value, note) => {
-                        lines.push(vec![
-                            label.to_string(),
-                            format!("{} {note}", value.to_text()),
-                        ]);
+                        lines.push(vec![label.to_string(), with_note(&value.to_text(), note)]);
                     }
                     Content::Table(columns, rows) => {
                         writeln!(out, "{label}:")?;
@@ -146,6 +143,15 @@ impl Sheet {
         })?;
         writeln!(out)
     }
+}
+
+/// Joins a value and its note, whose unit is given in the plural.
+fn with_note(value: &str, note: &str) -> String {
+    let is_one_unit = value == "1" && (note.starts_with("bits") || note.starts_with("digits"));
+    format!(
+        "{value} {}",
+        note.replacen('s', "", usize::from(is_one_unit))
+    )
 }
 
 fn write_aligned(out: &mut dyn Write, indent: &str, lines: &[Vec<String>]) -> io::Result<()> {

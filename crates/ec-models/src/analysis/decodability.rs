@@ -134,11 +134,12 @@ fn shortest_ambiguity<T: Ord>(sorted: &[(&[T], usize)]) -> Option<Ambiguity> {
             },
         )));
     }
+    let lengths: BTreeSet<usize> = sorted.iter().map(|entry| entry.0.len()).collect();
     let mut moves = Vec::new();
     let mut seen = BTreeSet::new();
     while let Some(Reverse((length, lead, last))) = races.pop() {
         let opening = last.previous.is_none();
-        if !opening && !seen.insert(lead) {
+        if !opening && !seen.insert((lead.len(), lead)) {
             continue;
         }
         let previous = Some(moves.len());
@@ -147,7 +148,7 @@ fn shortest_ambiguity<T: Ord>(sorted: &[(&[T], usize)]) -> Option<Ambiguity> {
             return Some(replay(&moves));
         }
         // The second reading must open with a shorter codeword, or the two would be the same.
-        for split in 1..=lead.len() - usize::from(opening) {
+        for &split in lengths.range(..=lead.len() - usize::from(opening)) {
             if let Ok(place) = sorted.binary_search_by_key(&&lead[..split], |entry| entry.0) {
                 let step = Move {
                     previous,
@@ -235,6 +236,18 @@ mod tests {
             let begins = |a: &Vec<u8>| code.iter().any(|b| a != b && b.starts_with(a));
             assert_eq!(class.is_prefix_free(), !code.iter().any(begins), "{code:?}");
         }
+    }
+
+    #[test]
+    fn long_codewords_are_no_burden() {
+        let long = [vec![0u8; 20_000], vec![1]].concat();
+        assert_eq!(
+            classify(&[long, vec![0]]),
+            Class::UniquelyDecodable {
+                prefix: 1,
+                longer: 0
+            }
+        );
     }
 
     #[test]
