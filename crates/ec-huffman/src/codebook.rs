@@ -162,7 +162,7 @@ impl Codebook {
     fn walk(&self, mut next_digit: impl FnMut() -> Option<u8>) -> Result<usize, Error> {
         let mut node = 0;
         loop {
-            let digit = next_digit().ok_or(ec_bits::Error::UnexpectedEnd)?;
+            let digit = next_digit().ok_or(Error::UnexpectedEnd)?;
             match self.branches[node..node + self.radix].get(usize::from(digit)) {
                 Some(&Branch::Symbol(symbol)) => return Ok(symbol),
                 Some(&Branch::Node(child)) => node = child,

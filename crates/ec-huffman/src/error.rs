@@ -65,13 +65,26 @@ pub enum Error {
     /// The input goes on after the last symbol.
     #[error("the input goes on after the last symbol")]
     TrailingData,
-    /// The input ends too early.
+    /// The input ends inside a codeword.
+    #[error("the input ends too early")]
+    UnexpectedEnd,
+    /// The bit stream failed in another way.
     #[error(transparent)]
-    Bits(#[from] ec_bits::Error),
+    Bits(ec_bits::Error),
     /// A source could not be built.
     #[error(transparent)]
     Model(#[from] ec_models::Error),
     /// The input is not what an encoder writes.
     #[error("damaged Huffman stream: {0}")]
     Damaged(&'static str),
+}
+
+impl From<ec_bits::Error> for Error {
+    #[inline]
+    fn from(error: ec_bits::Error) -> Self {
+        match error {
+            ec_bits::Error::UnexpectedEnd => Self::UnexpectedEnd,
+            other => Self::Bits(other),
+        }
+    }
 }

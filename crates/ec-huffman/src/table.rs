@@ -35,7 +35,7 @@ impl CanonicalCode {
     /// # Errors
     ///
     /// At the first symbol that has no codeword.
-    pub fn write_symbols<S: Sink>(
+    pub fn write_slice<S: Sink>(
         &self,
         writer: &mut BitWriter<Msb, S>,
         symbols: &[u16],
@@ -55,12 +55,12 @@ impl CanonicalCode {
 /// let message = [1000, 7, 1000, 1000, 300];
 /// let code = CanonicalCode::from_counts(&ec_models::count_symbols(&message), 15)?;
 /// let mut writer = MsbWriter::new();
-/// code.write_symbols(&mut writer, &message)?;
+/// code.write_slice(&mut writer, &message)?;
 /// let bytes = writer.finish();
 /// assert_eq!(bytes, [0b0_10_0_0_11_0]);
 ///
 /// let mut decoded = [0; 5];
-/// DecodeTable::new(&code).read_symbols(&mut MsbReader::new(&bytes), &mut decoded)?;
+/// DecodeTable::new(&code).read_slice(&mut MsbReader::new(&bytes), &mut decoded)?;
 /// assert_eq!(decoded, message);
 /// # Ok::<(), ec_huffman::Error>(())
 /// ```
@@ -138,7 +138,7 @@ impl DecodeTable {
     /// # Errors
     ///
     /// If some bits start no codeword, or the input ends too early.
-    pub fn read_symbols<S: Source>(
+    pub fn read_slice<S: Source>(
         &self,
         reader: &mut BitReader<Msb, S>,
         symbols: &mut [u16],

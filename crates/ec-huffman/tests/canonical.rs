@@ -98,16 +98,16 @@ fn every_symbol_of_deep_and_wide_codes_comes_back() {
         assert_eq!(code.codewords().last().unwrap().2, limit.min(32));
         let message: Vec<u16> = (0..=u16::MAX).take(counts.len()).collect();
         let mut writer = MsbWriter::new();
-        code.write_symbols(&mut writer, &message).unwrap();
+        code.write_slice(&mut writer, &message).unwrap();
         let bytes = writer.finish();
 
         let (table, mut decoded) = (DecodeTable::new(&code), vec![0; message.len()]);
         table
-            .read_symbols(&mut MsbReader::new(&bytes), &mut decoded)
+            .read_slice(&mut MsbReader::new(&bytes), &mut decoded)
             .unwrap();
         assert!(decoded == message);
-        let cut = table.read_symbols(&mut MsbReader::new(&bytes[..bytes.len() - 1]), &mut decoded);
-        assert_eq!(cut, Err(ec_bits::Error::UnexpectedEnd.into()));
+        let cut = table.read_slice(&mut MsbReader::new(&bytes[..bytes.len() - 1]), &mut decoded);
+        assert_eq!(cut, Err(Error::UnexpectedEnd));
     }
 }
 

@@ -111,10 +111,7 @@ fn bad_messages_are_refused_and_leave_the_output_alone() {
     assert_eq!(output, [7]);
     assert_eq!(code.decode_digits(&[1, 1]), Err(Error::InvalidCodeword));
     assert_eq!(code.decode_digits(&[3]), Err(Error::InvalidCodeword));
-    assert_eq!(
-        code.decode(&[0], &mut [0; 5]),
-        Err(ec_bits::Error::UnexpectedEnd.into())
-    );
+    assert_eq!(code.decode(&[0], &mut [0; 5]), Err(Error::UnexpectedEnd));
 
     let extended = ExtendedCode::new(&Source::from_weights([1u8, 0, 1]).unwrap(), 3, 2).unwrap();
     for symbol in [1, 3] {

@@ -11,7 +11,7 @@ const TOTAL: u32 = 1 << 16;
 /// ```
 /// let mut model = ec_models::AdaptiveBit::<4>::new();
 /// model.update_bit(true);
-/// assert_eq!(model.probability_of_one(), 32768 + 32768 / 16);
+/// assert_eq!(model.probability(), 32768 + 32768 / 16);
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct AdaptiveBit<const RATE: u32 = 5> {
@@ -27,7 +27,7 @@ impl<const RATE: u32> AdaptiveBit<RATE> {
 
     /// The probability of a 1, in 65,536ths; never 0.
     #[inline(always)]
-    pub const fn probability_of_one(self) -> u16 {
+    pub const fn probability(self) -> u16 {
         self.one
     }
 
