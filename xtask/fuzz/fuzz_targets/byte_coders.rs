@@ -12,7 +12,7 @@ fn check<E: PartialEq + std::fmt::Debug>(
     bytes: &[u8],
     len: usize,
     encode: fn(Simd, &[u8], &mut Vec<u8>),
-    decode: fn(Simd, &[u8], &mut [u8]) -> Result<(), E>,
+    decode: impl Fn(Simd, &[u8], &mut [u8]) -> Result<(), E>,
 ) {
     let decoded = |simd, stream: &[u8], len| {
         let mut output = vec![0; len];

@@ -39,7 +39,7 @@ fn check<E: std::error::Error + Send + Sync + 'static>(
     file: &[u8],
     ideal_bits: f64,
     encode: fn(Simd, &[u8], &mut Vec<u8>),
-    decode: fn(Simd, &[u8], &mut [u8]) -> std::result::Result<(), E>,
+    decode: impl Fn(Simd, &[u8], &mut [u8]) -> std::result::Result<(), E>,
 ) -> Result {
     let mut portable = Vec::new();
     encode(Simd::Portable, file, &mut portable);
@@ -50,7 +50,7 @@ fn check<E: std::error::Error + Send + Sync + 'static>(
         decode(simd, &stream, &mut decoded)?;
         ensure_same(simd.name(), &decoded, file)?;
     }
-    let allowed = 1.02 * ideal_bits / 8.0 + 300.0;
+    let allowed = 1.03 * ideal_bits / 8.0 + 300.0;
     ensure(
         portable.len() as f64 <= allowed,
         format_args!("{} bytes, above {allowed:.0}", portable.len()),

@@ -8,10 +8,12 @@ use ec_arith::{rans, rans1};
 use ec_bits::cpu::Simd;
 use ec_huffman::bytes as huffman;
 
+type Decode = fn(Simd, &[u8], &mut [u8]) -> Result<(), String>;
+
 struct Coder {
     name: &'static str,
     encode: fn(Simd, &[u8], &mut Vec<u8>),
-    decode: fn(Simd, &[u8], &mut [u8]) -> Result<(), String>,
+    decode: Decode,
     max_encoded_len: fn(usize) -> usize,
     reference: fn(&[u8], usize) -> Vec<u8>,
 }
