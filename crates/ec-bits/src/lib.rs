@@ -7,6 +7,7 @@ extern crate std;
 
 mod buf;
 pub mod cpu;
+mod fields;
 mod order;
 mod reader;
 pub mod stuffing;

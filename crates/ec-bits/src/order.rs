@@ -13,9 +13,15 @@ pub trait BitOrder: Sealed + Copy + core::fmt::Debug {
     /// The first `count < 64` bits of a word, as a number.
     #[doc(hidden)]
     fn first(word: u64, count: u32) -> u64;
+    /// The same, with stray bits above.
+    #[doc(hidden)]
+    fn first_at_bottom(word: u64, count: u32) -> u64;
     /// The word without its first `count < 64` bits.
     #[doc(hidden)]
     fn rest(word: u64, count: u32) -> u64;
+    /// The same, with stray bits at the end.
+    #[doc(hidden)]
+    fn rest_unclean(word: u64, count: u32) -> u64;
     /// The number whose bits are those of `head`, then those of `tail`.
     #[doc(hidden)]
     fn join(head: u64, head_len: u32, tail: u64, tail_len: u32) -> u64;
@@ -56,8 +62,18 @@ impl BitOrder for Msb {
     }
 
     #[inline(always)]
+    fn first_at_bottom(word: u64, count: u32) -> u64 {
+        word.rotate_left(count)
+    }
+
+    #[inline(always)]
     fn rest(word: u64, count: u32) -> u64 {
         word << count
+    }
+
+    #[inline(always)]
+    fn rest_unclean(word: u64, count: u32) -> u64 {
+        word.rotate_left(count)
     }
 
     #[inline(always)]
@@ -89,7 +105,17 @@ impl BitOrder for Lsb {
     }
 
     #[inline(always)]
+    fn first_at_bottom(word: u64, _: u32) -> u64 {
+        word
+    }
+
+    #[inline(always)]
     fn rest(word: u64, count: u32) -> u64 {
+        word >> count
+    }
+
+    #[inline(always)]
+    fn rest_unclean(word: u64, count: u32) -> u64 {
         word >> count
     }
 

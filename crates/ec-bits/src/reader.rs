@@ -6,6 +6,7 @@
 
 use core::marker::PhantomData;
 
+use crate::order::low_bits;
 use crate::sealed::Sealed;
 use crate::{BUFFER_BITS, BitOrder, Error, Lsb, Msb};
 
@@ -167,20 +168,23 @@ impl<O: BitOrder, S: Source> BitReader<O, S> {
     #[inline(always)]
     pub fn read_bits(&mut self, count: u32) -> u64 {
         debug_assert!(count <= 64);
+        // A refill every time: asking first would be a branch that mispredicts.
+        self.refill();
         if count > BUFFER_BITS {
             core::hint::cold_path();
-            let head = self.refill_and_read(32);
-            let tail = self.refill_and_read(count - 32);
-            return O::join(head, 32, tail, count - 32);
+            let head = self.take(32);
+            self.refill();
+            return O::join(head, 32, self.take(count - 32), count - 32);
         }
-        self.refill_and_read(count)
+        self.take(count)
     }
 
-    /// Refills every time: asking first would be a branch that mispredicts.
+    /// [`read_buffered`](Self::read_buffered) in fewer instructions, for a `count` that varies.
     #[inline(always)]
-    fn refill_and_read(&mut self, count: u32) -> u64 {
-        self.refill();
-        self.read_buffered(count)
+    fn take(&mut self, count: u32) -> u64 {
+        let value = low_bits(O::first_at_bottom(self.buffer, count), count);
+        self.consume(count);
+        value
     }
 
     /// Reads one bit.
