@@ -3,7 +3,7 @@
 use ec_bits::{BitReader, BitWriter, Msb, Sink, Source};
 
 use crate::value::narrow;
-use crate::{Code, Codeword, Error, LimitedRice, Value};
+use crate::{Code, Error, LimitedRice, Value};
 
 /// The mean moves `1 / 2^RATE` of the way to each new value.
 const RATE: u32 = 4;
@@ -22,7 +22,7 @@ const ESCAPE_RUN: u32 = 32;
 ///
 /// let values = [3_u64, 900, 1100, u64::MAX, 0];
 /// let mut writer = MsbWriter::new();
-/// AdaptiveRice::new(4).write_slice(&mut writer, &values)?;
+/// AdaptiveRice::new(4).write_slice(&mut writer, &values);
 ///
 /// let mut decoded = [0_u64; 5];
 /// AdaptiveRice::new(4).read_slice(&mut MsbReader::new(&writer.finish()), &mut decoded)?;
@@ -49,29 +49,19 @@ impl AdaptiveRice {
         ((self.scaled_mean >> RATE) as u64 | 1).ilog2()
     }
 
-    /// The codeword that `value` would get next.
-    ///
-    /// # Errors
-    ///
-    /// None: every value has a codeword. The signature is that of [`Code::codeword`].
-    pub fn codeword(&self, value: u64) -> Result<Codeword, Error> {
-        self.code()?.codeword(value)
+    /// The code that the next value will get. It has a codeword for every value.
+    #[inline(always)]
+    pub fn code(&self) -> LimitedRice {
+        LimitedRice::new(self.k(), ESCAPE_RUN + 1 + 64, 64).expect("k is at most 63")
     }
 
     /// Writes one value, and learns from it.
-    ///
-    /// # Errors
-    ///
-    /// As [`codeword`](Self::codeword).
     #[inline]
-    pub fn write<S: Sink>(
-        &mut self,
-        writer: &mut BitWriter<Msb, S>,
-        value: u64,
-    ) -> Result<(), Error> {
-        self.code()?.write(writer, value)?;
+    pub fn write<S: Sink>(&mut self, writer: &mut BitWriter<Msb, S>, value: u64) {
+        self.code()
+            .write(writer, value)
+            .expect("an escape holds any value");
         self.learn(value);
-        Ok(())
     }
 
     /// Reads one value, and learns from it.
@@ -81,24 +71,14 @@ impl AdaptiveRice {
     /// As [`Code::read`].
     #[inline]
     pub fn read<S: Source>(&mut self, reader: &mut BitReader<Msb, S>) -> Result<u64, Error> {
-        self.code()?
-            .read(reader)
-            .inspect(|&value| self.learn(value))
+        self.code().read(reader).inspect(|&value| self.learn(value))
     }
 
     /// Writes each value in turn.
-    ///
-    /// # Errors
-    ///
-    /// As [`write`](Self::write).
-    pub fn write_slice<S: Sink, T: Value>(
-        &mut self,
-        writer: &mut BitWriter<Msb, S>,
-        values: &[T],
-    ) -> Result<(), Error> {
+    pub fn write_slice<S: Sink, T: Value>(&mut self, writer: &mut BitWriter<Msb, S>, values: &[T]) {
         values
             .iter()
-            .try_for_each(|&value| self.write(writer, value.into()))
+            .for_each(|&value| self.write(writer, value.into()));
     }
 
     /// Fills `values`.
@@ -115,11 +95,6 @@ impl AdaptiveRice {
             *slot = narrow(self.read(reader)?)?;
         }
         Ok(())
-    }
-
-    #[inline(always)]
-    fn code(&self) -> Result<LimitedRice, Error> {
-        LimitedRice::new(self.k(), ESCAPE_RUN + 1 + 64, 64)
     }
 
     #[inline(always)]

@@ -1,43 +1,11 @@
-//! What every code can do, and the loops that they share.
-//!
-//! A code is defined by its [`Codeword`] and by a reader for it, which cover
-//! all of `u64`. Most codewords are far shorter than the bit buffer, so a code
-//! may add a branch-free shortcut for those; the loops here use it when the
-//! length that it reports fits, and otherwise fall back on the definition.
+//! What every code can do.
 
 use alloc::vec::Vec;
 
-use ec_bits::cpu::Simd;
-use ec_bits::{BUFFER_BITS, BitReader, BitWriter, Msb, MsbReader, MsbWriter, Sink, Source};
+use ec_bits::{BitReader, BitWriter, Msb, MsbReader, MsbWriter, Sink, Source};
 
-use crate::value::narrow;
+use crate::kernel::{Kernel, read_groups, write_groups};
 use crate::{Codeword, Error, Value};
-
-/// Codewords that share one refill or flush.
-const GROUP: usize = 4;
-
-/// A length that sends a value to the general path.
-pub(crate) const TOO_LONG: u32 = 64;
-
-/// The part of a code that users do not call.
-#[allow(unreachable_pub)]
-pub trait Kernel: Copy {
-    /// Reads any codeword. The caller checks for an overrun.
-    fn read_long<S: Source>(&self, reader: &mut BitReader<Msb, S>) -> Result<u64, Error>;
-
-    /// The bits and length of a codeword; meaningless if the length exceeds [`BUFFER_BITS`].
-    #[inline(always)]
-    fn pack(&self, _value: u64) -> (u64, u32) {
-        (0, TOO_LONG)
-    }
-
-    /// The value and length of the codeword at the top of `word`; meaningless if
-    /// the length exceeds the bits that are known.
-    #[inline(always)]
-    fn unpack(&self, _word: u64) -> (u64, u32) {
-        (0, TOO_LONG)
-    }
-}
 
 /// A prefix code for integers, most significant bit first.
 pub trait Code: Kernel {
@@ -57,8 +25,8 @@ pub trait Code: Kernel {
     #[inline(always)]
     fn write<S: Sink>(&self, writer: &mut BitWriter<Msb, S>, value: u64) -> Result<(), Error> {
         let (bits, len) = self.pack(value);
-        if len <= BUFFER_BITS {
-            writer.write_buffered(bits, len);
+        if len <= self.max_short_len() {
+            writer.write_buffered(bits, len as u32);
             writer.flush();
         } else {
             core::hint::cold_path();
@@ -77,8 +45,8 @@ pub trait Code: Kernel {
     fn read<S: Source>(&self, reader: &mut BitReader<Msb, S>) -> Result<u64, Error> {
         reader.refill();
         let (mut value, len) = self.unpack(reader.buffer());
-        if len <= BUFFER_BITS {
-            reader.consume(len);
+        if len <= self.max_short_len() {
+            reader.consume(len as u32);
         } else {
             core::hint::cold_path();
             value = self.read_long(reader)?;
@@ -121,9 +89,9 @@ pub trait Code: Kernel {
         writer: &mut BitWriter<Msb, S>,
         values: &[T],
     ) -> Result<(), Error> {
-        Simd::best().run_scalar(
+        self.specialised(
             #[inline(always)]
-            || write_groups(*self, writer, values),
+            |code| write_groups(code, writer, values),
         )
     }
 
@@ -137,9 +105,9 @@ pub trait Code: Kernel {
         reader: &mut BitReader<Msb, S>,
         values: &mut [T],
     ) -> Result<(), Error> {
-        Simd::best().run_scalar(
+        self.specialised(
             #[inline(always)]
-            || read_groups(*self, reader, values),
+            |code| read_groups(code, reader, values),
         )
     }
 
@@ -150,9 +118,16 @@ pub trait Code: Kernel {
     /// As [`write`](Self::write); `output` is then as it was.
     fn encode<T: Value>(&self, values: &[T], output: &mut Vec<u8>) -> Result<(), Error> {
         let start = output.len();
-        let mut writer = MsbWriter::appending(core::mem::take(output));
-        let result = self.write_slice(&mut writer, values);
-        *output = writer.finish();
+        let result = self.specialised(
+            #[inline(always)]
+            |code| {
+                // A writer of its own can stay in registers.
+                let mut writer = MsbWriter::appending(core::mem::take(output));
+                let result = write_groups(code, &mut writer, values);
+                *output = writer.finish();
+                result
+            },
+        );
         result.inspect_err(|_| output.truncate(start))
     }
 
@@ -162,60 +137,11 @@ pub trait Code: Kernel {
     ///
     /// As [`read_slice`](Self::read_slice).
     fn decode<T: Value>(&self, input: &[u8], values: &mut [T]) -> Result<(), Error> {
-        self.read_slice(&mut MsbReader::new(input), values)
+        self.specialised(
+            #[inline(always)]
+            |code| read_groups(code, &mut MsbReader::new(input), values),
+        )
     }
-}
-
-#[inline(always)]
-fn write_groups<S: Sink, T: Value>(
-    code: impl Code,
-    writer: &mut BitWriter<Msb, S>,
-    values: &[T],
-) -> Result<(), Error> {
-    let (groups, rest) = values.as_chunks::<GROUP>();
-    for group in groups {
-        let (mut joined, mut total) = (0_u64, 0);
-        for &value in group {
-            let (bits, len) = code.pack(value.into());
-            joined = joined.wrapping_shl(len) | bits;
-            total += len;
-        }
-        if total <= BUFFER_BITS {
-            writer.write_buffered(joined, total);
-            writer.flush();
-        } else {
-            for &value in group {
-                code.write(writer, value.into())?;
-            }
-        }
-    }
-    rest.iter()
-        .try_for_each(|&value| code.write(writer, value.into()))
-}
-
-#[inline(always)]
-fn read_groups<S: Source, T: Value>(
-    code: impl Code,
-    reader: &mut BitReader<Msb, S>,
-    values: &mut [T],
-) -> Result<(), Error> {
-    let (groups, rest) = values.as_chunks_mut::<GROUP>();
-    for group in groups {
-        reader.refill();
-        for slot in group {
-            let (value, len) = code.unpack(reader.buffer());
-            *slot = narrow(if len <= reader.buffered().min(BUFFER_BITS) {
-                reader.consume(len);
-                value
-            } else {
-                code.read(reader)?
-            })?;
-        }
-    }
-    for slot in rest {
-        *slot = narrow(code.read(reader)?)?;
-    }
-    Ok(reader.check()?)
 }
 
 /// Maps 0, 1, -1, 2, -2, ... to 0, 1, 2, 3, 4, ..., as H.264's `se(v)` does.

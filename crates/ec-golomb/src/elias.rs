@@ -2,8 +2,14 @@
 
 use ec_bits::{BitReader, Msb, Source};
 
-use crate::code::{Kernel, TOO_LONG};
+use crate::kernel::{Kernel, TOO_LONG, with_bmi2};
 use crate::{Code, Codeword, Error, Field, Polarity};
+
+/// The top `len` bits of `word`, for a `len` from 1 to 64.
+#[inline(always)]
+fn first_bits(word: u64, len: u64) -> u64 {
+    word.wrapping_shr(len.wrapping_neg() as u32)
+}
 
 /// `value + 2^k` in binary, after one zero for each of its bits beyond `k + 1`.
 ///
@@ -56,19 +62,32 @@ impl Kernel for ExpGolomb {
     }
 
     #[inline(always)]
-    fn pack(&self, value: u64) -> (u64, u32) {
+    fn pack(&self, value: u64) -> (u64, u64) {
         let sum = value.saturating_add(1 << self.k);
-        (sum, 127 - self.k - 2 * sum.leading_zeros())
+        (
+            sum,
+            u64::from(127 - self.k) - 2 * u64::from(sum.leading_zeros()),
+        )
     }
 
     #[inline(always)]
-    fn unpack(&self, word: u64) -> (u64, u32) {
-        let len = 2 * word.leading_zeros() + (self.k + 1);
-        (
-            word.wrapping_shr(len.wrapping_neg())
-                .wrapping_sub(1 << self.k),
-            len,
-        )
+    fn unpack(&self, word: u64) -> (u64, u64) {
+        let len = 2 * u64::from(word.leading_zeros()) + u64::from(self.k + 1);
+        (first_bits(word, len).wrapping_sub(1 << self.k), len)
+    }
+
+    #[inline(always)]
+    fn specialised<R>(self, body: impl FnOnce(Self) -> R) -> R {
+        match self.k {
+            0 => with_bmi2(
+                #[inline(always)]
+                move || body(Self::ORDER_0),
+            ),
+            _ => with_bmi2(
+                #[inline(always)]
+                move || body(self),
+            ),
+        }
     }
 }
 
@@ -91,17 +110,19 @@ impl Kernel for EliasGamma {
     }
 
     #[inline(always)]
-    fn pack(&self, value: u64) -> (u64, u32) {
+    fn pack(&self, value: u64) -> (u64, u64) {
         (
             value,
-            value.checked_ilog2().map_or(TOO_LONG, |log| 2 * log + 1),
+            value
+                .checked_ilog2()
+                .map_or(TOO_LONG, |log| 2 * u64::from(log) + 1),
         )
     }
 
     #[inline(always)]
-    fn unpack(&self, word: u64) -> (u64, u32) {
-        let len = 2 * word.leading_zeros() + 1;
-        (word.wrapping_shr(len.wrapping_neg()), len)
+    fn unpack(&self, word: u64) -> (u64, u64) {
+        let len = 2 * u64::from(word.leading_zeros()) + 1;
+        (first_bits(word, len), len)
     }
 }
 
@@ -130,21 +151,21 @@ impl Kernel for EliasDelta {
     }
 
     #[inline(always)]
-    fn pack(&self, value: u64) -> (u64, u32) {
+    fn pack(&self, value: u64) -> (u64, u64) {
         let Some(log) = value.checked_ilog2() else {
             return (0, TOO_LONG);
         };
         let (bits, len) = EliasGamma.pack(u64::from(log) + 1);
-        (bits << log | value ^ 1 << log, len + log)
+        (bits << log | value ^ 1 << log, len + u64::from(log))
     }
 
     #[inline(always)]
-    fn unpack(&self, word: u64) -> (u64, u32) {
+    fn unpack(&self, word: u64) -> (u64, u64) {
         let (bit_count, head) = EliasGamma.unpack(word);
         let log = bit_count.wrapping_sub(1).min(63) as u32;
         (
-            (1 << 63 | word.wrapping_shl(head) >> 1) >> (63 - log),
-            head + log,
+            (1 << 63 | word.wrapping_shl(head as u32) >> 1) >> (63 - log),
+            head + u64::from(log),
         )
     }
 }

@@ -2,7 +2,7 @@
 
 use ec_bits::{BitReader, Msb, Source};
 
-use crate::code::Kernel;
+use crate::kernel::{Kernel, TOO_LONG, with_bmi2};
 use crate::{Code, Codeword, Error, Field, Limits, Polarity, Unary};
 
 /// The best code for `count` equally likely values: the first few take one bit
@@ -68,7 +68,16 @@ impl Kernel for TruncatedBinary {
     }
 
     #[inline(always)]
-    fn unpack(&self, word: u64) -> (u64, u32) {
+    fn pack(&self, value: u64) -> (u64, u64) {
+        if value >= self.count {
+            return (0, TOO_LONG);
+        }
+        let field = self.field(value);
+        (field.value(), field.bit_len().into())
+    }
+
+    #[inline(always)]
+    fn unpack(&self, word: u64) -> (u64, u64) {
         let long = word >> (63 - self.short_len);
         let is_short = long >> 1 < self.short_count;
         let value = core::hint::select_unpredictable(
@@ -76,7 +85,7 @@ impl Kernel for TruncatedBinary {
             long >> 1,
             long.wrapping_sub(self.short_count),
         );
-        (value, self.short_len + u32::from(!is_short))
+        (value, u64::from(self.short_len) + u64::from(!is_short))
     }
 }
 
@@ -141,19 +150,24 @@ impl Kernel for Golomb {
     }
 
     #[inline(always)]
-    fn pack(&self, value: u64) -> (u64, u32) {
+    fn max_short_len(&self) -> u64 {
+        self.quotient.short_len_with(self.remainder.short_len)
+    }
+
+    #[inline(always)]
+    fn pack(&self, value: u64) -> (u64, u64) {
         let (bits, len) = self.quotient.pack(value / self.m());
         let field = self.remainder.field(value % self.m());
         (
             bits.wrapping_shl(field.bit_len()) | field.value(),
-            len + field.bit_len(),
+            len + u64::from(field.bit_len()),
         )
     }
 
     #[inline(always)]
-    fn unpack(&self, word: u64) -> (u64, u32) {
+    fn unpack(&self, word: u64) -> (u64, u64) {
         let (quotient, head) = self.quotient.unpack(word);
-        let (remainder, tail) = self.remainder.unpack(word.wrapping_shl(head));
+        let (remainder, tail) = self.remainder.unpack(word.wrapping_shl(head as u32));
         (
             quotient.wrapping_mul(self.m()).wrapping_add(remainder),
             head + tail,
@@ -231,18 +245,40 @@ impl Kernel for Rice {
     }
 
     #[inline(always)]
-    fn pack(&self, value: u64) -> (u64, u32) {
-        let (bits, len) = self.quotient.pack(value >> self.k);
-        (bits << self.k | value & !(u64::MAX << self.k), len + self.k)
+    fn max_short_len(&self) -> u64 {
+        self.quotient.short_len_with(self.k)
     }
 
     #[inline(always)]
-    fn unpack(&self, word: u64) -> (u64, u32) {
-        let (quotient, head) = self.quotient.unpack(word);
-        let len = head + self.k;
+    fn pack(&self, value: u64) -> (u64, u64) {
+        let (bits, len) = self.quotient.pack(value >> self.k);
         (
-            quotient << self.k | word.rotate_left(len) & !(u64::MAX << self.k),
+            bits << self.k | value & !(u64::MAX << self.k),
+            len + u64::from(self.k),
+        )
+    }
+
+    #[inline(always)]
+    fn unpack(&self, word: u64) -> (u64, u64) {
+        let (run, _) = self.quotient.unpack(word);
+        let len = run + u64::from(self.k + 1);
+        (
+            run << self.k | word.rotate_left(len as u32) & !(u64::MAX << self.k),
             len,
         )
+    }
+
+    #[inline(always)]
+    fn specialised<R>(self, body: impl FnOnce(Self) -> R) -> R {
+        match self.quotient.polarity {
+            Polarity::Zeros => with_bmi2(
+                #[inline(always)]
+                move || body(self.with_polarity(Polarity::Zeros)),
+            ),
+            Polarity::Ones => with_bmi2(
+                #[inline(always)]
+                move || body(self.with_polarity(Polarity::Ones)),
+            ),
+        }
     }
 }

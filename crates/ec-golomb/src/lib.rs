@@ -1,6 +1,6 @@
 #![doc = include_str!("../README.md")]
 #![no_std]
-#![forbid(unsafe_code)]
+#![deny(unsafe_code)]
 
 extern crate alloc;
 #[cfg(any(feature = "std", test))]
@@ -12,6 +12,7 @@ mod codeword;
 mod elias;
 mod fit;
 mod golomb;
+mod kernel;
 mod limited;
 mod run_length;
 mod split;

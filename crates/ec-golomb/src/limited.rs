@@ -2,8 +2,8 @@
 
 use ec_bits::{BitReader, Msb, Source};
 
-use crate::code::Kernel;
 use crate::golomb::combine;
+use crate::kernel::Kernel;
 use crate::{Code, Codeword, Error, Field, Limits, Polarity, Rice};
 
 /// The limited-length Golomb code of JPEG-LS (ITU-T T.87, A.5.3).
@@ -83,12 +83,17 @@ impl Kernel for LimitedRice {
     }
 
     #[inline(always)]
-    fn pack(&self, value: u64) -> (u64, u32) {
+    fn max_short_len(&self) -> u64 {
+        self.rice.max_short_len()
+    }
+
+    #[inline(always)]
+    fn pack(&self, value: u64) -> (u64, u64) {
         self.rice.with_polarity(Polarity::Zeros).pack(value)
     }
 
     #[inline(always)]
-    fn unpack(&self, word: u64) -> (u64, u32) {
+    fn unpack(&self, word: u64) -> (u64, u64) {
         self.rice.with_polarity(Polarity::Zeros).unpack(word)
     }
 }

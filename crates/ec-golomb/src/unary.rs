@@ -1,8 +1,8 @@
 //! Codes that count in ones or zeros.
 
-use ec_bits::{BitReader, Msb, Source};
+use ec_bits::{BUFFER_BITS, BitReader, Msb, Source};
 
-use crate::code::{Kernel, TOO_LONG};
+use crate::kernel::Kernel;
 use crate::{Code, Codeword, Error, Limits, Polarity};
 
 /// A value as that many repeats of one bit, then the other bit.
@@ -27,6 +27,15 @@ impl Unary {
     pub const fn with_limits(self, limits: Limits) -> Self {
         Self { limits, ..self }
     }
+
+    /// The length up to which a run and at least `tail` more bits are short, and within the limit.
+    #[inline(always)]
+    pub(crate) fn short_len_with(&self, tail: u32) -> u64 {
+        self.limits
+            .max_run
+            .saturating_add(1 + u64::from(tail))
+            .min(BUFFER_BITS.into())
+    }
 }
 
 impl Code for Unary {
@@ -43,22 +52,23 @@ impl Kernel for Unary {
     }
 
     #[inline(always)]
-    fn pack(&self, value: u64) -> (u64, u32) {
-        if value > self.limits.max_run.min(62) {
-            return (0, TOO_LONG);
-        }
-        let len = value as u32 + 1;
-        (1 ^ (self.polarity.fill() & !(u64::MAX << len)), len)
+    fn max_short_len(&self) -> u64 {
+        self.short_len_with(0)
     }
 
     #[inline(always)]
-    fn unpack(&self, word: u64) -> (u64, u32) {
-        let run = (word ^ self.polarity.fill()).leading_zeros();
-        if u64::from(run) > self.limits.max_run {
-            core::hint::cold_path();
-            return (0, TOO_LONG);
-        }
-        (u64::from(run), run + 1)
+    fn pack(&self, value: u64) -> (u64, u64) {
+        let len = value.min(u32::MAX.into()) + 1;
+        (
+            1 ^ (self.polarity.fill() & !u64::MAX.wrapping_shl(len as u32)),
+            len,
+        )
+    }
+
+    #[inline(always)]
+    fn unpack(&self, word: u64) -> (u64, u64) {
+        let run = u64::from((word ^ self.polarity.fill()).leading_zeros());
+        (run, run + 1)
     }
 }
 

@@ -5,6 +5,9 @@
 //! between the ones of a bitmap. Both are loops over arrays that the compiler
 //! turns into vector code.
 
+#[cfg(target_arch = "x86_64")]
+mod avx512;
+mod portable;
 mod quotients;
 mod remainders;
 
@@ -22,10 +25,22 @@ const CHUNK: usize = 512;
 /// A byte for each value of a chunk, eight to a word.
 type Bytes = [[u8; 8]; CHUNK / 8];
 
+/// The steps of decoding that depend on the instruction set.
+trait Unpack: Copy {
+    /// Starts `places` with `base` plus the place of each 1 in `word`. `base` is a multiple of 64.
+    fn places(self, word: u64, base: u8, places: &mut [u8; 64]);
+    /// Gives each field of `width` bits, from 1 to 7, a byte.
+    fn spread(self, packed: &[u8; CHUNK], width: u32, bytes: &mut Bytes);
+}
+
 /// Rice coding of whole slices, in a layout made for speed.
 ///
 /// It takes at most one byte more than [`Rice`](crate::Rice), whose functions
-/// also choose `k`.
+/// also choose `k`. The layout, with all bits least significant first, is:
+///
+/// 1. For each whole byte of `k`, from the lowest, that byte of every value.
+/// 2. The next `k % 8` bits of every value, then zeros to fill a byte.
+/// 3. For every value, `value >> k` zeros and a one; then zeros to fill a byte.
 ///
 /// ```
 /// use ec_golomb::{Rice, SplitRice};
@@ -113,19 +128,34 @@ impl SplitRice {
     /// more than `k` bits.
     pub fn decode<T: Value>(&self, input: &[u8], values: &mut [T]) -> Result<(), Error> {
         self.check_width::<T>()?;
+        #[cfg(target_arch = "x86_64")]
+        if let Some(token) = self.simd.avx512() {
+            return token.run(
+                #[inline(always)]
+                || self.decode_chunks(token, input, values),
+            );
+        }
+        self.simd.run_scalar(
+            #[inline(always)]
+            || self.decode_chunks(portable::Portable, input, values),
+        )
+    }
+
+    #[inline(always)]
+    fn decode_chunks<T: Value>(
+        &self,
+        kernel: impl Unpack,
+        input: &[u8],
+        values: &mut [T],
+    ) -> Result<(), Error> {
         let remainders = Remainders::new(self.k, values.len());
         let bitmap = input.get(remainders.len()..).ok_or(Error::UnexpectedEnd)?;
-        self.simd.run(
-            #[inline(always)]
-            || {
-                let mut reader = quotients::Reader::new(bitmap, self.k, self.limits.max_run);
-                for (index, chunk) in values.chunks_mut(CHUNK).enumerate() {
-                    reader.read(chunk)?;
-                    remainders.read(input, index * CHUNK, chunk);
-                }
-                Ok(())
-            },
-        )
+        let mut reader = quotients::Reader::new(bitmap, self.k, self.limits.max_run);
+        for (index, chunk) in values.chunks_mut(CHUNK).enumerate() {
+            reader.read(kernel, chunk)?;
+            remainders.read(kernel, input, index * CHUNK, chunk);
+        }
+        Ok(())
     }
 
     fn check_width<T: Value>(&self) -> Result<(), Error> {

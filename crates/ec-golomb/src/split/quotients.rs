@@ -2,10 +2,8 @@
 
 use ec_bits::{BUFFER_BITS, LsbWriter};
 
-use super::{Bytes, CHUNK, load};
+use super::{Bytes, CHUNK, Unpack, load};
 use crate::{Error, Value};
-
-const ONES: u64 = 0x0101_0101_0101_0101;
 
 /// Writes the quotients of a chunk.
 #[inline(always)]
@@ -65,26 +63,14 @@ fn write_each<T: Value>(values: &[T], k: u32, writer: &mut LsbWriter) {
     }
 }
 
-/// For each byte, the places of its ones, a byte each.
-static PLACES: [u64; 256] = {
-    let mut table = [0; 256];
-    let mut byte = 1_usize;
-    while byte < 256 {
-        table[byte] = table[byte & (byte - 1)] << 8 | byte.trailing_zeros() as u64;
-        byte += 1;
-    }
-    table
-};
-
 /// Reads quotients, a chunk at a time.
 pub(super) struct Reader<'a> {
     bitmap: &'a [u8],
     position: u64,
     k: u32,
     limit: u64,
-    /// Modulo 256, the place of the 1 before a chunk, then of each in it. The
-    /// length lets a mask stand in for a bounds check.
-    places: [u8; 2 * CHUNK + 8],
+    /// Modulo 256, the place of the 1 before a chunk, then of each in it.
+    places: [u8; CHUNK + 64],
 }
 
 impl<'a> Reader<'a> {
@@ -101,8 +87,12 @@ impl<'a> Reader<'a> {
 
     /// Sets each of `values` to its quotient, shifted into place.
     #[inline(always)]
-    pub(super) fn read<T: Value>(&mut self, values: &mut [T]) -> Result<(), Error> {
-        let largest = if self.find_places(values.len()) {
+    pub(super) fn read<T: Value>(
+        &mut self,
+        kernel: impl Unpack,
+        values: &mut [T],
+    ) -> Result<(), Error> {
+        let largest = if self.find_places(kernel, values.len()) {
             self.read_gaps(values)
         } else {
             self.read_each(values)?
@@ -126,17 +116,16 @@ impl<'a> Reader<'a> {
 
     /// Finds at least `count` places, or gives up where a gap may not fit a byte.
     #[inline(always)]
-    fn find_places(&mut self, count: usize) -> bool {
+    fn find_places(&mut self, kernel: impl Unpack, count: usize) -> bool {
         let (mut word, mut index) = self.first_word();
         self.places[0] = self.position.wrapping_sub(1) as u8;
         let mut found = 1;
         loop {
-            let base = (index as u64 % 4) * (64 * ONES);
-            for (offset, byte) in (0..).zip(word.to_le_bytes()) {
-                let places = PLACES[usize::from(byte)] + base + offset * (8 * ONES);
-                self.places[found % (2 * CHUNK)..][..8].copy_from_slice(&places.to_le_bytes());
-                found += byte.count_ones() as usize;
-            }
+            let places = self.places[found..]
+                .first_chunk_mut()
+                .expect("a chunk has room for one more word");
+            kernel.places(word, (index % 4 * 64) as u8, places);
+            found += word.count_ones() as usize;
             if found > count {
                 return true;
             }

@@ -1,6 +1,7 @@
 //! The low `k` bits of each value: a plane for each whole byte, then the rest packed.
 
-use super::{Bytes, CHUNK, load};
+use super::portable::squeeze;
+use super::{Bytes, CHUNK, Unpack};
 use crate::Value;
 
 /// Where the remainders of `count` values lie.
@@ -57,7 +58,13 @@ impl Remainders {
 
     /// Adds their remainders to `values`, which start at index `first`.
     #[inline(always)]
-    pub(super) fn read<T: Value>(self, input: &[u8], first: usize, values: &mut [T]) {
+    pub(super) fn read<T: Value>(
+        self,
+        kernel: impl Unpack,
+        input: &[u8],
+        first: usize,
+        values: &mut [T],
+    ) {
         for plane in 0..self.planes {
             add_byte(&input[plane * self.count + first..], plane, values);
         }
@@ -66,16 +73,16 @@ impl Remainders {
         }
         let packed = &input[self.packed_end(first)..];
         let mut bytes: Bytes = [[0; 8]; _];
-        let stride = (self.width % 8) as usize;
-        match packed.first_chunk::<CHUNK>() {
-            Some(packed) => (0..CHUNK / 8)
-                .for_each(|index| bytes[index].copy_from_slice(&packed[index * stride..][..8])),
-            None => (0..CHUNK / 8)
-                .for_each(|index| bytes[index] = load(packed, index * stride).to_le_bytes()),
-        }
-        for word in &mut bytes {
-            *word = spread(u64::from_le_bytes(*word), self.width).to_le_bytes();
-        }
+        let mut padded;
+        let packed = match packed.first_chunk() {
+            Some(packed) => packed,
+            None => {
+                padded = [0; CHUNK];
+                padded[..packed.len()].copy_from_slice(packed);
+                &padded
+            }
+        };
+        kernel.spread(packed, self.width, &mut bytes);
         add_byte(bytes.as_flattened(), self.planes, values);
     }
 }
@@ -92,31 +99,4 @@ fn add_byte<T: Value>(bytes: &[u8], plane: usize, values: &mut [T]) {
     for (value, &byte) in values.iter_mut().zip(bytes) {
         *value = *value | T::from(byte) << (8 * plane as u32);
     }
-}
-
-/// For fields that merge in pairs: how many are already together, and a 1 at the bottom of each pair.
-const PAIRINGS: [(u32, u64); 3] = [
-    (1, 0x0001_0001_0001_0001),
-    (2, 0x0000_0001_0000_0001),
-    (4, 1),
-];
-
-/// The low `width` bits of each byte, side by side.
-#[inline(always)]
-fn squeeze(mut word: u64, width: u32) -> u64 {
-    for (fields, pairs) in PAIRINGS {
-        let mask = (pairs << (fields * width)) - pairs;
-        word = word & mask | (word >> (fields * 8) & mask) << (fields * width);
-    }
-    word
-}
-
-/// The inverse of [`squeeze`].
-#[inline(always)]
-fn spread(mut word: u64, width: u32) -> u64 {
-    for (fields, pairs) in PAIRINGS.into_iter().rev() {
-        let mask = (pairs << (fields * width)) - pairs;
-        word = word & mask | (word >> (fields * width) & mask) << (fields * 8);
-    }
-    word
 }

@@ -91,7 +91,10 @@ pub(super) fn all() -> Vec<Coder> {
         ),
         ranked(
             "adaptive-rice",
-            |ranks, writer| Ok(AdaptiveRice::new(4).write_slice(writer, ranks)?),
+            |ranks, writer| {
+                AdaptiveRice::new(4).write_slice(writer, ranks);
+                Ok(())
+            },
             |reader, ranks| Ok(AdaptiveRice::new(4).read_slice(reader, ranks)?),
         ),
         elias_code("elias-gamma", EliasGamma),
