@@ -21,6 +21,8 @@
 
 #[cfg(target_arch = "x86_64")]
 mod avx2;
+#[cfg(target_arch = "x86_64")]
+mod avx512;
 mod model;
 
 use alloc::vec::Vec;
@@ -53,6 +55,12 @@ pub fn decode(input: &[u8], output: &mut [u8]) -> Result<(), Error> {
 
 /// [`encode`] with a chosen instruction set. All write the same bytes.
 pub fn encode_with(simd: Simd, input: &[u8], output: &mut Vec<u8>) {
+    // One repeated byte follows a zero, which no lane has for a length.
+    if let [first, rest @ ..] = input
+        && *rest == input[..rest.len()]
+    {
+        return output.extend([0, *first]);
+    }
     simd.run(
         #[inline(always)]
         || encode_blocks(input, output),
@@ -65,9 +73,25 @@ pub fn encode_with(simd: Simd, input: &[u8], output: &mut Vec<u8>) {
 ///
 /// As [`decode`].
 pub fn decode_with(simd: Simd, input: &[u8], output: &mut [u8]) -> Result<(), Error> {
-    #[cfg(target_arch = "x86_64")]
-    if let Some(token) = simd.avx2() {
-        return simd.run(
+    if let (&[0, byte], false) = (input, output.is_empty()) {
+        output.fill(byte);
+        return Ok(());
+    }
+    match simd {
+        #[cfg(target_arch = "x86_64")]
+        Simd::Avx512(token) => token.run(
+            #[inline(always)]
+            || {
+                decode_blocks(
+                    input,
+                    output,
+                    #[inline(always)]
+                    |row, point| avx512::count_below(token, row, point),
+                )
+            },
+        ),
+        #[cfg(target_arch = "x86_64")]
+        Simd::Avx2(token) => token.run(
             #[inline(always)]
             || {
                 decode_blocks(
@@ -77,12 +101,9 @@ pub fn decode_with(simd: Simd, input: &[u8], output: &mut [u8]) -> Result<(), Er
                     |row, point| avx2::count_below(token, row, point),
                 )
             },
-        );
+        ),
+        _ => decode_blocks(input, output, model::count_below),
     }
-    simd.run(
-        #[inline(always)]
-        || decode_blocks(input, output, model::count_below),
-    )
 }
 
 #[inline(always)]

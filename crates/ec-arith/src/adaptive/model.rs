@@ -14,11 +14,17 @@ const LEARNED: u32 = (1 << PRECISION) - 256;
 /// The longest period, which keeps every running count within a byte.
 const MAX_PERIOD: usize = 240;
 
+/// At first, a period is this fraction of the bytes before it.
+const WARM_UP: usize = 8;
+
 /// How many bytes the uniform distribution counts for at the start.
-const PRIOR: usize = 8;
+const PRIOR: usize = 18;
 
 /// How many bytes the past counts for, at most.
-const MEMORY: usize = 2160;
+const MEMORY: usize = 1920;
+
+/// The same while one byte has half the probability. Such data comes in bursts.
+const SKEWED_MEMORY: usize = 720;
 
 /// Sixteen ascending points.
 pub(super) type Row = [u16; 16];
@@ -39,10 +45,13 @@ pub(super) struct ByteModel {
     /// The last point of each byte's interval.
     lasts: [u16; 256],
     starts: [u16; 256],
+    sizes: [u16; 256],
     /// The last point of each 16 bytes.
     row_lasts: Row,
     /// How many bytes `mass` stands for.
     weight: usize,
+    /// How many bytes have been learned from, until the period is at its longest.
+    seen: usize,
 }
 
 impl ByteModel {
@@ -53,8 +62,10 @@ impl ByteModel {
             mass,
             lasts: [0; 256],
             starts: [0; 256],
+            sizes: [0; 256],
             row_lasts: [0; 16],
             weight: PRIOR,
+            seen: 0,
         };
         model.tabulate();
         model
@@ -63,14 +74,14 @@ impl ByteModel {
     /// How many bytes to code before learning: few while there is much to learn.
     #[inline(always)]
     pub(super) fn period(&self) -> usize {
-        (self.weight / 4 / ROUND * ROUND).clamp(ROUND, MAX_PERIOD)
+        (self.seen / WARM_UP / ROUND).max(1) * ROUND
     }
 
     /// The start and size of a byte's interval.
     #[inline(always)]
     pub(super) fn interval(&self, byte: u8) -> (u32, u32) {
-        let start = u32::from(self.starts[usize::from(byte)]);
-        (start, u32::from(self.lasts[usize::from(byte)]) + 1 - start)
+        let byte = usize::from(byte);
+        (self.starts[byte].into(), self.sizes[byte].into())
     }
 
     /// The byte at `point`, with the start and size of its interval.
@@ -95,8 +106,10 @@ impl ByteModel {
         for (mass, count) in self.mass.iter_mut().zip(running_counts(period)) {
             *mass = ((*mass * keep) >> 8) + u32::from(count) * step;
         }
-        self.weight = weight.min(MEMORY);
         self.tabulate();
+        let is_skewed = self.sizes.iter().fold(0, |all, size| all | size) >= 1 << (PRECISION - 1);
+        self.weight = weight.min(if is_skewed { SKEWED_MEMORY } else { MEMORY });
+        self.seen = (self.seen + period.len()).min(WARM_UP * MAX_PERIOD);
     }
 
     #[inline(always)]
@@ -108,6 +121,9 @@ impl ByteModel {
         self.lasts[255] = u16::MAX;
         for (start, last) in self.starts[1..].iter_mut().zip(&self.lasts) {
             *start = last + 1;
+        }
+        for ((size, last), start) in self.sizes.iter_mut().zip(&self.lasts).zip(&self.starts) {
+            *size = last - start + 1;
         }
         self.row_lasts = core::array::from_fn(|row| self.lasts[16 * row + 15]);
     }

@@ -95,7 +95,7 @@ pub fn encode<T: Copy + Into<usize>>(
 /// [`Error::UnexpectedEnd`] or [`Error::Damaged`] for damage that shows,
 /// [`Error::SymbolTooLarge`] if the model allows a symbol that does not fit a
 /// `T`, and [`Error::UnsupportedTotal`].
-pub fn decode<T: TryFrom<usize>>(
+pub fn decode<T: Copy + TryFrom<usize>>(
     mut input: &[u8],
     model: &StaticModel,
     symbols: &mut [T],

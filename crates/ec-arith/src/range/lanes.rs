@@ -161,24 +161,48 @@ impl<'a> LaneDecoder<'a> {
     /// Fills `symbols`, which are whole rounds unless they end the message.
     /// `find` gives the symbol at a point below `1 << precision`, its start and its size.
     #[inline(always)]
-    pub(crate) fn decode<T>(
+    pub(crate) fn decode<T: Copy>(
         &mut self,
         symbols: &mut [T],
         precision: u32,
-        mut find: impl FnMut(u32) -> (T, u32, u32),
+        find: impl Fn(u32) -> (T, u32, u32),
     ) {
+        // A symbol with most of the probability must cover the middle.
+        let (likely, start, size) = find(1 << precision >> 1);
+        if size >> (precision.max(2) - 2) < 3 {
+            return self.decode_rounds(
+                symbols,
+                #[inline(always)]
+                |state| decode_symbol(state, precision, &find),
+            );
+        }
+        // At three in four or more, guessing it beats dividing.
+        self.decode_rounds(
+            symbols,
+            #[inline(always)]
+            |state| {
+                if state.try_narrow(state.range >> precision, start, size) {
+                    return likely;
+                }
+                decode_symbol(state, precision, &find)
+            },
+        );
+    }
+
+    #[inline(always)]
+    fn decode_rounds<T>(&mut self, symbols: &mut [T], next: impl Fn(&mut DecoderState) -> T) {
         let (rounds, rest) = symbols.as_chunks_mut::<ROUND>();
         let (mut lanes, input) = (self.lanes, self.input);
         for round in rounds {
             for turn in round.as_chunks_mut::<LANES>().0 {
-                each_lane!(lane => turn[lane] = decode_symbol(&mut lanes[lane], precision, &mut find));
+                each_lane!(lane => turn[lane] = next(&mut lanes[lane]));
             }
             each_lane!(lane => lanes[lane].shift(input));
         }
         self.lanes = lanes;
         if !rest.is_empty() {
             for (index, slot) in rest.iter_mut().enumerate() {
-                *slot = decode_symbol(&mut self.lanes[index % LANES], precision, &mut find);
+                *slot = next(&mut self.lanes[index % LANES]);
             }
             self.lanes.iter_mut().for_each(|lane| lane.shift(input));
         }
@@ -189,7 +213,7 @@ impl<'a> LaneDecoder<'a> {
         let mut end = 0;
         let mut is_valid = true;
         for (lane, start) in self.lanes.into_iter().zip(self.starts) {
-            let (lane_end, ends_well) = lane.finish();
+            let (lane_end, ends_well) = lane.finish(self.input);
             is_valid &= ends_well && start == end;
             end = lane_end;
         }
@@ -202,7 +226,7 @@ impl<'a> LaneDecoder<'a> {
 fn decode_symbol<T>(
     state: &mut DecoderState,
     precision: u32,
-    find: &mut impl FnMut(u32) -> (T, u32, u32),
+    find: &impl Fn(u32) -> (T, u32, u32),
 ) -> T {
     let unit = state.range >> precision;
     // The mask matters only for damaged input, which `finish_block` reports.

@@ -204,7 +204,7 @@ impl<'a> Decoder<'a> {
     /// [`Error::Damaged`] if no encoder would end it this way.
     pub fn finish(mut self) -> Result<&'a [u8], Error> {
         self.state.shift(self.input);
-        let (end, is_valid) = self.state.finish();
+        let (end, is_valid) = self.state.finish(self.input);
         let rest = self.input.get(end..).ok_or(Error::UnexpectedEnd)?;
         is_valid.then_some(rest).ok_or(BAD_ENDING)
     }

@@ -109,6 +109,18 @@ impl DecoderState {
         self.range = unit * u64::from(size);
     }
 
+    /// [`narrow`](Self::narrow)s if the value lies in that part, and says whether it does.
+    #[inline(always)]
+    pub(crate) fn try_narrow(&mut self, unit: u64, start: u32, size: u32) -> bool {
+        let offset = self.offset.wrapping_sub(unit * u64::from(start));
+        let range = unit * u64::from(size);
+        let is_inside = offset < range;
+        if is_inside {
+            (self.offset, self.range) = (offset, range);
+        }
+        is_inside
+    }
+
     /// Slides the window, as the encoder did.
     #[inline(always)]
     pub(crate) fn shift(&mut self, input: &[u8]) {
@@ -127,19 +139,22 @@ impl DecoderState {
 
     /// After a shift, the index after the stream's last byte, and whether an
     /// encoder could have ended this way.
-    pub(crate) fn finish(self) -> (usize, bool) {
+    pub(crate) fn finish(self, input: &[u8]) -> (usize, bool) {
         let (len, unit) = ending(self.range);
-        (self.next - 7 + len, self.offset < 2 * unit)
+        let end = self.next - 7 + len;
+        // Without the window's bytes from past the end, the value is `low` rounded up.
+        let beyond = load(input, end) >> 8 >> (8 * len);
+        (end, self.offset.wrapping_sub(beyond) < unit)
     }
 }
 
 /// Eight bytes as a number, with zeros past the end.
 #[inline(always)]
 fn load(input: &[u8], start: usize) -> u64 {
-    match input.get(start..start + 8).and_then(<[u8]>::first_chunk) {
-        Some(&word) => u64::from_be_bytes(word),
-        None => load_near_end(input, start),
+    if input.len() < 8 || start > input.len() - 8 {
+        return load_near_end(input, start);
     }
+    u64::from_be_bytes(*input[start..].first_chunk().expect("checked above"))
 }
 
 #[cold]

@@ -4,6 +4,8 @@ mod adaptive;
 mod bit;
 mod context;
 mod fixed;
+#[cfg(test)]
+mod tests;
 
 use core::ops::Range;
 
