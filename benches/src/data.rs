@@ -83,7 +83,10 @@ pub fn at_each_size<T: Copy>((name, source): (String, Vec<T>)) -> impl Iterator<
     SIZES.into_iter().map(move |(size, len, count)| {
         let piece = |index| {
             let start = source.len().saturating_sub(len) / count * index;
-            source[start..].iter().cycle().take(len).copied().collect()
+            let mut piece =
+                source[start..source.len().min(start + len)].repeat(len.div_ceil(source.len()));
+            piece.truncate(len);
+            piece
         };
         Sample {
             name: format!("{name}, {size}"),

@@ -24,12 +24,13 @@ const SPLIT_RICE: Job = Job::new("Rice, split streams", "dsi-bitstream")
     .speed(2.0, 3.0)
     .size(1.01)
     .unit(VALUES);
-const BITS: Job = Job::new(
-    "Fields of mixed widths",
-    "the faster of bitstream-io and dsi-bitstream",
-)
-.speed(1.1, 1.1)
-.unit(VALUES);
+const FIELD_PEERS: &str = "the faster of bitstream-io and dsi-bitstream";
+const FIELDS: Job = Job::new("Bit fields, a call each", FIELD_PEERS)
+    .speed(1.1, 1.1)
+    .unit(VALUES);
+const FIELD_SLICES: Job = Job::new("Bit fields, slices", FIELD_PEERS)
+    .speed(1.1, 1.1)
+    .unit(VALUES);
 
 /// `first`, then the byte sources with a value for each byte.
 fn samples(
@@ -88,17 +89,39 @@ pub(super) fn bits(bench: &mut Bench) -> Result {
         .map(|_| random.bits() as u32 >> (random.bits() % 32))
         .collect();
     for sample in samples(bench, ("1 to 32 bits", any_width))? {
-        bench.compare(BITS, &sample, |piece| {
-            let widths: Rc<[u32]> = piece.iter().map(|value| (value | 1).ilog2() + 1).collect();
-            let peers = peers
-                .iter()
-                .flatten()
-                .map(|peer| peer.codec(widths.clone()));
-            Ok([fields(&widths)].into_iter().chain(peers).collect())
-        })?;
+        for (job, ours) in [
+            (FIELDS, fields as fn(&_) -> _),
+            (FIELD_SLICES, field_slices),
+        ] {
+            bench.compare(job, &sample, |piece| {
+                let widths: Rc<[u32]> = piece.iter().map(|value| (value | 1).ilog2() + 1).collect();
+                let peers = peers
+                    .iter()
+                    .flatten()
+                    .map(|peer| peer.codec(widths.clone()));
+                Ok([ours(&widths)].into_iter().chain(peers).collect())
+            })?;
+        }
     }
-    bench.note("Each value is one call of `write_bits` or `read_bits`, with as many bits as it needs, inside `Simd::run_scalar`.");
+    bench.note("Each value takes as many bits as it needs. The first table calls `write_bits` or `read_bits` inside `Simd::run_scalar`; the second calls `write_fields` or `read_fields`. The peers have only a call for each value. Single calls never branch on the width, which wins where widths vary much and loses where all are narrow.");
     Ok(())
+}
+
+fn field_slices(widths: &Rc<[u32]>) -> AnyCodec<'static, u32> {
+    let (for_writer, for_reader) = (widths.clone(), widths.clone());
+    from_functions(
+        move |values, output| {
+            let mut writer = MsbWriter::appending(std::mem::take(output));
+            writer.write_fields(values, &for_writer);
+            *output = writer.finish();
+            Ok(())
+        },
+        move |input, values| {
+            let mut reader = MsbReader::new(input);
+            reader.read_fields(values, &for_reader);
+            Ok(reader.check()?)
+        },
+    )
 }
 
 fn fields(widths: &Rc<[u32]>) -> AnyCodec<'static, u32> {

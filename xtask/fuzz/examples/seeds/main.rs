@@ -4,6 +4,8 @@
 mod byte_coders;
 #[cfg(feature = "ec-pack")]
 mod pack;
+#[cfg(feature = "ec-arith")]
+mod range_and_golomb;
 #[cfg(feature = "ec-cli")]
 mod typed;
 
@@ -16,6 +18,8 @@ fn main() -> io::Result<()> {
     write("container", pack::container()?)?;
     #[cfg(feature = "ec-pack")]
     write("round_trip", pack::round_trip()?)?;
+    #[cfg(feature = "ec-arith")]
+    write("range_and_golomb", range_and_golomb::streams())?;
     #[cfg(feature = "ec-cli")]
     write("typed_table", typed::tables())?;
     Ok(())
