@@ -1,15 +1,16 @@
 //! Rewriting a file with the same coefficients in fewer bytes.
 
+mod baseline;
 mod metadata;
 mod mpf;
 #[cfg(test)]
 mod tests;
 
-use alloc::vec::Vec;
+use alloc::{vec, vec::Vec};
 
 use crate::{
-    Coding, Decoder, Encoder, Error, Frame, Jpeg, Limits, Oddity, Plane, Process, Scan, Script,
-    Warning,
+    Coding, Decoder, Encoder, Error, Frame, Limits, Oddity, Plane, Process, Scan, Script,
+    Structure, Warning,
 };
 
 /// The form of file that an [`Optimizer`] writes.
@@ -91,17 +92,11 @@ impl Optimizer {
     /// [`Error::Damaged`] if coefficients may have been lost, [`Error::Illegal`] if the picture
     /// cannot be written in the mode, and the errors of [`decode`](crate::decode).
     pub fn optimize(&self, input: &[u8]) -> Result<Vec<u8>, Error> {
-        let jpeg = Decoder::new().limits(self.limits.clone()).decode(input)?;
-        refuse_damage(&jpeg)?;
-        let (old, trailer) = input.split_at(jpeg.end());
-        let frame = with_distinct_ids(jpeg.frame());
-        let mut planes = jpeg.into_planes();
-        for (component, plane) in planes.iter_mut().enumerate() {
-            flatten_padding(&frame, component, plane);
-        }
-
-        let mut new = self.encode(old, &frame, &planes)?;
-        if self.verify && !self.holds(&new, &frame, &planes) {
+        let structure = Structure::parse(input, &self.limits)?;
+        let (old, trailer) = input.split_at(structure.end());
+        refuse_incomplete(&structure)?;
+        let mut new = self.encode(old, &structure)?;
+        if self.verify && !self.same_picture(old, &new)? {
             return Err(Error::BadData(
                 "the new file does not decode to the same coefficients",
             ));
@@ -122,73 +117,84 @@ impl Optimizer {
         Ok(new)
     }
 
-    fn encode(&self, old: &[u8], frame: &Frame, planes: &[Plane]) -> Result<Vec<u8>, Error> {
-        let encoder = Encoder::new()
+    fn encode(&self, old: &[u8], structure: &Structure<'_>) -> Result<Vec<u8>, Error> {
+        let mut encoder = Encoder::new()
             .script(Script::Smallest)
             .restart_interval(self.restart_interval.unwrap_or(0));
-        let encoder = metadata::segments(old, self.strip)?
-            .try_fold(encoder, |encoder, segment| encoder.metadata(&segment))?;
-        let encode = |process, coding| {
-            encoder.encode(
-                &Frame {
-                    process,
-                    coding,
-                    ..frame.clone()
-                },
-                planes,
-            )
-        };
-        match self.mode {
-            Mode::Baseline => encode(Process::Baseline, Coding::Huffman),
-            Mode::Progressive => encode(Process::Progressive, Coding::Huffman),
-            Mode::Arithmetic => encode(Process::Extended, Coding::Arithmetic),
-            Mode::ProgressiveArithmetic => encode(Process::Progressive, Coding::Arithmetic),
-            Mode::Smallest => {
-                let process = if frame.precision == 8 {
-                    Process::Baseline
-                } else {
-                    Process::Extended
-                };
-                let sequential = encode(process, Coding::Huffman)?;
-                if frame.components.len() > 4 {
-                    return Ok(sequential);
-                }
-                let progressive = encode(Process::Progressive, Coding::Huffman)?;
-                Ok(core::cmp::min_by_key(sequential, progressive, Vec::len))
-            }
+        for segment in metadata::segments(old, self.strip)? {
+            encoder = encoder.metadata(&segment)?;
         }
+        let frame = |process, coding| Frame {
+            process,
+            coding,
+            ..with_distinct_ids(structure.frame())
+        };
+        let baseline = frame(Process::Baseline, Coding::Huffman);
+        let progressive = frame(Process::Progressive, Coding::Huffman);
+        let frames = match self.mode {
+            Mode::Baseline => {
+                return baseline::transcode(structure, &baseline, &encoder, &self.limits);
+            }
+            Mode::Progressive => vec![progressive],
+            Mode::Arithmetic => vec![frame(Process::Extended, Coding::Arithmetic)],
+            Mode::ProgressiveArithmetic => vec![frame(Process::Progressive, Coding::Arithmetic)],
+            Mode::Smallest => {
+                let sequential = if baseline.precision == 8 {
+                    baseline
+                } else {
+                    frame(Process::Extended, Coding::Huffman)
+                };
+                let progressive = progressive.validate().is_ok().then_some(progressive);
+                [sequential].into_iter().chain(progressive).collect()
+            }
+        };
+        let jpeg = Decoder::new().limits(self.limits.clone()).decode(old)?;
+        refuse_damage(jpeg.warnings())?;
+        let mut planes = jpeg.into_planes();
+        flatten_padding(structure.frame(), 0, &mut planes);
+        let files = frames.iter().map(|frame| encoder.encode(frame, &planes));
+        let files = files.collect::<Result<Vec<_>, _>>()?;
+        Ok(files
+            .into_iter()
+            .min_by_key(Vec::len)
+            .expect("each mode has a frame"))
     }
 
-    /// Whether `file` has the quantisers and the visible blocks of `planes`.
-    fn holds(&self, file: &[u8], frame: &Frame, planes: &[Plane]) -> bool {
-        let limits = Limits {
+    /// Whether `new` is a sound file with the quantisers and the visible blocks of `old`.
+    fn same_picture(&self, old: &[u8], new: &[u8]) -> Result<bool, Error> {
+        let decoder = Decoder::new().limits(Limits {
             max_scans: usize::MAX,
             ..self.limits.clone()
-        };
-        let Ok(jpeg) = Decoder::new().limits(limits).decode(file) else {
-            return false;
-        };
+        });
+        let (old, new) = (decoder.decode(old)?, decoder.decode(new)?);
         let same = |component: usize| {
-            let (new, old) = (&jpeg.planes()[component], &planes[component]);
-            let (width, height) = frame.blocks(component);
+            let (width, height) = old.frame().blocks(component);
+            let (old, new) = (&old.planes()[component], &new.planes()[component]);
             new.quantisers() == old.quantisers()
                 && (0..height).all(|y| new.row(y)[..width] == old.row(y)[..width])
         };
-        jpeg.warnings().is_empty() && (0..planes.len()).all(same)
+        Ok(new.warnings().is_empty() && (0..old.planes().len()).all(same))
     }
 }
 
-fn refuse_damage(jpeg: &Jpeg<'_>) -> Result<(), Error> {
+fn refuse_damage(warnings: &[Warning]) -> Result<(), Error> {
+    let damage = warnings.iter().find(|warning| warning.is_damage());
+    damage.map_or(Ok(()), |warning| Err(Error::Damaged(warning.clone())))
+}
+
+fn refuse_incomplete(structure: &Structure<'_>) -> Result<(), Error> {
+    refuse_damage(structure.warnings())?;
     // A file that is cut between two scans lacks only its EOI marker, as far as the reader can tell.
-    let is_cut =
-        |warning: &Warning| warning.oddity() == Oddity::MissingEoi && !is_finished(jpeg, 64);
-    let mut warnings = jpeg.warnings().iter();
-    if let Some(warning) = warnings.find(|warning| warning.is_damage() || is_cut(warning)) {
+    let no_end = structure
+        .warnings()
+        .iter()
+        .find(|warning| warning.oddity() == Oddity::MissingEoi);
+    if let Some(warning) = no_end.filter(|_| !is_finished(structure, 64)) {
         return Err(Error::Damaged(warning.clone()));
     }
     // Decoders guess at the lowest frequencies where scans leave them out. They would not once
     // those were written as zeros, so the picture would look different.
-    if !is_finished(jpeg, 10) {
+    if !is_finished(structure, 10) {
         return Err(Error::Unsupported(
             "optimising a picture whose scans are incomplete",
         ));
@@ -197,12 +203,12 @@ fn refuse_damage(jpeg: &Jpeg<'_>) -> Result<(), Error> {
 }
 
 /// Whether the scans reach the last bit of the first `count` coefficients of every component.
-fn is_finished(jpeg: &Jpeg<'_>, count: u8) -> bool {
-    let headers = jpeg.scans().iter().map(Scan::header);
+fn is_finished(structure: &Structure<'_>, count: u8) -> bool {
+    let headers = structure.scans().iter().map(Scan::header);
     let finished = headers
         .filter(|scan| scan.low_bit == 0)
         .map(|scan| scan.components.len() * (scan.start..count.min(scan.end + 1)).len());
-    finished.sum::<usize>() == usize::from(count) * jpeg.planes().len()
+    finished.sum::<usize>() == usize::from(count) * structure.frame().components.len()
 }
 
 /// `frame`, with its components numbered from 1 if two have one id.
@@ -218,19 +224,23 @@ fn with_distinct_ids(frame: &Frame) -> Frame {
 
 /// Makes the blocks that only fill an MCU as cheap as can be: flat, and as bright as the block
 /// coded before them. No decoder shows them.
-fn flatten_padding(frame: &Frame, component: usize, plane: &mut Plane) {
-    let ((width, height), (h, _)) = (frame.blocks(component), frame.sampling(component));
-    let stride = plane.width();
-    for y in 0..plane.height() {
-        for x in if y < height { width..stride } else { 0..stride } {
-            let previous = if x % h > 0 {
-                y * stride + x - 1
-            } else {
-                (y - 1) * stride + x + h - 1
-            };
-            let blocks = plane.blocks_mut();
-            blocks[y * stride + x] =
-                core::array::from_fn(|k| if k == 0 { blocks[previous][0] } else { 0 });
+///
+/// The planes start at the frame's row of MCUs `first_row`.
+fn flatten_padding(frame: &Frame, first_row: usize, planes: &mut [Plane]) {
+    for (component, plane) in planes.iter_mut().enumerate() {
+        let ((width, height), (h, v)) = (frame.blocks(component), frame.sampling(component));
+        let (stride, rows, blocks) = (plane.width(), plane.height(), plane.blocks_mut());
+        for y in 0..rows {
+            let visible = if first_row * v + y < height { width } else { 0 };
+            for at in y * stride + visible..(y + 1) * stride {
+                let previous = if at % h > 0 {
+                    at - 1
+                } else {
+                    at - stride + h - 1
+                };
+                blocks[at] = [0; 64];
+                blocks[at][0] = blocks[previous][0];
+            }
         }
     }
 }

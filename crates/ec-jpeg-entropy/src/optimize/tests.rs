@@ -61,6 +61,34 @@ fn every_mode_turns_into_every_other_and_keeps_all() -> Result<(), Error> {
 }
 
 #[test]
+fn baseline_row_by_row_is_baseline_from_planes() -> Result<(), Error> {
+    for (sampling, restarts) in [
+        (YUV_420, 0),
+        (YUV_420, 3),
+        (&[(4, 3), (1, 2), (3, 1)], 7),
+        (&[(2, 2)], 1),
+    ] {
+        let frame = Frame::new(100, 70, sampling);
+        let mut planes = picture(&frame, 1);
+        let progressive = Frame {
+            process: Process::Progressive,
+            ..frame.clone()
+        };
+        let input = crate::encode(&progressive, &planes)?;
+        flatten_padding(&frame, 0, &mut planes);
+        let expected = Encoder::new()
+            .script(Script::Smallest)
+            .restart_interval(restarts)
+            .encode(&frame, &planes)?;
+        let optimizer = Optimizer::new()
+            .mode(Mode::Baseline)
+            .restart_interval(restarts);
+        assert!(optimizer.optimize(&input)? == expected);
+    }
+    Ok(())
+}
+
+#[test]
 fn a_file_that_cannot_shrink_stays_as_it_was() -> Result<(), Error> {
     // No Huffman code has less than a bit for a block.
     let mut frame = Frame::new(400, 400, &[(1, 1)]);
@@ -111,7 +139,7 @@ fn damage_is_refused_but_a_missing_eoi_is_mended() -> Result<(), Error> {
 fn padding_repeats_the_dc_before_it() {
     let frame = Frame::new(24, 8, YUV_420);
     let mut plane = Plane::from_fn(&frame, 0, [1; 64], |x, y| [(10 * y + x + 1) as i16; 64]);
-    flatten_padding(&frame, 0, &mut plane);
+    flatten_padding(&frame, 0, core::slice::from_mut(&mut plane));
     let corners: Vec<_> = plane.blocks().iter().map(|b| (b[0], b[63])).collect();
     assert_eq!(
         corners,

@@ -15,7 +15,7 @@ mod walk;
 mod writer;
 
 pub(crate) use hand_over::HandOver;
-pub(crate) use huffman::{count_symbols, token};
+pub(crate) use huffman::{Recording, count_symbols, token};
 pub(crate) use reader::{Purpose, ScanReader};
 pub(crate) use writer::ScanWriter;
 

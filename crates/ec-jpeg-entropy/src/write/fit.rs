@@ -3,8 +3,7 @@
 use alloc::vec::Vec;
 
 use crate::{
-    Class, Error, Frame, HuffmanTable, Plane, Process, ScanComponent, ScanHeader, Tables,
-    count_symbols,
+    Class, Error, Frame, HuffmanTable, Process, ScanComponent, ScanHeader, SymbolCounts, Tables,
 };
 
 /// The bits that the best table for `counts` and its codewords take.
@@ -39,8 +38,8 @@ pub(super) fn slot(component: &mut ScanComponent, class: Class) -> &mut u8 {
 /// Puts the best Huffman tables for `scan` into `tables`, and their numbers into `scan`.
 pub(super) fn fit(
     frame: &Frame,
-    planes: &[Plane],
     scan: &mut ScanHeader,
+    count: impl FnOnce(&Frame, &ScanHeader) -> Result<SymbolCounts, Error>,
     tables: &mut Tables,
 ) -> Result<(), Error> {
     let (process, max_tables) = match frame.process {
@@ -52,7 +51,7 @@ pub(super) fn fit(
         ..frame.clone()
     };
     separate_tables(scan);
-    let counts = count_symbols(&roomy_frame, planes, scan, tables.restart_interval)?;
+    let counts = count(&roomy_frame, scan)?;
     for class in classes(scan) {
         let merged = |members: u8| {
             let slots = (0..4).filter(|slot| members >> slot & 1 == 1);
@@ -72,6 +71,22 @@ pub(super) fn fit(
                     *slot(component, class) = number;
                 }
             }
+        }
+    }
+    Ok(())
+}
+
+/// Puts the tables of T.81 K.2 into `tables`, under the numbers that `scan` has.
+pub(super) fn fit_as_customary(
+    scan: &ScanHeader,
+    counts: &SymbolCounts,
+    tables: &mut Tables,
+) -> Result<(), Error> {
+    for class in classes(scan) {
+        for mut component in scan.components.iter().copied() {
+            let number = *slot(&mut component, class);
+            let table = super::customary::table(counts.get(class, number))?;
+            tables.huffman[class as usize][usize::from(number)] = Some(table);
         }
     }
     Ok(())

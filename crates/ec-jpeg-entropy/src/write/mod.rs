@@ -1,5 +1,6 @@
 //! Writing a legal file from coefficients.
 
+mod customary;
 mod definitions;
 mod fit;
 mod picture;
@@ -8,10 +9,15 @@ mod search;
 #[cfg(test)]
 pub(crate) mod tests;
 
-use alloc::{vec, vec::Vec};
+use alloc::vec::Vec;
 
+use ec_bits::cpu::Simd;
+
+use crate::encoder::planes_fit;
+use crate::scan::Recording;
 use crate::{
-    Class, Coding, Error, Frame, Marker, Plane, Process, ScanHeader, Segment, Tables, encode_scan,
+    Class, Coding, Error, Frame, Marker, Plane, Process, ScanHeader, Segment, Tables,
+    count_symbols, encode_scan,
 };
 pub(crate) use picture::has_repeated_ids;
 pub use script::Script;
@@ -51,6 +57,13 @@ pub struct Encoder {
     height_in_dnl: bool,
     /// Whole segments, one after another.
     metadata: Vec<u8>,
+}
+
+/// How Huffman tables are made.
+#[derive(Clone, Copy)]
+enum Fitting {
+    Optimal,
+    Customary,
 }
 
 impl Encoder {
@@ -112,32 +125,65 @@ impl Encoder {
     /// given tables lack what the picture needs.
     pub fn encode(&self, frame: &Frame, planes: &[Plane]) -> Result<Vec<u8>, Error> {
         picture::validate(frame, planes)?;
-        let frame = &picture::with_distinct_quantisers(frame, planes);
-        let scripts = match &self.script {
-            Script::Custom(scans) => vec![scans.clone()],
-            // The search knows nothing of stuffed bytes, restarts or the arithmetic coder.
-            Script::Smallest if frame.process == Process::Progressive => {
-                vec![search::search(frame, planes)?, script::standard(frame)]
-            }
-            _ => vec![script::standard(frame)],
-        };
-        let files = scripts
-            .into_iter()
-            .map(|scans| self.write(frame, planes, scans));
-        let files = files.collect::<Result<Vec<_>, _>>()?;
-        Ok(files
-            .into_iter()
-            .min_by_key(Vec::len)
-            .expect("there is a script"))
+        if !planes_fit(frame, planes) {
+            return Err(Error::Illegal("the planes do not match the frame"));
+        }
+        self.write_smallest(frame, planes, &[])
     }
 
+    /// An empty recording for each scan of a sequential Huffman-coded `frame`.
+    pub(crate) fn recordings(&self, frame: &Frame, simd: Simd) -> Vec<Recording> {
+        let recording = |scan| Recording::new(frame, scan, self.restart_interval, simd);
+        script::standard(frame).iter().map(recording).collect()
+    }
+
+    /// As [`encode`](Self::encode), with the blocks from `recordings` and only quantisers from `planes`.
+    pub(crate) fn encode_recordings(
+        &self,
+        frame: &Frame,
+        planes: &[Plane],
+        recordings: &[Recording],
+    ) -> Result<Vec<u8>, Error> {
+        picture::validate(frame, planes)?;
+        self.write_smallest(frame, planes, recordings)
+    }
+
+    fn write_smallest(
+        &self,
+        frame: &Frame,
+        planes: &[Plane],
+        recordings: &[Recording],
+    ) -> Result<Vec<u8>, Error> {
+        let write = |scans, fitting| self.write(frame, planes, recordings, scans, fitting);
+        let standard = script::standard(frame);
+        // The search knows nothing of stuffed bytes, restarts or the arithmetic coder, so its
+        // result has to prove itself against what libjpeg would write.
+        let challenger = match &self.script {
+            Script::Custom(scans) => return write(scans.clone(), Fitting::Optimal),
+            Script::Smallest if frame.process == Process::Progressive => {
+                search::search(frame, planes)?
+            }
+            Script::Smallest if frame.coding == Coding::Huffman => standard.clone(),
+            _ => return write(standard, Fitting::Optimal),
+        };
+        let (ours, customary) = (
+            write(challenger, Fitting::Optimal)?,
+            write(standard, Fitting::Customary)?,
+        );
+        Ok(core::cmp::min_by_key(ours, customary, Vec::len))
+    }
+
+    /// A scan comes from its recording if there is one, and otherwise from `planes`.
     fn write(
         &self,
         frame: &Frame,
         planes: &[Plane],
+        recordings: &[Recording],
         scans: Vec<ScanHeader>,
+        fitting: Fitting,
     ) -> Result<Vec<u8>, Error> {
         script::validate(frame, &scans)?;
+        let frame = &picture::with_distinct_quantisers(frame, planes);
         let mut known = self.known_tables();
         let mut output = [&Marker::SOI.to_bytes()[..], &self.metadata].concat();
         // Some decoders want the quantisers before the frame header.
@@ -151,10 +197,14 @@ impl Encoder {
         .write(&mut output)?;
 
         for (number, mut scan) in scans.into_iter().enumerate() {
-            let tables = self.tables_for(frame, planes, &mut scan)?;
+            let recording = recordings.get(number);
+            let tables = self.tables_for(frame, planes, recording, &mut scan, fitting)?;
             definitions::define(&tables, &mut known, &mut output)?;
             scan.write(frame, &mut output)?;
-            encode_scan(frame, planes, &scan, &tables, &mut output)?;
+            match recording {
+                Some(recording) => recording.write(frame, &scan, &tables, &mut output)?,
+                None => encode_scan(frame, planes, &scan, &tables, &mut output)?,
+            }
             if number == 0 && self.height_in_dnl {
                 definitions::write(Marker::DNL, &frame.height.to_be_bytes(), &mut output)?;
             }
@@ -177,7 +227,9 @@ impl Encoder {
         &self,
         frame: &Frame,
         planes: &[Plane],
+        recording: Option<&Recording>,
         scan: &mut ScanHeader,
+        fitting: Fitting,
     ) -> Result<Tables, Error> {
         let mut tables = no_tables();
         tables.restart_interval = self.restart_interval;
@@ -185,7 +237,18 @@ impl Encoder {
         match (frame.coding, &self.tables) {
             (Coding::Arithmetic, None) => {}
             (Coding::Arithmetic, Some(given)) => tables.conditioning = given.conditioning,
-            (Coding::Huffman, None) => fit::fit(frame, planes, scan, &mut tables)?,
+            (Coding::Huffman, None) => {
+                let count = |frame: &Frame, scan: &ScanHeader| match recording {
+                    Some(recording) => recording.counts(frame, scan),
+                    None => count_symbols(frame, planes, scan, self.restart_interval),
+                };
+                match fitting {
+                    Fitting::Optimal => fit::fit(frame, scan, count, &mut tables)?,
+                    Fitting::Customary => {
+                        fit::fit_as_customary(scan, &count(frame, scan)?, &mut tables)?
+                    }
+                }
+            }
             (Coding::Huffman, Some(given)) => {
                 for class in fit::classes(scan) {
                     for slot in scan.components.iter_mut().map(|c| *fit::slot(c, class)) {

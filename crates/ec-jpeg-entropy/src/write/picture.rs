@@ -58,8 +58,6 @@ pub(super) fn validate(frame: &Frame, planes: &[Plane]) -> Result<(), Error> {
         "the height is zero"
     } else if has_repeated_ids(frame) {
         "two components have one id"
-    } else if !crate::encoder::planes_fit(frame, planes) {
-        "the planes do not match the frame"
     } else if planes.iter().any(|plane| plane.quantisers.is_none()) {
         "a component has no quantisation table"
     } else if frame.precision == 8 && steps.any(|&step| step > 255) {

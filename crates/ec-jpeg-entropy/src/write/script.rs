@@ -13,8 +13,8 @@ pub enum Script {
     /// colour) if it is progressive.
     #[default]
     Standard,
-    /// For a progressive frame, the smallest script that a search finds. It is never larger than
-    /// [`Standard`](Self::Standard), and takes a few times as long.
+    /// The smallest script that a search finds. The file is never larger than with the standard
+    /// script and libjpeg's tables, and takes up to a few times as long to write.
     Smallest,
     /// These scans. Together they must code each bit of each coefficient once, in a legal order.
     Custom(Vec<ScanHeader>),

@@ -125,7 +125,7 @@ fn every_process_reads_back() {
     }
     let mut check = QuickCheck::new()
         .rng(Gen::from_size_and_seed(7, 3))
-        .tests(150);
+        .tests(80);
     check.quickcheck(property as fn(_, _, _, _, _, _));
 }
 

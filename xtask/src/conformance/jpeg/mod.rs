@@ -18,7 +18,9 @@ fn dct_files(corpus: &Corpus) -> Result<Vec<PathBuf>> {
     let mut files = Vec::new();
     for folder in ["jpeg/odd", "jpeg/suite"] {
         for path in corpus.files(folder, &["jpg"])? {
-            if Segments::new(&fs::read(&path)?)?.any(|segment| is_dct(segment.marker())) {
+            // One of them is a PNG file, whatever its name says.
+            if Segments::new(&fs::read(&path)?).is_ok_and(|mut all| all.any(|s| is_dct(s.marker())))
+            {
                 files.push(path);
             }
         }

@@ -1,7 +1,7 @@
 //! From tokens to symbol counts.
 
 use alloc::boxed::Box;
-use alloc::vec;
+use alloc::{vec, vec::Vec};
 
 use ec_bits::cpu::Simd;
 
@@ -27,14 +27,9 @@ pub(crate) fn count_symbols(
 ) -> Result<SymbolCounts, Error> {
     let walk = Walk::new(frame, header, restart_interval);
     let mut tokeniser = Tokeniser::new(header, EobRun::LONGEST, simd);
-    let mut counters = vec![[0u32; WAYS]; INDICES];
+    let mut counters = Counters::new();
     let mut count = |tokens: &[u32]| {
-        let (counters, (groups, rest)) = (&mut counters[..INDICES], tokens.as_chunks::<WAYS>());
-        for group in groups {
-            (0..WAYS).for_each(|way| counters[token::index(group[way])][way] += 1);
-        }
-        rest.iter()
-            .for_each(|&token| counters[token::index(token)][0] += 1);
+        counters.add(tokens);
         Ok::<(), Error>(())
     };
     let mut no_events = Replay::new(&[], 0);
@@ -46,8 +41,34 @@ pub(crate) fn count_symbols(
             tokeniser.restart();
         }
     }
-    let total = |index: usize| counters[index].iter().copied().map(u64::from).sum();
-    by_table(header, max_sizes(frame.precision), total)
+    counters.by_table(header, frame.precision)
+}
+
+/// How often each token index has come.
+pub(super) struct Counters(Vec<[u32; WAYS]>);
+
+impl Counters {
+    pub(super) fn new() -> Self {
+        Self(vec![[0; WAYS]; INDICES])
+    }
+
+    pub(super) fn add(&mut self, tokens: &[u32]) {
+        let (counters, (groups, rest)) = (&mut self.0[..INDICES], tokens.as_chunks::<WAYS>());
+        for group in groups {
+            (0..WAYS).for_each(|way| counters[token::index(group[way])][way] += 1);
+        }
+        rest.iter()
+            .for_each(|&token| counters[token::index(token)][0] += 1);
+    }
+
+    pub(super) fn by_table(
+        &self,
+        header: &ScanHeader,
+        precision: u8,
+    ) -> Result<SymbolCounts, Error> {
+        let total = |index: usize| self.0[index].iter().copied().map(u64::from).sum();
+        by_table(header, max_sizes(precision), total)
+    }
 }
 
 fn by_table(

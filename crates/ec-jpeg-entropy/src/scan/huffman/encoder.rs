@@ -240,6 +240,14 @@ impl Encoder {
         self.tokeniser.feed(span, slots, planes, events, write)
     }
 
+    pub(super) fn write_tokens(
+        &mut self,
+        tokens: &[u32],
+        output: &mut Vec<u8>,
+    ) -> Result<(), Error> {
+        self.packer.write(tokens, output)
+    }
+
     /// Ends the open run and writes every whole byte.
     pub(in crate::scan) fn flush(
         &mut self,

@@ -10,6 +10,7 @@ mod eob_run;
 mod lookup;
 mod pairs;
 mod progressive;
+mod recording;
 mod sequential;
 pub(crate) mod token;
 mod tokeniser;
@@ -18,6 +19,7 @@ mod window;
 pub(crate) use count::count_symbols;
 pub(super) use decoder::Decoder;
 pub(super) use encoder::Encoder;
+pub(crate) use recording::Recording;
 
 use super::Pass;
 use crate::{Class, ScanHeader};

@@ -13,10 +13,10 @@ use crate::Block;
 use crate::block::category;
 use crate::kernels::{Kernels, with_kernels};
 
-/// Where a band may start or end. Most are the starts of diagonals.
-pub(super) const CUTS: [u8; ZONES + 1] = [1, 2, 3, 6, 10, 15, 21, 28, 36, 45, 64];
+/// Where a band may start or end. They are the starts of diagonals, and the middles of short ones.
+pub(super) const CUTS: [u8; ZONES + 1] = [1, 2, 3, 4, 6, 8, 10, 13, 15, 18, 21, 28, 36, 45, 54, 64];
 /// A zone is the positions from one cut to the next; a band is a range of zones.
-pub(super) const ZONES: usize = 10;
+pub(super) const ZONES: usize = 15;
 /// Scans may have a `low_bit` below this.
 pub(super) const BITS: usize = 5;
 
