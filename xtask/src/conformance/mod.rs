@@ -26,6 +26,7 @@ const GROUPS: &[(&str, Group)] = &[
     ("jpeg-lossless", images::lossless_jpeg::run),
     ("jpeg-ls", images::jpeg_ls::run),
     ("round-trip", round_trip::run),
+    ("jpeg-odd", jpeg::odd::run),
     ("jpeg-read", jpeg::reader::run),
     ("jpeg-write", jpeg::writer::run),
 ];

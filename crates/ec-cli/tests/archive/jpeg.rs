@@ -131,7 +131,7 @@ fn in_place_keeps_permissions_and_links_and_then_leaves_the_file_alone() {
     expect(
         folder.pipe("jpeg optimize --in-place a", b""),
         0,
-        "already as small",
+        "left as it was",
     );
     assert_eq!(fs::metadata(folder.path("a")).unwrap().ino(), first.ino());
 }

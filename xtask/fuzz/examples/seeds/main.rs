@@ -2,6 +2,8 @@
 
 #[cfg(all(feature = "ec-arith", feature = "ec-huffman"))]
 mod byte_coders;
+#[cfg(feature = "ec-jpeg-entropy")]
+mod jpeg_optimize;
 #[cfg(feature = "ec-pack")]
 mod pack;
 #[cfg(feature = "ec-arith")]
@@ -16,6 +18,11 @@ fn main() -> io::Result<()> {
     write("byte_coders", byte_coders::streams())?;
     #[cfg(feature = "ec-pack")]
     write("container", pack::container()?)?;
+    #[cfg(feature = "ec-jpeg-entropy")]
+    write(
+        "jpeg_optimize",
+        jpeg_optimize::files().map_err(io::Error::other)?,
+    )?;
     #[cfg(feature = "ec-pack")]
     write("round_trip", pack::round_trip()?)?;
     #[cfg(feature = "ec-arith")]

@@ -215,7 +215,7 @@ impl Args {
             Err(error) => error.print(),
             Ok(_) if self.quiet || self.json || to_stdout => {}
             Ok(done) if done.is_unchanged => report::note(format_args!(
-                "{}: {} bytes, already as small as it gets",
+                "{}: {} bytes, left as it was",
                 report::name(path),
                 done.original_bytes
             )),
