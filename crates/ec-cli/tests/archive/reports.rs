@@ -73,7 +73,10 @@ fn info_accounts_for_every_byte_of_a_jpeg() {
         ("after the picture", 4),
     ];
     assert_eq!(sections(&found), expected);
+    assert_eq!(found["modelled_bytes"], 4);
     let limited = info(&folder, "--max-pixels 34 a");
+    assert_eq!(limited["modelled_bytes"], 0);
+    assert_eq!(limited["not_modelled"][0]["reason"], limited["not_decoded"]);
     assert!(
         limited["not_decoded"]
             .as_str()
@@ -96,6 +99,21 @@ fn info_takes_a_jpeg_cut_anywhere() {
             len as u64
         );
     }
+}
+
+#[test]
+fn info_reads_jpeg_ls() {
+    let folder = Folder::with(&[("a.pgm", b"P5 3 2 255 abcdef")]);
+    folder.ok("image encode a.pgm -o a --format jpeg-ls --near 2");
+    let found = info(&folder, "a");
+    assert_eq!(
+        (&found["format"], &found["width"]),
+        (&"JPEG-LS".into(), &3.into())
+    );
+    assert_eq!(
+        (&found["lossless"], &found["scans"][0]["near"]),
+        (&false.into(), &2.into())
+    );
 }
 
 #[test]

@@ -5,8 +5,8 @@
 
 use memchr::memmem;
 
-use super::jpeg_extent;
-use crate::{Codec, Level, Options, bytes};
+use super::{jpeg_extent, resources::COPIES_OF_A_PICTURE};
+use crate::{Codec, Level, Limits, Options, bytes};
 
 /// The shortest piece but for the last. It stays in cache, and its header is negligible.
 pub(super) const PIECE_BYTES: usize = 1 << 20;
@@ -49,10 +49,13 @@ pub(super) fn cut(window: Window, options: &Options) -> (Cut, u64) {
     if tries(Codec::Image)
         && let Some(len) = image_len(&window.bytes[..base.min(window.bytes.len())], options)
     {
-        return (window.cut_at(len.max(base), Content::Image), 4 * len as u64);
+        return (
+            window.cut_at(len.max(base), Content::Image),
+            COPIES_OF_A_PICTURE * len as u64,
+        );
     }
     if tries(Codec::Jpeg) {
-        return cut_around_jpegs(window, base, options.limits.max_frame_bytes);
+        return cut_around_jpegs(window, base, &options.limits);
     }
     (window.cut_at(base, Content::Bytes), 0)
 }
@@ -73,8 +76,8 @@ fn image_len(head: &[u8], options: &Options) -> Option<usize> {
 }
 
 /// Cuts at `base`, or at the end of the JPEG that lies across it.
-fn cut_around_jpegs(window: Window, base: usize, max_len: usize) -> (Cut, u64) {
-    let data = window.bytes;
+fn cut_around_jpegs(window: Window, base: usize, limits: &Limits) -> (Cut, u64) {
+    let (data, max_len) = (window.bytes, limits.max_frame_bytes);
     let reach = &data[..data.len().min(max_len.max(base))];
     let starts = &reach[..reach.len().min(base + JPEG_START.len() - 1)];
     let finder = memmem::Finder::new(JPEG_START);
@@ -83,7 +86,7 @@ fn cut_around_jpegs(window: Window, base: usize, max_len: usize) -> (Cut, u64) {
     let mut is_certain = true;
     while let Some(offset) = starts.get(position..).and_then(|rest| finder.find(rest)) {
         let start = position + offset;
-        let extent = jpeg_extent::walk(&reach[start..]);
+        let extent = jpeg_extent::walk(&reach[start..], limits.jpeg.max_pixels);
         is_certain = extent.len.is_some() || window.at_end || reach.len() < data.len();
         position = extent.len.map_or(reach.len(), |len| start + len);
         samples = samples.max(extent.samples);
@@ -91,8 +94,8 @@ fn cut_around_jpegs(window: Window, base: usize, max_len: usize) -> (Cut, u64) {
             (end, content) = (end.max(position), Content::Jpeg);
         }
     }
-    // Two bytes for each coefficient, and room for the file and its compressed form.
-    let memory = 3 * samples;
+    // The length of a photo is not known before it is read; a fine one takes 2 bits a sample.
+    let memory = samples / 4 * COPIES_OF_A_PICTURE;
     let whole_len = WHOLE_JPEG_BYTES.min(max_len);
     let cut = if window.at_start && data.starts_with(&JPEG_START[..2]) && data.len() <= whole_len {
         match window.at_end {

@@ -25,13 +25,15 @@ pub(super) struct Extent {
 }
 
 /// Walks `data`, which starts with SOI. More data never changes a `len` that was found.
-pub(super) fn walk(data: &[u8]) -> Extent {
+///
+/// A frame of more than `max_pixels` would not be modelled, so it counts as none.
+pub(super) fn walk(data: &[u8], max_pixels: u64) -> Extent {
     let mut extent = Extent::default();
-    extent.len = find_end(data, &mut extent);
+    extent.len = find_end(data, max_pixels, &mut extent);
     extent
 }
 
-fn find_end(data: &[u8], extent: &mut Extent) -> Option<usize> {
+fn find_end(data: &[u8], max_pixels: u64, extent: &mut Extent) -> Option<usize> {
     let (mut position, mut reserved_markers) = (2, 0);
     let mut max_len = MAX_METADATA as u64;
     while (position as u64) < max_len {
@@ -59,7 +61,7 @@ fn find_end(data: &[u8], extent: &mut Extent) -> Option<usize> {
                 let body = data.get(position + 2..position + usize::from(len))?;
                 position += usize::from(len);
                 if matches!(code, 0xc0..=0xc2 | 0xc9 | 0xca) && extent.samples == 0 {
-                    extent.samples = count_samples(body).unwrap_or(0);
+                    extent.samples = count_samples(body, max_pixels).unwrap_or(0);
                     max_len += extent.samples * MAX_BYTES_PER_SAMPLE;
                 } else if code == 0xda && extent.samples > 0 && !extent.has_scan {
                     extent.has_scan = true;
@@ -77,7 +79,7 @@ fn next_code(data: &[u8], from: usize) -> Option<usize> {
     Some(marker + data[marker..].iter().position(|&byte| byte != 0xff)?)
 }
 
-fn count_samples(frame_header: &[u8]) -> Option<u64> {
+fn count_samples(frame_header: &[u8], max_pixels: u64) -> Option<u64> {
     let (&[_precision, y1, y0, x1, x0, count], components) = frame_header.split_first_chunk()?;
     if components.len() != 3 * usize::from(count) {
         return None;
@@ -86,11 +88,11 @@ fn count_samples(frame_header: &[u8]) -> Option<u64> {
         let bytes = components.iter().skip(1).step_by(3);
         bytes.map(|&byte| (u64::from(byte >> 4), u64::from(byte & 15)))
     };
-    let height = match u16::from_be_bytes([y1, y0]) {
-        0 => u16::MAX, // A DNL marker will give it.
-        height => height,
+    let width = u64::from(u16::from_be_bytes([x1, x0]));
+    let pixels = match u64::from(u16::from_be_bytes([y1, y0])) {
+        0 => max_pixels.min(width << 16), // A DNL marker will give the height.
+        height => Some(width * height).filter(|&pixels| pixels <= max_pixels)?,
     };
-    let pixels = u64::from(height) * u64::from(u16::from_be_bytes([x1, x0]));
     let blocks: u64 = factors().map(|(h, v)| h * v).sum();
     let mcu = factors().map(|(h, _)| h).max()? * factors().map(|(_, v)| v).max()?;
     (pixels * blocks).checked_div(mcu)
@@ -111,15 +113,16 @@ pub(super) mod tests {
     #[test]
     fn ends_after_eoi_and_not_before() {
         let picture = [&header()[..], b"ab\xff\x00\xff\xd0cd\xff\xff\xd9"].concat();
-        let found = walk(&[&picture[..], b"trailer"].concat());
+        let found = walk(&[&picture[..], b"trailer"].concat(), 1 << 20);
         let expected = Extent {
             len: Some(picture.len()),
             samples: 3 << 19,
             has_scan: true,
         };
         assert_eq!(found, expected);
+        assert!(!walk(&picture, (1 << 20) - 1).has_scan);
         for cut in 2..picture.len() {
-            assert_eq!(walk(&picture[..cut]).len, None, "cut at {cut}");
+            assert_eq!(walk(&picture[..cut], 1 << 20).len, None, "cut at {cut}");
         }
     }
 
@@ -134,7 +137,7 @@ pub(super) mod tests {
         ];
         for (filler, at_most) in fillers {
             let data = [header(), filler.repeat((7 << 20) / filler.len())].concat();
-            let len = walk(&data).len.expect("an end");
+            let len = walk(&data, 1 << 20).len.expect("an end");
             assert!(len <= header().len() + at_most, "{filler:?} ran to {len}");
         }
     }

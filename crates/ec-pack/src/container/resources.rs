@@ -10,6 +10,10 @@ use std::sync::{
 
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
+/// A picture in progress takes about this many times the bytes of its file: the original, the
+/// payload and its parts, and what verifying restores.
+pub(super) const COPIES_OF_A_PICTURE: u64 = 5;
+
 #[derive(Debug)]
 pub(crate) struct Resources {
     /// 0 leaves the number to rayon.

@@ -6,11 +6,9 @@ use super::{
     Summary,
     buffer::{Buffer, release_if_large},
     frame::{self, CHECK_BYTES, Chain, LAST, STREAM_HEADER},
+    resources::COPIES_OF_A_PICTURE,
 };
 use crate::{Codec, Error, Limits, Options, bytes, method::Method, varint};
-
-/// The coefficients of a photo take about this many times the bytes of its file.
-const PICTURE_MEMORY_FACTOR: u64 = 16;
 
 /// One frame of an `.ec` file, read but not decoded.
 #[derive(Default)]
@@ -77,7 +75,7 @@ impl Frame {
                 .decode(self.payload(), self.original_len, &options.limits, output)
         };
         if self.method.is_picture() {
-            let memory = (self.original_len as u64).saturating_mul(PICTURE_MEMORY_FACTOR);
+            let memory = (self.original_len as u64).saturating_mul(COPIES_OF_A_PICTURE);
             let _memory = options.resources.reserve(memory);
             options.resources.run_parallel(decode)?;
         } else {

@@ -1,15 +1,16 @@
 //! A JPEG file: its frame, segments and scans.
 
 use ec_jpeg_entropy::{
-    Class, Coding, Decoder, Error, Frame, Jpeg, Marker, Process, Scan, Segment, Segments,
+    Class, Coding, Decoder, Error, Frame, Jpeg, Marker, Process, Scan, Segment, Segments, Warning,
     count_symbols,
 };
-use ec_pack::Limits;
+use ec_pack::{Limits, jpeg::Picture};
 
 use super::{Shares, describe_picture, limited_table};
 use crate::{
     lesson::sheet::{Cell, Sheet},
     limits::way_past,
+    report,
 };
 
 /// Whatever cannot be decoded is said so, and the rest is still shown.
@@ -41,7 +42,78 @@ pub(super) fn describe(file: &[u8], limits: &Limits, sheet: &mut Sheet) -> Resul
         describe_scans(jpeg, sheet);
     }
     shares(file, segments, decoded.ok().as_ref()).show(sheet);
+    describe_modelling(file, limits, sheet);
     Ok(())
+}
+
+/// What `compress` gives to the coefficient model, embedded pictures included.
+fn describe_modelling(file: &[u8], limits: &Limits, sheet: &mut Sheet) {
+    let (mut pictures, mut gaps) = (Vec::new(), Vec::new());
+    let (mut scan_bytes, mut modelled_bytes) = (0, 0);
+    for Picture {
+        offset, outcome, ..
+    } in ec_pack::jpeg::inspect(file, limits)
+    {
+        let found = match outcome {
+            Ok(found) => found,
+            Err(error) => {
+                gaps.push(vec![
+                    Cell::count(offset),
+                    Cell::Empty,
+                    Cell::text(explain(&error)),
+                ]);
+                continue;
+            }
+        };
+        scan_bytes += found.scan_bytes;
+        modelled_bytes += found.modelled_bytes();
+        let (width, height) = (found.frame.width.into(), found.frame.height.into());
+        let numbers = [
+            offset,
+            width,
+            height,
+            found.scans,
+            found.scan_bytes,
+            found.modelled_bytes(),
+        ];
+        pictures.push(numbers.map(Cell::count).to_vec());
+        gaps.extend(
+            found
+                .unmodelled
+                .iter()
+                .map(|stretch| warning_row(stretch, offset)),
+        );
+    }
+    let columns = &[
+        "offset",
+        "width",
+        "height",
+        "scans",
+        "scan bytes",
+        "modelled bytes",
+    ];
+    limited_table(sheet, "modelled pictures", columns, pictures.into_iter());
+    limited_table(
+        sheet,
+        "not modelled",
+        &["offset", "bytes", "reason"],
+        gaps.into_iter(),
+    );
+    let share = format!(
+        "({:.1}%)",
+        report::percent(modelled_bytes as u64, scan_bytes as u64)
+    );
+    sheet.fact("scan bytes", Cell::count(scan_bytes));
+    sheet.fact_with("modelled bytes", Cell::count(modelled_bytes), share);
+}
+
+fn warning_row(warning: &Warning, origin: usize) -> Vec<Cell> {
+    let range = warning.range();
+    vec![
+        Cell::count(origin + range.start),
+        Cell::count(range.len()),
+        Cell::text(warning.oddity()),
+    ]
 }
 
 fn explain(error: &Error) -> String {
@@ -121,17 +193,11 @@ fn describe_scans(jpeg: &Jpeg, sheet: &mut Sheet) {
         "bytes",
     ];
     limited_table(sheet, "scans", columns, jpeg.scans().iter().map(row));
-    if !jpeg.warnings().is_empty() {
-        let rows = jpeg.warnings().iter().map(|warning| {
-            let range = warning.range();
-            vec![
-                Cell::count(range.start),
-                Cell::count(range.len()),
-                Cell::text(warning.oddity()),
-            ]
-        });
-        limited_table(sheet, "oddities", &["offset", "bytes", "oddity"], rows);
-    }
+    let rows = jpeg
+        .warnings()
+        .iter()
+        .map(|warning| warning_row(warning, 0));
+    limited_table(sheet, "oddities", &["offset", "bytes", "oddity"], rows);
 }
 
 /// Every byte of the file, under one heading.

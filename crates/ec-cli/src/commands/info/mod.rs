@@ -100,7 +100,7 @@ fn describe_picture(
     }
 }
 
-/// A table that stops after 1,000 rows, with a row that says so. Totals still cover all.
+/// A table that stops after 1,000 rows, with a row that says so. An empty one is left out.
 fn limited_table(
     sheet: &mut Sheet,
     label: &'static str,
@@ -111,7 +111,9 @@ fn limited_table(
     if let left_out @ 1.. = rows.count() {
         shown.push(vec![Cell::Text(format!("({left_out} more)"))]);
     }
-    sheet.table(label, columns, shown);
+    if !shown.is_empty() {
+        sheet.table(label, columns, shown);
+    }
 }
 
 /// Bytes by name, in order of first mention.
