@@ -1,4 +1,4 @@
-use std::io;
+use std::{fs, io};
 
 use ec_pack::{Codec, Level, Options};
 
@@ -6,7 +6,17 @@ use ec_pack::{Codec, Level, Options};
 pub fn round_trip() -> io::Result<Vec<Vec<u8>>> {
     let text = b"it was the best of bytes, it was the worst of bytes; ".repeat(12);
     let codecs = 0..Codec::ALL.len() as u8;
-    Ok(codecs.map(|codec| [&[codec], &text[..]].concat()).collect())
+    let mut seeds: Vec<_> = codecs.map(|codec| [&[codec], &text[..]].concat()).collect();
+    let samples = concat!(
+        env!("CARGO_MANIFEST_DIR"),
+        "/../../crates/ec-pack/tests/samples"
+    );
+    for entry in fs::read_dir(samples)? {
+        let sample = fs::read(entry?.path())?;
+        let levels = 0..Level::ALL.len() as u8;
+        seeds.extend(levels.map(|level| [&[level << 4], &sample[..]].concat()));
+    }
+    Ok(seeds)
 }
 
 /// The same inputs, compressed, and two of them joined.
