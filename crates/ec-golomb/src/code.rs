@@ -4,7 +4,7 @@ use alloc::vec::Vec;
 
 use ec_bits::{BitReader, BitWriter, Msb, MsbReader, MsbWriter, Sink, Source};
 
-use crate::kernel::{Kernel, read_groups, write_groups};
+use crate::kernel::{Kernel, read_groups, read_one, write_groups};
 use crate::{Codeword, Error, Value};
 
 /// A prefix code for integers, most significant bit first.
@@ -43,14 +43,7 @@ pub trait Code: Kernel {
     /// the value exceeds 64 bits.
     #[inline(always)]
     fn read<S: Source>(&self, reader: &mut BitReader<Msb, S>) -> Result<u64, Error> {
-        reader.refill();
-        let (mut value, len) = self.unpack(reader.buffer());
-        if len <= self.max_short_len() {
-            reader.consume(len as u32);
-        } else {
-            core::hint::cold_path();
-            value = self.read_long(reader)?;
-        }
+        let value = read_one(*self, reader)?;
         reader.check()?;
         Ok(value)
     }

@@ -13,6 +13,7 @@ use crate::{Code, Error, Value};
 
 /// Codewords that share one refill or flush.
 const GROUP: usize = 4;
+const LARGE_GROUP: usize = 6;
 
 /// A length that sends a value to the general path.
 pub(crate) const TOO_LONG: u64 = 64;
@@ -93,6 +94,20 @@ pub(crate) fn write_groups<S: Sink, T: Value>(
 pub(crate) fn read_groups<S: Source, T: Value>(
     code: impl Code,
     reader: &mut BitReader<Msb, S>,
+    values: &mut [T],
+) -> Result<(), Error> {
+    // At under a byte a value, a larger group nearly always fits too.
+    if reader.remaining() / 8 < values.len() as u64 {
+        read_groups_of::<LARGE_GROUP, S, T>(code, reader, values)
+    } else {
+        read_groups_of::<GROUP, S, T>(code, reader, values)
+    }
+}
+
+#[inline(always)]
+fn read_groups_of<const N: usize, S: Source, T: Value>(
+    code: impl Code,
+    reader: &mut BitReader<Msb, S>,
     mut values: &mut [T],
 ) -> Result<(), Error> {
     // Codewords grow with their values. So a wide `T` holds every value whose
@@ -103,7 +118,7 @@ pub(crate) fn read_groups<S: Source, T: Value>(
         max_len = max_len.min(code.pack(too_large).1 - 1);
     }
     while !values.is_empty() {
-        while let Some(group) = values.first_chunk_mut() {
+        while let Some(group) = values.first_chunk_mut::<N>() {
             reader.refill();
             let (total, all_bits) = unpack_group(code, reader.buffer(), group);
             if total > max_len || (!is_wide && all_bits > T::MAX) {
@@ -111,20 +126,43 @@ pub(crate) fn read_groups<S: Source, T: Value>(
                 break;
             }
             reader.consume(total as u32);
-            values = &mut values[GROUP..];
+            values = &mut values[N..];
         }
-        let group;
-        (group, values) = values.split_at_mut(values.len().min(GROUP));
-        for slot in group {
-            *slot = narrow(code.read(reader)?)?;
+        // Long codewords come in bursts, so go on singly until a group would have fitted.
+        loop {
+            let start = reader.position();
+            let group;
+            (group, values) = values.split_at_mut(values.len().min(N));
+            for slot in group {
+                *slot = narrow(read_one(code, reader)?)?;
+            }
+            if reader.position() - start <= max_len {
+                break;
+            }
         }
     }
     Ok(reader.check()?)
 }
 
+/// Reads a codeword. The caller checks for an overrun.
+#[inline(always)]
+pub(crate) fn read_one<S: Source>(
+    code: impl Kernel,
+    reader: &mut BitReader<Msb, S>,
+) -> Result<u64, Error> {
+    reader.refill();
+    let (value, len) = code.unpack(reader.buffer());
+    if len > code.max_short_len() {
+        core::hint::cold_path();
+        return code.read_long(reader);
+    }
+    reader.consume(len as u32);
+    Ok(value)
+}
+
 /// Unpacks a group on trust. Returns its length, and its values ORed together.
 #[inline(always)]
-fn unpack_group<T: Value>(code: impl Code, mut word: u64, group: &mut [T; GROUP]) -> (u64, u64) {
+fn unpack_group<T: Value>(code: impl Code, mut word: u64, group: &mut [T]) -> (u64, u64) {
     let (mut total, mut all_bits) = (0, 0);
     for slot in group {
         let (value, len) = code.unpack(word);

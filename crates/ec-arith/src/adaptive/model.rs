@@ -134,10 +134,17 @@ impl ByteModel {
 fn running_counts(period: &[u8]) -> [u8; 256] {
     // Separate tables keep a repeated byte from waiting on its own counter.
     let mut tables = [[0_u8; 256]; LANES];
-    let (turns, rest) = period.as_chunks::<LANES>();
-    for turn in turns {
-        for (table, &byte) in tables.iter_mut().zip(turn) {
-            table[usize::from(byte)] += 1;
+    let (rounds, rest) = period.as_chunks::<ROUND>();
+    for round in rounds {
+        // A round that repeats itself, as a run does, is counted in one turn.
+        if round[..ROUND - LANES] == round[LANES..] {
+            for (table, &byte) in tables.iter_mut().zip(round) {
+                table[usize::from(byte)] += (ROUND / LANES) as u8;
+            }
+            continue;
+        }
+        for (index, &byte) in round.iter().enumerate() {
+            tables[index % LANES][usize::from(byte)] += 1;
         }
     }
     for &byte in rest {

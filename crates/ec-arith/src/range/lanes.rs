@@ -167,42 +167,27 @@ impl<'a> LaneDecoder<'a> {
         precision: u32,
         find: impl Fn(u32) -> (T, u32, u32),
     ) {
-        // A symbol with most of the probability must cover the middle.
-        let (likely, start, size) = find(1 << precision >> 1);
-        if size >> (precision.max(2) - 2) < 3 {
-            return self.decode_rounds(
-                symbols,
-                #[inline(always)]
-                |state| decode_symbol(state, precision, &find),
-            );
-        }
-        // At three in four or more, guessing it beats dividing.
-        self.decode_rounds(
-            symbols,
-            #[inline(always)]
-            |state| {
-                if state.try_narrow(state.range >> precision, start, size) {
-                    return likely;
-                }
-                decode_symbol(state, precision, &find)
-            },
-        );
-    }
-
-    #[inline(always)]
-    fn decode_rounds<T>(&mut self, symbols: &mut [T], next: impl Fn(&mut DecoderState) -> T) {
         let (rounds, rest) = symbols.as_chunks_mut::<ROUND>();
         let (mut lanes, input) = (self.lanes, self.input);
-        for round in rounds {
-            for turn in round.as_chunks_mut::<LANES>().0 {
-                each_lane!(lane => turn[lane] = next(&mut lanes[lane]));
+        // A symbol with most of the probability must cover the middle.
+        let likely = find(1 << precision >> 1);
+        if 4 * likely.2 >= 3 << precision {
+            for round in rounds {
+                round.fill(likely.0);
+                each_lane!(lane => guess_lane(&mut lanes[lane], &mut round[lane..], precision, likely, &find, input));
             }
-            each_lane!(lane => lanes[lane].shift(input));
+        } else {
+            for round in rounds {
+                for turn in round.as_chunks_mut::<LANES>().0 {
+                    each_lane!(lane => turn[lane] = decode_symbol(&mut lanes[lane], precision, &find));
+                }
+                each_lane!(lane => lanes[lane].shift(input));
+            }
         }
         self.lanes = lanes;
         if !rest.is_empty() {
             for (index, slot) in rest.iter_mut().enumerate() {
-                *slot = next(&mut self.lanes[index % LANES]);
+                *slot = decode_symbol(&mut self.lanes[index % LANES], precision, &find);
             }
             self.lanes.iter_mut().for_each(|lane| lane.shift(input));
         }
@@ -220,6 +205,31 @@ impl<'a> LaneDecoder<'a> {
         let rest = self.input.get(end..).ok_or(Error::UnexpectedEnd)?;
         is_valid.then_some(rest).ok_or(BAD_ENDING)
     }
+}
+
+/// Decodes one lane's part of a round that is filled with a likely symbol.
+/// Testing a guess takes no division, and a run of three takes one test.
+#[inline(always)]
+fn guess_lane<T>(
+    state: &mut DecoderState,
+    round: &mut [T],
+    precision: u32,
+    (_, start, size): (T, u32, u32),
+    find: &impl Fn(u32) -> (T, u32, u32),
+    input: &[u8],
+) {
+    if state.try_run(SYMBOLS_PER_SHIFT, precision, start, size) {
+        if !state.has_slack() {
+            return;
+        }
+    } else {
+        for step in 0..SYMBOLS_PER_SHIFT {
+            if !state.try_run(1, precision, start, size) {
+                round[step * LANES] = decode_symbol(state, precision, find);
+            }
+        }
+    }
+    state.shift(input);
 }
 
 #[inline(always)]

@@ -109,16 +109,26 @@ impl DecoderState {
         self.range = unit * u64::from(size);
     }
 
-    /// [`narrow`](Self::narrow)s if the value lies in that part, and says whether it does.
+    /// Decodes one symbol `count` times if that is what comes next, and says whether it is.
     #[inline(always)]
-    pub(crate) fn try_narrow(&mut self, unit: u64, start: u32, size: u32) -> bool {
-        let offset = self.offset.wrapping_sub(unit * u64::from(start));
-        let range = unit * u64::from(size);
+    pub(crate) fn try_run(&mut self, count: usize, precision: u32, start: u32, size: u32) -> bool {
+        let (mut units, mut range) = (0, self.range);
+        for _ in 0..count {
+            units += range >> precision;
+            range = (range >> precision) * u64::from(size);
+        }
+        let offset = self.offset.wrapping_sub(units * u64::from(start));
         let is_inside = offset < range;
         if is_inside {
             (self.offset, self.range) = (offset, range);
         }
         is_inside
+    }
+
+    /// Whether a shift would do anything.
+    #[inline(always)]
+    pub(crate) fn has_slack(&self) -> bool {
+        self.range < 1 << 48
     }
 
     /// Slides the window, as the encoder did.
