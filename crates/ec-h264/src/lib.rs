@@ -1,6 +1,51 @@
 #![doc = include_str!("../README.md")]
 #![no_std]
+#![forbid(unsafe_code)]
 
 extern crate alloc;
 #[cfg(any(feature = "std", test))]
 extern crate std;
+
+pub mod cavlc;
+pub mod descriptor;
+mod element;
+mod error;
+pub mod headers;
+pub mod macroblock;
+pub mod nal;
+pub mod slice_data;
+pub mod stats;
+mod stream;
+mod transcode;
+
+pub use element::Element;
+pub use error::{Error, Feature};
+pub use transcode::{InitIdc, Options, Transcoder, transcode};
+
+/// One of H.264's two entropy coders.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Coder {
+    /// Variable-length codes, which every profile has.
+    Cavlc,
+    /// Adaptive binary arithmetic coding, from the Main profile up.
+    Cabac,
+}
+
+/// Bounds on the memory and time that one piece of a stream can claim.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Limits {
+    /// The longest NAL unit, with the zeros that follow it. The default is 128 MiB.
+    pub max_nal_bytes: usize,
+    /// The most macroblocks in a picture. The default is 139,264, as in level 6.2.
+    pub max_macroblocks: u32,
+}
+
+impl Default for Limits {
+    fn default() -> Self {
+        Self {
+            max_nal_bytes: 128 << 20,
+            max_macroblocks: 139_264,
+        }
+    }
+}

@@ -1,0 +1,149 @@
+//! CAVLC residual blocks.
+//!
+//! A block is coded backwards, from its highest frequency: how many levels are not zero and how
+//! many of the last are ±1 (`coeff_token`), the signs of those, the other levels, the zeros among
+//! them all (`total_zeros`), and how the zeros are spread (`run_before`).
+//!
+//! ```
+//! use ec_bits::{MsbReader, MsbWriter};
+//! use ec_h264::cavlc::{read_block, write_block};
+//!
+//! let levels = [0, 3, 0, 1, -1, -1, 0, 1, 0, 0, 0, 0, 0, 0, 0, 0];
+//! let mut writer = MsbWriter::new();
+//! write_block(&mut writer, &levels, 0)?;
+//! let bytes = writer.finish();
+//! assert_eq!(bytes, [0b0000_1000, 0b1110_0101, 0b1110_1101]);
+//!
+//! let mut decoded = [0; 16];
+//! read_block(&mut MsbReader::new(&bytes), &mut decoded, 0)?;
+//! assert_eq!(decoded, levels);
+//! # Ok::<(), ec_h264::Error>(())
+//! ```
+
+mod codewords;
+mod explain;
+mod read;
+mod tables;
+mod write;
+
+use ec_bits::{MsbReader, MsbWriter};
+
+use crate::Error;
+pub use explain::{Step, explain};
+pub(crate) use read::read_levels;
+pub(crate) use write::write_levels;
+
+/// The longest `level_prefix` below the High profile.
+pub(crate) const MAX_PLAIN_PREFIX: u32 = 15;
+const MAX_SUFFIX_LEN: u32 = 6;
+/// A prefix this long makes the next level's suffix a bit longer. It is the standard's test,
+/// `|level| > 3 << (suffixLength - 1)`, but needs no suffix.
+const GROWING_PREFIX: u32 = 3;
+
+/// nC, from the numbers of coefficients in the blocks to the left and above, where they exist.
+pub fn predict_count(left: Option<u8>, above: Option<u8>) -> u8 {
+    match (left, above) {
+        (Some(left), Some(above)) => (u16::from(left) + u16::from(above)).div_ceil(2) as u8,
+        _ => left.or(above).unwrap_or(0),
+    }
+}
+
+/// Writes `levels`, in scan order, and returns how many are not zero.
+///
+/// A block has 16 levels, 15 without its DC, or 4 for chroma DC, which ignores `nc`. Levels
+/// beyond ±2,063 may take an escape that only the High profiles allow.
+///
+/// # Errors
+///
+/// [`Error::Invalid`] for any other number of levels.
+pub fn write_block(writer: &mut MsbWriter, levels: &[i16], nc: u8) -> Result<u8, Error> {
+    let (shape, mask) = (Shape::checked(levels.len(), nc)?, nonzero_mask(levels));
+    write_levels(writer, shape, mask, |index| levels[index]);
+    Ok(mask.count_ones() as u8)
+}
+
+/// Reads what [`write_block`] writes, and returns how many levels are not zero.
+///
+/// # Errors
+///
+/// As [`write_block`], or [`Error::Invalid`] with the element that is damaged, or
+/// [`Error::UnexpectedEnd`].
+pub fn read_block(reader: &mut MsbReader<'_>, levels: &mut [i16], nc: u8) -> Result<u8, Error> {
+    let shape = Shape::checked(levels.len(), nc)?;
+    levels.fill(0);
+    let read = read_levels(reader, shape, &mut (), |index, level| levels[index] = level);
+    reader.check().map_err(|_| Error::UnexpectedEnd)?;
+    Ok(read?.1)
+}
+
+pub(crate) fn nonzero_mask(levels: &[i16]) -> u16 {
+    let levels = levels.iter();
+    levels.rfold(0, |mask, &level| mask << 1 | u16::from(level != 0))
+}
+
+/// What selects a block's tables.
+#[derive(Clone, Copy)]
+pub(crate) struct Shape {
+    len: u32,
+    token_table: usize,
+}
+
+impl Shape {
+    const CHROMA_DC_LEN: u32 = 4;
+
+    #[inline(always)]
+    pub(crate) fn new(len: usize, nc: u8) -> Self {
+        let len = len as u32;
+        let token_table = match len {
+            Self::CHROMA_DC_LEN => 4,
+            _ => (nc | 1).ilog2().min(3) as usize,
+        };
+        Self { len, token_table }
+    }
+
+    fn checked(len: usize, nc: u8) -> Result<Self, Error> {
+        match len {
+            4 | 15 | 16 => Ok(Self::new(len, nc)),
+            _ => Err(Error::Invalid("number of levels: a block has 16, 15 or 4")),
+        }
+    }
+
+    #[inline(always)]
+    fn zeros_table(self, count: u32) -> usize {
+        let first = if self.len == Self::CHROMA_DC_LEN { 15 } else { 0 };
+        first + count as usize - 1
+    }
+}
+
+/// A crowded block is likely to start with a larger level.
+#[inline(always)]
+fn first_suffix_len(count: u32, trailing_ones: u32) -> u32 {
+    u32::from((count > 10) & (trailing_ones < 3))
+}
+
+/// After fewer than three trailing ones the next level cannot be ±1, so its code is lowered.
+#[inline(always)]
+fn first_code_offset(trailing_ones: u32) -> u32 {
+    2 * u32::from(trailing_ones < 3)
+}
+
+/// The standard's rule for the next suffix length, given a `levelCode`.
+#[inline(always)]
+fn next_suffix_len(suffix_len: u32, code: u32) -> u32 {
+    let len = suffix_len.max(1);
+    len + u32::from((code >> len >= GROWING_PREFIX) & (len < MAX_SUFFIX_LEN))
+}
+
+/// The first code that needs a prefix of 15.
+#[inline(always)]
+fn escape_start(suffix_len: u32) -> u32 {
+    MAX_PLAIN_PREFIX << suffix_len.max(1)
+}
+
+/// An escape's suffix, behind the 1 that ends its prefix, is the excess plus this.
+const ESCAPE_BIAS: u32 = 1 << 12;
+
+#[inline(always)]
+fn run_table(zeros_left: u32) -> usize {
+    zeros_left.min(7) as usize
+}

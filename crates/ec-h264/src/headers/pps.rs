@@ -1,0 +1,73 @@
+//! Picture parameter sets.
+
+use alloc::vec::Vec;
+
+use super::fields::Fields;
+use crate::{Coder, Error, Feature};
+
+#[derive(Clone, Debug)]
+pub(crate) struct Pps {
+    pub(super) id: u32,
+    pub(super) sps_id: u32,
+    pub(super) coder: Coder,
+    coder_at: u64,
+    pub(super) has_bottom_field_order: bool,
+    pub(super) references: [u8; 2],
+    pub(super) weighted_p: bool,
+    pub(super) weighted_b: bool,
+    pub(super) qp: i32,
+    pub(super) has_deblocking_control: bool,
+    pub(super) transform_8x8: bool,
+}
+
+impl Pps {
+    pub(crate) fn parse(rbsp: &[u8]) -> Result<Self, Error> {
+        let mut fields = Fields::new(rbsp);
+        let id = fields.ue("pic_parameter_set_id", 255)?;
+        let sps_id = fields.ue("seq_parameter_set_id", 31)?;
+        let coder_at = fields.position();
+        let coder = [Coder::Cavlc, Coder::Cabac][fields.bits(1) as usize];
+        let has_bottom_field_order = fields.flag();
+        if fields.ue("num_slice_groups_minus1", 7)? != 0 {
+            return Err(Feature::SliceGroups.into());
+        }
+        let references = [
+            fields.ue("num_ref_idx_l0_default_active_minus1", 31)? as u8 + 1,
+            fields.ue("num_ref_idx_l1_default_active_minus1", 31)? as u8 + 1,
+        ];
+        let weighted_p = fields.flag();
+        let weighted_b = fields.bits(2) == 1;
+        let qp = 26 + fields.se("pic_init_qp_minus26", -26..=25)?;
+        fields.skip("pic_init_qs_minus26", 1)?;
+        fields.skip("chroma_qp_index_offset", 1)?;
+        let has_deblocking_control = fields.flag();
+        let _constrained_intra = fields.flag();
+        let redundant_pictures = fields.flag();
+        fields.check()?;
+        if redundant_pictures {
+            return Err(Feature::RedundantPictures.into());
+        }
+        Ok(Self {
+            id,
+            sps_id,
+            coder,
+            coder_at,
+            has_bottom_field_order,
+            references,
+            weighted_p,
+            weighted_b,
+            qp,
+            has_deblocking_control,
+            transform_8x8: fields.has_more() && fields.flag(),
+        })
+    }
+
+    /// The set that was parsed from `rbsp`, with `entropy_coding_mode_flag` naming `coder`.
+    pub(crate) fn rewrite(&self, rbsp: &[u8], coder: Coder) -> Vec<u8> {
+        let mut rbsp = rbsp.to_vec();
+        if coder != self.coder {
+            rbsp[self.coder_at as usize / 8] ^= 0x80 >> (self.coder_at % 8);
+        }
+        rbsp
+    }
+}

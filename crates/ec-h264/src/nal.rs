@@ -1,0 +1,245 @@
+//! NAL units, Annex B start codes and emulation prevention.
+//!
+//! ```
+//! use ec_h264::nal::{self, Splitter};
+//!
+//! let mut stream = Vec::new();
+//! nal::write_unit(0x06, &[0, 0, 1, 0x80], &mut stream);
+//! assert_eq!(stream, [0, 0, 0, 1, 0x06, 0, 0, 3, 1, 0x80]);
+//!
+//! let mut splitter = Splitter::new();
+//! splitter.push(&stream);
+//! splitter.close();
+//! let unit = splitter.next_unit()?.unwrap();
+//! assert_eq!((unit.kind(), unit.rbsp()), (6, vec![0, 0, 1, 0x80]));
+//! # Ok::<(), ec_h264::Error>(())
+//! ```
+
+use alloc::vec::Vec;
+
+use crate::{Error, Feature, Limits};
+
+/// The `nal_unit_type` of a slice of an ordinary picture.
+pub const SLICE: u8 = 1;
+/// The `nal_unit_type` of a slice of an IDR picture.
+pub const IDR_SLICE: u8 = 5;
+/// The `nal_unit_type` of a sequence parameter set.
+pub const SPS: u8 = 7;
+/// The `nal_unit_type` of a picture parameter set.
+pub const PPS: u8 = 8;
+
+/// One NAL unit of a byte stream.
+#[derive(Clone, Copy, Debug)]
+pub struct Unit<'a> {
+    bytes: &'a [u8],
+    /// The zero bytes between the previous unit and the 1 of this one's start code.
+    zeros: usize,
+    index: u64,
+    offset: u64,
+}
+
+impl<'a> Unit<'a> {
+    /// The header byte and the escaped payload.
+    pub fn bytes(&self) -> &'a [u8] {
+        self.bytes
+    }
+
+    /// The header byte.
+    pub fn header(&self) -> u8 {
+        self.bytes[0]
+    }
+
+    /// `nal_unit_type`.
+    pub fn kind(&self) -> u8 {
+        self.header() & 0x1F
+    }
+
+    /// The payload without emulation prevention bytes.
+    pub fn rbsp(&self) -> Vec<u8> {
+        let mut rbsp = Vec::new();
+        unescape(&self.bytes[1..], &mut rbsp);
+        rbsp
+    }
+
+    /// Its place in the stream, from 0.
+    pub fn index(&self) -> u64 {
+        self.index
+    }
+
+    /// Where its header byte is in the stream.
+    pub fn offset(&self) -> u64 {
+        self.offset
+    }
+
+    pub(crate) fn framed_len(&self) -> usize {
+        self.zeros + 1 + self.bytes.len()
+    }
+
+    /// Appends the start code as the stream had it, and the header byte.
+    pub(crate) fn write_start(&self, output: &mut Vec<u8>) {
+        output.resize(output.len() + self.zeros, 0);
+        output.extend([1, self.header()]);
+    }
+}
+
+/// Appends a four-byte start code, a header byte and the escaped `rbsp`.
+pub fn write_unit(header: u8, rbsp: &[u8], output: &mut Vec<u8>) {
+    output.extend([0, 0, 0, 1, header]);
+    escape(rbsp, output);
+}
+
+/// Appends `rbsp` with a 3 wherever it could be mistaken for a start code.
+pub fn escape(mut rbsp: &[u8], output: &mut Vec<u8>) {
+    while let Some(at) = find_after_two_zeros(rbsp, |byte| byte <= 3) {
+        output.extend_from_slice(&rbsp[..at]);
+        output.push(3);
+        rbsp = &rbsp[at..];
+    }
+    output.extend_from_slice(rbsp);
+    if rbsp.ends_with(&[0, 0]) {
+        output.push(3);
+    }
+}
+
+/// Appends `payload` without the bytes that [`escape`] adds.
+pub fn unescape(mut payload: &[u8], output: &mut Vec<u8>) {
+    output.reserve(payload.len());
+    while let Some(at) = find_after_two_zeros(payload, |byte| byte == 3) {
+        output.extend_from_slice(&payload[..at]);
+        payload = &payload[at + 1..];
+    }
+    output.extend_from_slice(payload);
+}
+
+/// The index of the first wanted byte that follows two zeros.
+fn find_after_two_zeros(bytes: &[u8], wanted: impl Fn(u8) -> bool) -> Option<usize> {
+    const STEP: usize = 64;
+    let is_match = |window: &[u8]| window[0] | window[1] == 0 && wanted(window[2]);
+    let mut start = 0;
+    while let Some(chunk) = bytes[start..].first_chunk::<{ STEP + 2 }>() {
+        // Pairs of zeros are rare, and this test for one has no early exit, so it vectorises.
+        let least = (0..STEP).fold(u8::MAX, |least, i| least.min(chunk[i] | chunk[i + 1]));
+        if least == 0 && chunk.windows(3).any(is_match) {
+            break;
+        }
+        start += STEP;
+    }
+    Some(start + bytes[start..].windows(3).position(is_match)? + 2)
+}
+
+/// Cuts a byte stream, which arrives in pieces of any size, into NAL units.
+///
+/// It keeps only what [`next_unit`](Self::next_unit) has not yet returned.
+#[derive(Clone, Debug, Default)]
+pub struct Splitter {
+    limits: Limits,
+    buffer: Vec<u8>,
+    /// The bytes dropped from the front of `buffer` so far.
+    dropped: u64,
+    /// Where in `buffer` the next unit starts, and how far from there it is known to go on.
+    start: usize,
+    searched: usize,
+    /// The zeros of the start code before `start`; `None` until the first one is found.
+    zeros: Option<usize>,
+    units: u64,
+    closed: bool,
+}
+
+impl Splitter {
+    /// Starts a stream, with the default limits.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Starts a stream.
+    pub fn with_limits(limits: Limits) -> Self {
+        Self {
+            limits,
+            ..Self::default()
+        }
+    }
+
+    /// Adds the next bytes of the stream.
+    pub fn push(&mut self, bytes: &[u8]) {
+        self.dropped += self.start as u64;
+        self.buffer.drain(..core::mem::take(&mut self.start));
+        self.buffer.extend_from_slice(bytes);
+    }
+
+    /// Marks the end of the stream, which completes its last unit.
+    pub fn close(&mut self) {
+        self.closed = true;
+    }
+
+    /// The next whole unit, or `None` until more is pushed or the stream is closed.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::NotAnnexB`] or [`Error::Unsupported`] if the stream does not begin as H.264 does,
+    /// and [`Error::LimitExceeded`] for an overlong unit.
+    pub fn next_unit(&mut self) -> Result<Option<Unit<'_>>, Error> {
+        if self.zeros.is_none() {
+            if self.buffer.len() < 8 && !self.closed {
+                return Ok(None);
+            }
+            check_beginning(&self.buffer)?;
+        }
+        while let Some((len, step)) = self.measure_unit()? {
+            let start = self.start;
+            self.start += step;
+            self.searched = 0;
+            match self.zeros.replace(step.saturating_sub(len + 1)) {
+                _ if len == 0 => {}
+                None => return Err(Error::NotAnnexB),
+                Some(zeros) => {
+                    self.units += 1;
+                    return Ok(Some(Unit {
+                        bytes: &self.buffer[start..start + len],
+                        zeros,
+                        index: self.units - 1,
+                        offset: self.dropped + start as u64,
+                    }));
+                }
+            }
+        }
+        Ok(None)
+    }
+
+    /// The length of the unit at `start` and the distance to the next, if it has all arrived.
+    fn measure_unit(&mut self) -> Result<Option<(usize, usize)>, Error> {
+        let rest = &self.buffer[self.start..];
+        let one = find_after_two_zeros(&rest[self.searched..], |byte| byte == 1);
+        let end = one.map_or(rest.len(), |at| self.searched + at);
+        if end > self.limits.max_nal_bytes {
+            let error = Error::LimitExceeded {
+                what: "bytes in a NAL unit",
+                limit: self.limits.max_nal_bytes as u64,
+            };
+            return Err(error.in_nal_unit(self.units, self.dropped + self.start as u64));
+        }
+        if one.is_none() && (!self.closed || rest.is_empty()) {
+            self.searched = rest.len().saturating_sub(2);
+            return Ok(None);
+        }
+        let last = rest[..end].iter().rposition(|&byte| byte != 0);
+        let len = last.map_or(0, |last| last + 1);
+        Ok(Some((len, end + usize::from(one.is_some()))))
+    }
+}
+
+/// Names what people most often have in place of a raw stream.
+fn check_beginning(bytes: &[u8]) -> Result<(), Error> {
+    let first_box = bytes.get(4..8).unwrap_or_default();
+    let feature = match (bytes, first_box) {
+        (_, b"ftyp" | b"styp" | b"moov" | b"moof" | b"mdat" | b"free" | b"wide") => {
+            Feature::Wrapper("MP4")
+        }
+        ([0x1A, 0x45, 0xDF, 0xA3, ..], _) => Feature::Wrapper("Matroska"),
+        ([b'F', b'L', b'V', 1, ..], _) => Feature::Wrapper("FLV"),
+        ([0x47, 0x40, ..], _) => Feature::Wrapper("MPEG-TS"),
+        ([0, 0, 0, 1, 0x40 | 0x46, 1, ..], _) => Feature::Hevc,
+        ([0, 0, ..] | [], _) => return Ok(()),
+        _ => return Err(Error::NotAnnexB),
+    };
+    Err(feature.into())
+}
