@@ -100,16 +100,6 @@ impl Error {
         let cause = Box::new(self);
         Self::InMacroblock { address, cause }
     }
-
-    #[cold]
-    pub(crate) fn in_nal_unit(self, index: u64, offset: u64) -> Self {
-        let cause = Box::new(self);
-        Self::InNalUnit {
-            index,
-            offset,
-            cause,
-        }
-    }
 }
 
 impl From<Element> for Error {

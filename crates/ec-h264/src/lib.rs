@@ -20,7 +20,7 @@ mod transcode;
 
 pub use element::Element;
 pub use error::{Error, Feature};
-pub use transcode::{InitIdc, Options, Transcoder, transcode};
+pub use transcode::{InitIdc, Options, Summary, Transcoder, transcode};
 
 /// One of H.264's two entropy coders.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -17,6 +17,7 @@
 
 use alloc::vec::Vec;
 
+use crate::stream::Place;
 use crate::{Error, Feature, Limits};
 
 /// The `nal_unit_type` of a slice of an ordinary picture.
@@ -34,8 +35,7 @@ pub struct Unit<'a> {
     bytes: &'a [u8],
     /// The zero bytes between the previous unit and the 1 of this one's start code.
     zeros: usize,
-    index: u64,
-    offset: u64,
+    place: Place,
 }
 
 impl<'a> Unit<'a> {
@@ -63,12 +63,16 @@ impl<'a> Unit<'a> {
 
     /// Its place in the stream, from 0.
     pub fn index(&self) -> u64 {
-        self.index
+        self.place.index
     }
 
     /// Where its header byte is in the stream.
     pub fn offset(&self) -> u64 {
-        self.offset
+        self.place.offset
+    }
+
+    pub(crate) fn place(&self) -> Place {
+        self.place
     }
 
     pub(crate) fn framed_len(&self) -> usize {
@@ -185,7 +189,7 @@ impl Splitter {
             check_beginning(&self.buffer)?;
         }
         while let Some((len, step)) = self.measure_unit()? {
-            let start = self.start;
+            let (start, place) = (self.start, self.place());
             self.start += step;
             self.searched = 0;
             match self.zeros.replace(step.saturating_sub(len + 1)) {
@@ -196,13 +200,19 @@ impl Splitter {
                     return Ok(Some(Unit {
                         bytes: &self.buffer[start..start + len],
                         zeros,
-                        index: self.units - 1,
-                        offset: self.dropped + start as u64,
+place,
                     }));
                 }
             }
         }
         Ok(None)
+    }
+
+    fn place(&self) -> Place {
+        Place {
+            index: self.units,
+            offset: self.dropped + self.start as u64,
+        }
     }
 
     /// The length of the unit at `start` and the distance to the next, if it has all arrived.
@@ -215,7 +225,7 @@ impl Splitter {
                 what: "bytes in a NAL unit",
                 limit: self.limits.max_nal_bytes as u64,
             };
-            return Err(error.in_nal_unit(self.units, self.dropped + self.start as u64));
+            return Err(self.place().blame(error));
         }
         if one.is_none() && (!self.closed || rest.is_empty()) {
             self.searched = rest.len().saturating_sub(2);

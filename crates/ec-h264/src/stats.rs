@@ -10,7 +10,7 @@ use crate::headers::Slice;
 use crate::macroblock::MacroblockType;
 use crate::nal::Unit;
 use crate::slice_data::{MeteredDecoder, SliceType};
-use crate::stream::{Stream, Visitor};
+use crate::stream::{Coverage, Stream};
 use crate::{Coder, Element, Error, Limits};
 
 /// The figures of a whole stream.
@@ -78,6 +78,7 @@ impl SliceStats {
 #[derive(Clone, Debug)]
 pub struct Analyzer {
     stream: Stream,
+    coverage: Coverage,
     stats: Stats,
 }
 
@@ -86,6 +87,7 @@ impl Analyzer {
     pub fn new(limits: Limits) -> Self {
         Self {
             stream: Stream::new(limits),
+ coverage: Coverage::default(),
             stats: Stats::default(),
         }
     }
@@ -97,7 +99,7 @@ impl Analyzer {
     /// If it is damaged or unsupported.
     pub fn push(&mut self, input: &[u8]) -> Result<(), Error> {
         self.stats.bytes += input.len() as u64;
-        self.stream.push(input, &mut self.stats)
+        self.advance(Some(input))
     }
 
     /// Ends the stream.
@@ -106,10 +108,22 @@ impl Analyzer {
     ///
     /// As [`push`](Self::push), or if there was no picture or the last one is incomplete.
     pub fn finish(mut self) -> Result<Stats, Error> {
-        self.stream.finish(&mut self.stats)?;
+        self.advance(None)?;
+ self.coverage.finish()?;
         let in_slices: u64 = self.stats.by_type.iter().map(|stats| stats.bytes).sum();
         self.stats.other_bytes = self.stats.bytes - in_slices;
         Ok(self.stats)
+    }
+
+    fn advance(&mut self, input: Option<&[u8]>) -> Result<(), Error> {
+        self.stream.advance(input, |unit, slice| {
+            let Some(slice) = slice else {
+                return Ok(());
+            };
+            let end = self.stats.add(unit, &slice);
+            let added = end.and_then(|end| self.coverage.add(unit.place(), &slice, end));
+            added.map(drop).map_err(|error| unit.place().blame(error))
+        })
     }
 }
 
@@ -128,8 +142,9 @@ impl Meter for Tally<'_> {
     }
 }
 
-impl Visitor for Stats {
-    fn slice(&mut self, unit: &Unit<'_>, slice: &Slice) -> Result<u32, Error> {
+impl Stats {
+    /// Returns the address after the last macroblock of the slice.
+    fn add(&mut self, unit: &Unit<'_>, slice: &Slice) -> Result<u32, Error> {
         let (parameters, data) = (slice.parameters(), slice.data());
         self.pictures += u64::from(parameters.first_macroblock == 0);
         match parameters.coder {
@@ -159,9 +174,5 @@ impl Visitor for Stats {
         tally.mark(Element::Padding, || units(8 * data.bytes().len() as u64));
         tally.mark(Element::Framing, || units(8 * unit.framed_len() as u64));
         Ok(decoder.address())
-    }
-
-    fn other(&mut self, _: &Unit<'_>) -> Result<(), Error> {
-        Ok(())
     }
 }

@@ -7,20 +7,10 @@ use crate::{Error, Limits};
 /// Large inputs are taken in pieces, so that they are never copied whole.
 const PIECE_BYTES: usize = 1 << 16;
 
-pub(crate) trait Visitor {
-    /// Reads the slice's data, and returns the address after its last macroblock.
-    fn slice(&mut self, unit: &Unit<'_>, slice: &Slice) -> Result<u32, Error>;
-    fn other(&mut self, unit: &Unit<'_>) -> Result<(), Error>;
-}
-
 #[derive(Clone, Debug)]
 pub(crate) struct Stream {
     splitter: Splitter,
     sets: ParameterSets,
-    /// Where the next slice must start.
-    expected: u32,
-    /// The index and offset of the latest slice's unit.
-    last_slice: Option<(u64, u64)>,
     /// After an error the state is incomplete, so every later call repeats the error.
     outcome: Result<(), Error>,
 }
@@ -30,60 +20,85 @@ impl Stream {
         Self {
             splitter: Splitter::with_limits(limits),
             sets: ParameterSets::with_limits(limits),
-            expected: 0,
-            last_slice: None,
             outcome: Ok(()),
         }
     }
 
-    pub(crate) fn push(&mut self, bytes: &[u8], visitor: &mut impl Visitor) -> Result<(), Error> {
+    /// Takes more bytes, or `None` at the end, and visits the units that are then complete.
+    pub(crate) fn advance(
+        &mut self,
+        bytes: Option<&[u8]>,
+        mut visit: impl FnMut(&Unit<'_>, Option<Slice>) -> Result<(), Error>,
+    ) -> Result<(), Error> {
         self.outcome.clone()?;
-        self.outcome = bytes.chunks(PIECE_BYTES).try_for_each(|piece| {
-            self.splitter.push(piece);
-            self.visit_units(visitor)
-        });
+        self.outcome = match bytes {
+            Some(bytes) => bytes.chunks(PIECE_BYTES).try_for_each(|piece| {
+                self.splitter.push(piece);
+                self.visit_units(&mut visit)
+            }),
+            None => {
+                self.splitter.close();
+                self.visit_units(&mut visit)
+            }
+        };
         self.outcome.clone()
     }
 
-    pub(crate) fn finish(mut self, visitor: &mut impl Visitor) -> Result<(), Error> {
-        self.outcome.clone()?;
-        self.splitter.close();
-        self.visit_units(visitor)?;
-        let (index, offset) = self.last_slice.ok_or(Error::NoSlices)?;
-        if self.expected != 0 {
-            let error = Error::UnexpectedEnd.in_macroblock(self.expected);
-            return Err(error.in_nal_unit(index, offset));
-        }
-        Ok(())
-    }
-
-    fn visit_units(&mut self, visitor: &mut impl Visitor) -> Result<(), Error> {
+    fn visit_units(
+        &mut self,
+        visit: &mut impl FnMut(&Unit<'_>, Option<Slice>) -> Result<(), Error>,
+    ) -> Result<(), Error> {
         while let Some(unit) = self.splitter.next_unit()? {
-            let end = visit(&unit, &mut self.sets, self.expected, visitor)
-                .map_err(|error| error.in_nal_unit(unit.index(), unit.offset()))?;
-            if let Some(end) = end {
-                (self.expected, self.last_slice) = (end, Some((unit.index(), unit.offset())));
-            }
+            let slice = Slice::parse(&unit, &self.sets)
+                .and_then(|slice| self.sets.update(&unit).map(|()| slice));
+            visit(&unit, slice.map_err(|error| unit.place().blame(error))?)?;
         }
         Ok(())
     }
 }
 
-/// For a slice, returns where the next one must start.
-fn visit(
-    unit: &Unit<'_>,
-    sets: &mut ParameterSets,
-    expected: u32,
-    visitor: &mut impl Visitor,
-) -> Result<Option<u32>, Error> {
-    let Some(slice) = Slice::parse(unit, sets)? else {
-        sets.update(unit)?;
-        return visitor.other(unit).map(|()| None);
-    };
-    let found = slice.parameters().first_macroblock;
-    if found != expected {
-        return Err(Error::SliceOrder { expected, found });
+/// Where a unit is in its stream.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Place {
+    pub(crate) index: u64,
+    pub(crate) offset: u64,
+}
+
+impl Place {
+    #[cold]
+    pub(crate) fn blame(self, error: Error) -> Error {
+        Error::InNalUnit {
+            index: self.index,
+            offset: self.offset,
+            cause: error.into(),
+        }
     }
-    let end = visitor.slice(unit, &slice)?;
-    Ok(Some(end % slice.parameters().macroblocks()))
+}
+
+/// Checks that slices follow each other without gaps. Much damage shows in no other way: a CAVLC
+/// slice that is cut between two macroblocks is still a valid slice.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Coverage {
+    expected: u32,
+    latest: Option<Place>,
+}
+
+impl Coverage {
+    /// Adds a slice whose macroblocks stop before `end`, and returns whether it ends a picture.
+    pub(crate) fn add(&mut self, place: Place, slice: &Slice, end: u32) -> Result<bool, Error> {
+        let (expected, found) = (self.expected, slice.parameters().first_macroblock);
+        if found != expected {
+            return Err(Error::SliceOrder { expected, found });
+        }
+        (self.expected, self.latest) = (end % slice.parameters().macroblocks(), Some(place));
+        Ok(self.expected == 0)
+    }
+
+    pub(crate) fn finish(&self) -> Result<(), Error> {
+        let place = self.latest.ok_or(Error::NoSlices)?;
+        match self.expected {
+            0 => Ok(()),
+            address => Err(place.blame(Error::UnexpectedEnd.in_macroblock(address))),
+        }
+    }
 }
