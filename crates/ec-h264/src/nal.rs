@@ -200,7 +200,7 @@ impl Splitter {
                     return Ok(Some(Unit {
                         bytes: &self.buffer[start..start + len],
                         zeros,
-place,
+                        place,
                     }));
                 }
             }

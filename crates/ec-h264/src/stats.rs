@@ -87,7 +87,7 @@ impl Analyzer {
     pub fn new(limits: Limits) -> Self {
         Self {
             stream: Stream::new(limits),
- coverage: Coverage::default(),
+            coverage: Coverage::default(),
             stats: Stats::default(),
         }
     }
@@ -109,7 +109,7 @@ impl Analyzer {
     /// As [`push`](Self::push), or if there was no picture or the last one is incomplete.
     pub fn finish(mut self) -> Result<Stats, Error> {
         self.advance(None)?;
- self.coverage.finish()?;
+        self.coverage.finish()?;
         let in_slices: u64 = self.stats.by_type.iter().map(|stats| stats.bytes).sum();
         self.stats.other_bytes = self.stats.bytes - in_slices;
         Ok(self.stats)

@@ -7,6 +7,7 @@ mod completions;
 mod compress;
 mod decompress;
 mod explain;
+mod h264;
 mod image;
 mod info;
 mod jpeg;
@@ -39,6 +40,7 @@ enum Command {
     Jpeg(jpeg::Args),
     Info(info::Args),
     Compare(compare::Args),
+    H264(h264::Args),
     Code(code::Args),
     Check(check::Args),
     Explain(explain::Args),
@@ -56,6 +58,7 @@ impl Cli {
             Command::Jpeg(args) => jpeg::run(args),
             Command::Info(args) => info::run(args),
             Command::Compare(args) => compare::run(args),
+            Command::H264(args) => h264::run(args),
             Command::Code(args) => code::run(args),
             Command::Check(args) => check::run(args),
             Command::Explain(args) => explain::run(args),

@@ -46,7 +46,13 @@ pub fn explain(levels: &[i16], nc: u8) -> Result<Vec<Step>, Error> {
     let (ones, others) = values.split_at(values.iter().take(3).take_while(is_one).count());
     let (count, trailing_ones) = (values.len() as u32, ones.len() as u32);
 
-    let table = ["nC 0 to 1", "nC 2 to 3", "nC 4 to 7", "nC 8 and up", "chroma DC"];
+    let table = [
+        "nC 0 to 1",
+        "nC 2 to 3",
+        "nC 4 to 7",
+        "nC 8 and up",
+        "chroma DC",
+    ];
     let table = table[shape.token_table];
     let token = WRITE_TOKEN[shape.token_table].encode(4 * count + trailing_ones);
     let reason = format!("trailing ones {trailing_ones}, table for {table}");

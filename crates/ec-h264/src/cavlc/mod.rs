@@ -110,7 +110,11 @@ impl Shape {
 
     #[inline(always)]
     fn zeros_table(self, count: u32) -> usize {
-        let first = if self.len == Self::CHROMA_DC_LEN { 15 } else { 0 };
+        let first = if self.len == Self::CHROMA_DC_LEN {
+            15
+        } else {
+            0
+        };
         first + count as usize - 1
     }
 }

@@ -59,7 +59,10 @@ pub(crate) fn write_levels(
     let trailing_ones = (is_one(0) | is_one(1) << 1 | is_one(2) << 2).trailing_ones();
     let signs = ((codes[0] & 1) << 2 | (codes[1] & 1) << 1 | codes[2] & 1) >> (3 - trailing_ones);
     let token = tokens.encode(4 * count + trailing_ones);
-    let (bits, len) = (token.bits << trailing_ones | signs, token.len + trailing_ones);
+    let (bits, len) = (
+        token.bits << trailing_ones | signs,
+        token.len + trailing_ones,
+    );
     write(writer, Codeword { bits, len });
 
     let mut suffix_len = first_suffix_len(count, trailing_ones);
@@ -92,7 +95,10 @@ fn gather(shape: Shape, mask: u16, mut visit: impl FnMut(usize, usize)) -> (u64,
         let next = (mask | 1).ilog2();
         let run = index - next - 1;
         let codeword = WRITE_RUN[run_table(zeros)].encode(run);
-        (bits, len) = (bits << codeword.len | u64::from(codeword.bits), len + codeword.len);
+        (bits, len) = (
+            bits << codeword.len | u64::from(codeword.bits),
+            len + codeword.len,
+        );
         (index, zeros) = (next, zeros - run);
         visit(rank, index as usize % 16);
     }

@@ -127,7 +127,10 @@ impl Sps {
     }
 
     fn profile_and_level(&self, promoted: bool) -> [u8; 3] {
-        let (flags, level) = (self.constraints & !(OBEYS_BASELINE | OBEYS_EXTENDED), self.level);
+        let (flags, level) = (
+            self.constraints & !(OBEYS_BASELINE | OBEYS_EXTENDED),
+            self.level,
+        );
         if promoted {
             // High spells level 1b as 9, and would read the flag as "intra only".
             let is_1b = level == 11 && flags & LEVEL_1B_OR_INTRA != 0;

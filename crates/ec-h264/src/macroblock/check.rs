@@ -31,7 +31,11 @@ impl Macroblock {
             _ => self.luma_pattern < 16,
         };
         require(in_range && self.chroma_pattern < 3, Element::Pattern)?;
-        let luma = if self.is_intra_16x16() { 0x7FFF } else { 0xFFFF };
+        let luma = if self.is_intra_16x16() {
+            0x7FFF
+        } else {
+            0xFFFF
+        };
         for (slot, mask) in self.residual.masks.into_iter().enumerate() {
             let coded = match slot {
                 ..16 => self.luma_pattern >> (slot / 4) & 1 != 0 && mask <= luma,

@@ -188,9 +188,8 @@ impl Macroblock {
     #[inline(always)]
     pub(crate) fn type_number(&self, slice_type: SliceType) -> Option<u32> {
         let first_intra = inter_types(slice_type).len() as u32;
-        let pair = |[first, second]: [Lists; 2]| {
-            B_PAIR_NUMBERS[first as usize - 1][second as usize - 1]
-        };
+        let pair =
+            |[first, second]: [Lists; 2]| B_PAIR_NUMBERS[first as usize - 1][second as usize - 1];
         Some(match (slice_type, self.kind) {
             (_, MacroblockType::IntraNxN) => first_intra,
             (_, MacroblockType::Intra16x16 { mode: mode @ 0..4 }) => {

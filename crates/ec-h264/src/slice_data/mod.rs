@@ -103,7 +103,10 @@ impl Parameters {
     pub(crate) fn check(&self) -> Result<(), Error> {
         let lens_fit = self.references.iter().all(|len| (1..=32).contains(len));
         let checks = [
-            (self.first_macroblock < self.macroblocks(), "first_mb_in_slice"),
+            (
+                self.first_macroblock < self.macroblocks(),
+                "first_mb_in_slice",
+            ),
             (self.qp <= 51, "slice QP"),
             (self.cabac_init_idc <= Some(2), "cabac_init_idc"),
             (lens_fit, "number of references"),

@@ -135,8 +135,14 @@ impl Neighbours {
     pub(super) fn beside<T>(&self, slot: usize, get: impl Fn(&Summary, usize) -> T) -> (T, T) {
         let [left, above] = ADJACENT[slot % 32];
         (
-            get(&self.window[usize::from(left.0) % 4], usize::from(left.1) % 32),
-            get(&self.window[usize::from(above.0) % 4], usize::from(above.1) % 32),
+            get(
+                &self.window[usize::from(left.0) % 4],
+                usize::from(left.1) % 32,
+            ),
+            get(
+                &self.window[usize::from(above.0) % 4],
+                usize::from(above.1) % 32,
+            ),
         )
     }
 
@@ -181,7 +187,11 @@ impl Neighbours {
         }
         let next = |index: usize| if index + 1 < self.width { index + 1 } else { 0 };
         (self.ring_index, self.column) = (next(self.ring_index), next(self.column));
-        self.window[LEFT] = if self.column == 0 { Summary::ABSENT } else { done };
+        self.window[LEFT] = if self.column == 0 {
+            Summary::ABSENT
+        } else {
+            done
+        };
         self.window[ABOVE] = *self.row.get(self.ring_index).unwrap_or(&Summary::ABSENT);
     }
 }

@@ -56,7 +56,11 @@ macro_rules! for_each_block {
             ($category:ident, $slots:expr) => {
                 for slot in $slots {
                     let category = Category::$category;
-                    let $place = BlockPlace { category, slot, intra };
+                    let $place = BlockPlace {
+                        category,
+                        slot,
+                        intra,
+                    };
                     $body;
                 }
             };
@@ -179,7 +183,8 @@ impl<R: ElementReader, M: Meter> MacroblockReader<'_, R, M> {
         let lens = macroblock.kind.list_lens(self.parameters);
         for at in partitions.references(lens) {
             let index = (self.elements).reference(self.neighbours, at, lens[at.list] - 1);
-            macroblock.references[at.list][at.quarter()] = self.accept(Element::Reference, index)?;
+            macroblock.references[at.list][at.quarter()] =
+                self.accept(Element::Reference, index)?;
         }
         for at in partitions.vectors() {
             let vector = self.elements.motion(self.neighbours, at);

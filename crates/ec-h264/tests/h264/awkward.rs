@@ -15,7 +15,9 @@ fn stream_of(mut setup: Setup, macroblock: &Macroblock) -> Vec<u8> {
     (setup.width, setup.height) = (1, 1);
     let flat = [Macroblock::new(Type::Intra16x16 { mode: 2 })];
     let mut builder = setup.start();
-    builder.slice(SliceType::I, &flat).slice(SliceType::I, &flat);
+    builder
+        .slice(SliceType::I, &flat)
+        .slice(SliceType::I, &flat);
     builder.slice(SliceType::P, std::slice::from_ref(macroblock));
     builder.bytes
 }
@@ -23,8 +25,13 @@ fn stream_of(mut setup: Setup, macroblock: &Macroblock) -> Vec<u8> {
 /// What a CAVLC macroblock that CABAC refuses is transcoded to.
 fn in_cabac(macroblock: &Macroblock) -> Macroblock {
     let parameters = Setup::new(Cabac, HIGH).start().parameters(SliceType::P);
-    let refusal = Encoder::new(&parameters).unwrap().write_macroblock(macroblock);
-    assert!(matches!(refusal.unwrap_err().root_cause(), Error::NotInCabac(_)));
+    let refusal = Encoder::new(&parameters)
+        .unwrap()
+        .write_macroblock(macroblock);
+    assert!(matches!(
+        refusal.unwrap_err().root_cause(),
+        Error::NotInCabac(_)
+    ));
     let stream = stream_of(Setup::new(Cavlc, HIGH), macroblock);
     assert_eq!(unchanged(Cavlc, &stream), stream);
     macroblocks(&to(Cabac, &stream)).remove(2)
@@ -39,7 +46,10 @@ fn with_8x8_transform(kind: Type, luma_pattern: u8) -> Macroblock {
 fn with_level(level: i16) -> Macroblock {
     let mut macroblock = Macroblock::new(Type::Inter16x16(Lists::L0));
     macroblock.luma_pattern = 1;
-    macroblock.residual.set_levels(Block::Luma4x4(0), &[level]).unwrap();
+    macroblock
+        .residual
+        .set_levels(Block::Luma4x4(0), &[level])
+        .unwrap();
     macroblock
 }
 
@@ -59,7 +69,10 @@ fn p_8x8ref0_becomes_p_8x8_and_back() {
 #[test]
 fn an_empty_8x8_block_leaves_the_pattern() {
     let mut macroblock = with_8x8_transform(Type::Inter16x16(Lists::L0), 0b0110);
-    macroblock.residual.set_levels(Block::Luma8x8(2), &[0, 0, 0, 5]).unwrap();
+    macroblock
+        .residual
+        .set_levels(Block::Luma8x8(2), &[0, 0, 0, 5])
+        .unwrap();
     let adapted = in_cabac(&macroblock);
     macroblock.luma_pattern = 0b0100;
     assert_eq!(adapted, macroblock);
@@ -68,7 +81,10 @@ fn an_empty_8x8_block_leaves_the_pattern() {
 #[test]
 fn without_luma_only_an_intra_macroblock_keeps_its_transform_flag() {
     let inter = Type::Inter16x16(Lists::L0);
-    assert_eq!(in_cabac(&with_8x8_transform(inter, 9)), Macroblock::new(inter));
+    assert_eq!(
+        in_cabac(&with_8x8_transform(inter, 9)),
+        Macroblock::new(inter)
+    );
     let intra = in_cabac(&with_8x8_transform(Type::IntraNxN, 9));
     assert_eq!(intra, with_8x8_transform(Type::IntraNxN, 0));
 }
@@ -80,7 +96,10 @@ fn empty_chroma_carries_a_qp_delta_that_would_go_uncoded() {
         macroblock.qp_delta = -7;
         let adapted = in_cabac(&macroblock);
         assert_eq!((adapted.luma_pattern, adapted.chroma_pattern), (0, 1));
-        assert_eq!((adapted.qp_delta, adapted.residual.nonzero_count()), (-7, 0));
+        assert_eq!(
+            (adapted.qp_delta, adapted.residual.nonzero_count()),
+            (-7, 0)
+        );
     }
 }
 
@@ -109,8 +128,16 @@ fn the_profile_flags_and_level_follow_the_coder() {
         ([BASELINE, 0xF0, 11], Options::new(Cabac), [MAIN, 0x50, 11]),
         ([88, 0x20, 21], Options::new(Cabac), [MAIN, 0x40, 21]),
         ([MAIN, 0xC0, 21], Options::new(Cabac), [MAIN, 0x40, 21]),
-        ([BASELINE, 0xE0, 21], Options::new(Cavlc), [BASELINE, 0xE0, 21]),
-        ([MAIN, 0x50, 11], Options::new(Cavlc).high_profile(true), [HIGH, 0, 9]),
+        (
+            [BASELINE, 0xE0, 21],
+            Options::new(Cavlc),
+            [BASELINE, 0xE0, 21],
+        ),
+        (
+            [MAIN, 0x50, 11],
+            Options::new(Cavlc).high_profile(true),
+            [HIGH, 0, 9],
+        ),
     ] {
         let mut setup = Setup::new(Cavlc, before[0]);
         (setup.constraints, setup.level) = (before[1], before[2]);
@@ -125,7 +152,10 @@ fn main_gets_the_direct_inference_that_it_requires_from_level_3() {
     (before.level, before.direct_8x8_inference) = (30, false);
     (after.level, after.constraints) = (30, 0x40);
     let output = to(Cabac, &stream_of(before, &with_level(3)));
-    assert_eq!(units(&output)[..2], units(&stream_of(after, &with_level(3)))[..2]);
+    assert_eq!(
+        units(&output)[..2],
+        units(&stream_of(after, &with_level(3)))[..2]
+    );
 }
 
 #[test]
@@ -133,7 +163,10 @@ fn zero_words_pad_a_dense_picture_on_request_and_are_dropped_on_reading() {
     let mut dense = with_level(0);
     dense.luma_pattern = 15;
     for block in 0..16 {
-        dense.residual.set_levels(Block::Luma4x4(block), &[14; 16]).unwrap();
+        dense
+            .residual
+            .set_levels(Block::Luma4x4(block), &[14; 16])
+            .unwrap();
     }
     let stream = stream_of(Setup::new(Cavlc, MAIN), &dense);
     let (options, mut padded) = (Options::new(Cabac).zero_words(true), Vec::new());

@@ -25,9 +25,24 @@ fn code(start: &[i16], len: usize, nc: u8) -> String {
 #[test]
 fn known_blocks() {
     let cases: [(&[i16], usize, u8, &str); 12] = [
-        (&[0, 3, 0, 1, -1, -1, 0, 1], 16, 0, "0000100 011 1 0010 111 10 1 1 01"),
-        (&[-2, 4, 3, -3, 0, 0, -1], 16, 0, "0000000110 1 0001 0010 00010 111 0011 00"),
-        (&[0, 0, 0, 1, 0, 1, 0, 0, 0, -1], 16, 0, "00011 100 011 100 10"),
+        (
+            &[0, 3, 0, 1, -1, -1, 0, 1],
+            16,
+            0,
+            "0000100 011 1 0010 111 10 1 1 01",
+        ),
+        (
+            &[-2, 4, 3, -3, 0, 0, -1],
+            16,
+            0,
+            "0000000110 1 0001 0010 00010 111 0011 00",
+        ),
+        (
+            &[0, 0, 0, 1, 0, 1, 0, 0, 0, -1],
+            16,
+            0,
+            "00011 100 011 100 10",
+        ),
         (&[], 16, 1, "1"),
         (&[], 16, 2, "11"),
         (&[], 15, 7, "1111"),
@@ -40,7 +55,11 @@ fn known_blocks() {
         (&[2065], 16, 0, "000101 00000000000000001 0000000000000 1"),
     ];
     for (levels, len, nc, expected) in cases {
-        assert_eq!(code(levels, len, nc), expected.replace(' ', ""), "{levels:?}");
+        assert_eq!(
+            code(levels, len, nc),
+            expected.replace(' ', ""),
+            "{levels:?}"
+        );
     }
 }
 
@@ -72,10 +91,19 @@ fn bad_blocks_name_their_element() {
     assert_eq!(read(&[0, 0, 0], 16), Err(Error::Invalid("coeff_token")));
     // Sixteen coefficients, and one coefficient after fifteen zeros, in a block of fifteen.
     assert_eq!(read(&[0, 4], 15), Err(Error::Invalid("coeff_token")));
-    assert_eq!(read(&[0b0100_0000, 0x10], 15), Err(Error::Invalid("total_zeros")));
-    assert_eq!(read(&[0b0001_0100, 0, 0, 0], 16), Err(Error::Invalid("level")));
+    assert_eq!(
+        read(&[0b0100_0000, 0x10], 15),
+        Err(Error::Invalid("total_zeros"))
+    );
+    assert_eq!(
+        read(&[0b0001_0100, 0, 0, 0], 16),
+        Err(Error::Invalid("level"))
+    );
     // Seven zeros, then a run of eight.
-    assert_eq!(read(&[0b0010_0001, 0b1000_0100], 16), Err(Error::Invalid("run_before")));
+    assert_eq!(
+        read(&[0b0010_0001, 0b1000_0100], 16),
+        Err(Error::Invalid("run_before"))
+    );
     assert_eq!(read(&[0b0000_1000], 16), Err(Error::UnexpectedEnd));
     assert!(write_block(&mut MsbWriter::new(), &[0; 5], 0).is_err());
 }
@@ -105,9 +133,24 @@ fn descriptors_have_their_known_codes() -> Result<(), Error> {
     descriptor::write_se(&mut writer, i32::MIN);
     let bytes = writer.finish();
     let reader = &mut MsbReader::new(&bytes);
-    assert_eq!((descriptor::read_ue(reader)?, descriptor::read_se(reader)?), (7, -2));
-    assert_eq!([descriptor::read_te(reader, 1)?, descriptor::read_te(reader, 2)?], [1; 2]);
-    assert_eq!([descriptor::read_me(reader, true)?, descriptor::read_me(reader, false)?], [47; 2]);
+    assert_eq!(
+        (descriptor::read_ue(reader)?, descriptor::read_se(reader)?),
+        (7, -2)
+    );
+    assert_eq!(
+        [
+            descriptor::read_te(reader, 1)?,
+            descriptor::read_te(reader, 2)?
+        ],
+        [1; 2]
+    );
+    assert_eq!(
+        [
+            descriptor::read_me(reader, true)?,
+            descriptor::read_me(reader, false)?
+        ],
+        [47; 2]
+    );
     assert_eq!(descriptor::read_ue(reader)?, u32::MAX);
     assert_eq!(descriptor::read_se(reader)?, i32::MIN);
     assert_eq!(descriptor::read_ue(reader), Err(Error::UnexpectedEnd));

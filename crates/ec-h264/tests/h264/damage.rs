@@ -39,20 +39,27 @@ fn what_is_out_of_scope_is_refused_by_name() {
     type Change = fn(&mut Setup);
     let cases: [(Change, &str); 8] = [
         (|setup| setup.mbaff = Some(true), "interlaced"),
-        (|setup| (setup.mbaff, setup.field_pictures) = (Some(false), true), "interlaced"),
+        (
+            |setup| (setup.mbaff, setup.field_pictures) = (Some(false), true),
+            "interlaced",
+        ),
         (|setup| setup.slice_groups = 2, "slice groups"),
         (|setup| setup.chroma_format = 0, "4:0:0"),
         (|setup| setup.chroma_format = 2, "4:2:2"),
         (|setup| setup.chroma_format = 3, "4:4:4"),
         (|setup| setup.bit_depth = 10, "bit depth of 10"),
-        (|setup| setup.redundant_pictures = true, "redundant pictures"),
+        (
+            |setup| setup.redundant_pictures = true,
+            "redundant pictures",
+        ),
     ];
     for (change, name) in cases {
         let mut setup = Setup::new(Cavlc, HIGH);
         change(&mut setup);
         assert!(failure(&rows(setup)).contains(name), "{name}");
     }
-    let after_a_picture = |unit: &[u8]| [&rows(Setup::new(Cavlc, MAIN)), &[0, 0, 1][..], unit].concat();
+    let after_a_picture =
+        |unit: &[u8]| [&rows(Setup::new(Cavlc, MAIN)), &[0, 0, 1][..], unit].concat();
     for (stream, name) in [
         (after_a_picture(&[0x42, 0x80]), "data partitioning"),
         (after_a_picture(&[0x74, 0x80]), "MVC"),
@@ -80,7 +87,8 @@ fn frames_in_a_sequence_that_might_have_had_fields_are_accepted() {
 fn errors_name_the_unit_and_the_macroblock() {
     for coder in CODERS {
         let whole = units(&rows(Setup::new(coder, MAIN)));
-        let at = |unit: usize| format!("NAL unit {unit} at byte {}", join(&whole[..unit]).len() + 3);
+        let at =
+            |unit: usize| format!("NAL unit {unit} at byte {}", join(&whole[..unit]).len() + 3);
         let mut cut = whole.clone();
         cut[3].truncate(1000);
         let expected = format!("{}: macroblock 7: the data ends too early", at(3));
@@ -110,7 +118,9 @@ fn limits_stop_a_stream_and_the_error_sticks() {
     (short.max_nal_bytes, small.max_macroblocks) = (1000, 19);
     for limits in [short, small] {
         let mut transcoder = Transcoder::new(&Options::new(Cabac).limits(limits));
-        let error = transcoder.push(&stream[..1500], &mut Vec::new()).unwrap_err();
+        let error = transcoder
+            .push(&stream[..1500], &mut Vec::new())
+            .unwrap_err();
         assert!(matches!(error.root_cause(), Error::LimitExceeded { .. }));
         assert_eq!(transcoder.finish(&mut Vec::new()), Err(error));
     }

@@ -34,7 +34,11 @@ fn units_come_back_however_the_stream_is_cut() {
             stream.extend(&[0; 2][..rbsp.len() % 3]);
         }
         let (mut splitter, mut read) = (Splitter::new(), Vec::new());
-        for piece in stream.chunks(usize::from(piece) + 1).map(Some).chain([None]) {
+        for piece in stream
+            .chunks(usize::from(piece) + 1)
+            .map(Some)
+            .chain([None])
+        {
             match piece {
                 Some(piece) => splitter.push(piece),
                 None => splitter.close(),

@@ -90,7 +90,10 @@ fn without_last_bits(stream: &[u8]) -> Vec<Vec<u8>> {
 fn cavlc_becomes_the_cabac_that_x264_writes() {
     let options = Options::new(Cabac).init_idc(InitIdc::Fixed(0));
     let ours = transcode(&bytes(IN_CAVLC), &options).unwrap();
-    assert_eq!(without_last_bits(&ours), without_last_bits(&bytes(IN_CABAC)));
+    assert_eq!(
+        without_last_bits(&ours),
+        without_last_bits(&bytes(IN_CABAC))
+    );
 }
 
 #[test]

@@ -45,7 +45,9 @@ fn macroblocks_come_back_from_either_coder() {
         parameters.transform_8x8 = random.below(4) > 0;
         parameters.direct_8x8_inference = random.below(2) > 0;
         let count = 1 + random.below(50);
-        let written: Vec<_> = (0..count).map(|i| random.macroblock(&parameters, i)).collect();
+        let written: Vec<_> = (0..count)
+            .map(|i| random.macroblock(&parameters, i))
+            .collect();
         assert_comes_back(&parameters, &written, random.below(8));
     }
 }
@@ -55,12 +57,19 @@ fn the_longest_macroblocks_come_back_from_a_slice_too_long_to_hold() {
     use ec_h264::macroblock::{Shape, SubType};
     let subs = [SubType::Inter(Shape::Quarters, Lists::Both); 4];
     let mut longest = Macroblock::new(MacroblockType::Inter8x8(subs));
-    (longest.luma_pattern, longest.chroma_pattern, longest.qp_delta) = (15, 2, -26);
+    (
+        longest.luma_pattern,
+        longest.chroma_pattern,
+        longest.qp_delta,
+    ) = (15, 2, -26);
     (longest.motion, longest.references) = ([[[i16::MIN; 2]; 16]; 2], [[31; 4]; 2]);
     let luma = (0..16).map(|index| (Block::Luma4x4(index), 16));
     let chroma = (0..8).flat_map(|i| [(Block::ChromaAc(i), 15), (Block::ChromaDc(i % 2), 4)]);
     for (block, len) in luma.chain(chroma) {
-        longest.residual.set_levels(block, &[i16::MIN; 16][..len]).unwrap();
+        longest
+            .residual
+            .set_levels(block, &[i16::MIN; 16][..len])
+            .unwrap();
     }
     for coder in CODERS {
         let mut parameters = Parameters::new(coder, SliceType::B, 16, 16);
@@ -109,7 +118,10 @@ fn the_other_coder_keeps_all_that_decoding_depends_on() {
     };
     for (setup, stream) in samples() {
         let other = to(CODERS[usize::from(setup.coder == Coder::Cavlc)], &stream);
-        assert!(other != stream && meaning(&other) == meaning(&stream), "{setup:?}");
+        assert!(
+            other != stream && meaning(&other) == meaning(&stream),
+            "{setup:?}"
+        );
     }
 }
 
@@ -150,7 +162,9 @@ fn pieces_and_threads_change_nothing_and_output_keeps_up() {
         Vec::new(),
     );
     let copies = 1 + (4 << 20) / stream.len();
-    transcoder.push(&stream.repeat(copies), &mut output).unwrap();
+    transcoder
+        .push(&stream.repeat(copies), &mut output)
+        .unwrap();
     assert!(!output.is_empty());
     transcoder.finish(&mut output).unwrap();
     assert!(output == expected.repeat(copies));
@@ -194,7 +208,10 @@ fn the_encoder_refuses_what_it_would_lose() {
         (|mb| mb.kind = MacroblockType::Direct, "mb_type"),
         (|mb| mb.kind = MacroblockType::Pcm, "pcm_sample"),
         (|mb| mb.chroma_pattern = 3, "coded_block_pattern"),
-        (|mb| mb.residual.set_levels(Block::Luma4x4(3), &[1]).unwrap(), "coded_block_pattern"),
+        (
+            |mb| mb.residual.set_levels(Block::Luma4x4(3), &[1]).unwrap(),
+            "coded_block_pattern",
+        ),
         (|mb| mb.qp_delta = 1, "mb_qp_delta"),
         (|mb| mb.transform_8x8 = true, "transform_size_8x8_flag"),
         (|mb| mb.references[0][0] = 1, "ref_idx"),
@@ -214,6 +231,9 @@ fn the_encoder_refuses_what_it_would_lose() {
     encoder.write_macroblock(&sound).unwrap();
     assert!(encoder.write_macroblock(&sound).is_err());
     // No skips, type 0, a vector of (0, 0), pattern 0, and the stop bit.
-    assert_eq!(encoder.finish().unwrap().append_to(MsbWriter::new()), [0xFC]);
+    assert_eq!(
+        encoder.finish().unwrap().append_to(MsbWriter::new()),
+        [0xFC]
+    );
     assert!(Encoder::new(&Parameters::new(Coder::Cavlc, SliceType::P, 0, 1)).is_err());
 }

@@ -98,7 +98,10 @@ impl Setup {
 
     fn sps(&self) -> Vec<u8> {
         let mut sps = Fields::default();
-        sps.u(8, self.profile).u(8, self.constraints).u(8, self.level).ue(0u8);
+        sps.u(8, self.profile)
+            .u(8, self.constraints)
+            .u(8, self.level)
+            .ue(0u8);
         if self.profile >= HIGH {
             let depth = self.bit_depth - 8;
             sps.ue(self.chroma_format).ue(depth).ue(depth).u(2, 0u8);
@@ -120,7 +123,11 @@ impl Setup {
         pps.ue(0u8).ue(0u8).u(1, self.coder == Coder::Cabac);
         pps.u(1, false).ue(self.slice_groups - 1).ue(0u8).ue(0u8);
         pps.u(1, self.weighted).u(2, self.weighted);
-        pps.se(0).se(0).se(0).u(2, 0b10u8).u(1, self.redundant_pictures);
+        pps.se(0)
+            .se(0)
+            .se(0)
+            .u(2, 0b10u8)
+            .u(1, self.redundant_pictures);
         if self.profile >= HIGH {
             // Unequal chroma offsets keep ffmpeg from a deblocking shortcut that takes every 8x8
             // block in the pattern to have coefficients.
@@ -146,7 +153,8 @@ impl Builder {
         parameters.first_macroblock = self.address;
         parameters.qp = setup.qp;
         parameters.cabac_init_idc = Some((self.pictures % 3) as u8);
-        parameters.references = [REFERENCES, 2].map(|most| self.pictures.clamp(1, most.into()) as u8);
+        parameters.references =
+            [REFERENCES, 2].map(|most| self.pictures.clamp(1, most.into()) as u8);
         parameters.transform_8x8 = setup.profile >= HIGH;
         parameters.direct_8x8_inference = setup.direct_8x8_inference;
         parameters
@@ -158,7 +166,10 @@ impl Builder {
         for macroblock in macroblocks {
             encoder.write_macroblock(macroblock).unwrap();
         }
-        let rbsp = encoder.finish().unwrap().append_to(self.header(&parameters));
+        let rbsp = encoder
+            .finish()
+            .unwrap()
+            .append_to(self.header(&parameters));
         let header = if self.pictures == 0 { 0x65 } else { 0x41 };
         nal::write_unit(header, &rbsp, &mut self.bytes);
         self.address += macroblocks.len() as u32;
@@ -172,7 +183,11 @@ impl Builder {
         let (number, lists) = [(2u8, 0), (0, 1), (1, 2)][parameters.slice_type as usize];
         let lens = &parameters.references[..lists];
         let mut header = Fields::default();
-        header.ue(self.address).ue(number).ue(0u8).u(8, self.pictures);
+        header
+            .ue(self.address)
+            .ue(number)
+            .ue(0u8)
+            .u(8, self.pictures);
         if self.setup.mbaff.is_some() {
             header.u(1, self.setup.field_pictures);
         }
@@ -198,7 +213,11 @@ impl Builder {
         if self.setup.coder == Coder::Cabac && lists > 0 {
             header.ue(self.pictures % 3);
         }
-        header.se(i32::from(self.setup.qp) - 26).ue(0u8).se(1).se(-1);
+        header
+            .se(i32::from(self.setup.qp) - 26)
+            .ue(0u8)
+            .se(1)
+            .se(-1);
         header.0
     }
 }
@@ -212,9 +231,15 @@ pub(crate) fn random_stream(setup: Setup, seed: u64, max_level: u32) -> Vec<u8> 
     for slice_type in [I, P, P, b, P, b, I] {
         let mut left = setup.width * setup.height;
         for slices_left in (0..=random.below(3)).rev() {
-            let len = if slices_left == 0 { left } else { 1 + random.below(left) };
+            let len = if slices_left == 0 {
+                left
+            } else {
+                1 + random.below(left)
+            };
             let parameters = builder.parameters(slice_type);
-            let macroblocks: Vec<_> = (0..len).map(|i| random.macroblock(&parameters, i)).collect();
+            let macroblocks: Vec<_> = (0..len)
+                .map(|i| random.macroblock(&parameters, i))
+                .collect();
             builder.slice(slice_type, &macroblocks);
             left -= len;
             if left == 0 {
@@ -232,7 +257,10 @@ pub(crate) struct Random {
 
 impl Random {
     pub(crate) fn below(&mut self, bound: u32) -> u32 {
-        self.seed = self.seed.wrapping_mul(0x5851_F42D_4C95_7F2D).wrapping_add(1);
+        self.seed = self
+            .seed
+            .wrapping_mul(0x5851_F42D_4C95_7F2D)
+            .wrapping_add(1);
         (((self.seed >> 32) * u64::from(bound)) >> 32) as u32
     }
 
@@ -310,10 +338,13 @@ impl Random {
             false => SubType::Inter(self.pick(shapes), lists),
         });
         let (first, second) = (lists[0], lists[1]);
-        let quarters = subs.iter().enumerate().filter_map(|(quarter, sub)| match *sub {
-            SubType::Direct => None,
-            SubType::Inter(shape, lists) => Some((4 * quarter, shape, lists)),
-        });
+        let quarters = subs
+            .iter()
+            .enumerate()
+            .filter_map(|(quarter, sub)| match *sub {
+                SubType::Direct => None,
+                SubType::Inter(shape, lists) => Some((4 * quarter, shape, lists)),
+            });
         let (kind, parts) = match self.below(6) {
             0 => (Type::Inter16x16(first), vec![(0, Whole, first)]),
             1 | 2 if self.below(2) == 0 => (
@@ -370,8 +401,16 @@ impl Random {
             (_, false) => coded.map(Block::Luma4x4).collect(),
             (_, true) => coded.step_by(4).map(|at| Block::Luma8x8(at / 4)).collect(),
         };
-        blocks.extend((0..2).filter(|_| macroblock.chroma_pattern > 0).map(Block::ChromaDc));
-        blocks.extend((0..8).filter(|_| macroblock.chroma_pattern > 1).map(Block::ChromaAc));
+        blocks.extend(
+            (0..2)
+                .filter(|_| macroblock.chroma_pattern > 0)
+                .map(Block::ChromaDc),
+        );
+        blocks.extend(
+            (0..8)
+                .filter(|_| macroblock.chroma_pattern > 1)
+                .map(Block::ChromaAc),
+        );
         if !blocks.is_empty() {
             macroblock.qp_delta = self.pick(&[0, 0, 0, 1, -1, 3, -4, 25, -26]);
         }

@@ -19,11 +19,21 @@ use crate::lesson::sheet::{Cell, Sheet};
   ec-cli explain cavlc --decode 000010001110010111101101")]
 pub(super) struct Args {
     /// A 4 x 4 block, row by row, or the 2 x 2 block of chroma DC
-    #[arg(long, value_name = "VALUES", group = "input", allow_hyphen_values = true)]
+    #[arg(
+        long,
+        value_name = "VALUES",
+        group = "input",
+        allow_hyphen_values = true
+    )]
     #[arg(conflicts_with_all = ["ac", "chroma_dc"])]
     block: Option<String>,
     /// The levels in scan order; zeros at the end may be left out
-    #[arg(long, value_name = "VALUES", group = "input", allow_hyphen_values = true)]
+    #[arg(
+        long,
+        value_name = "VALUES",
+        group = "input",
+        allow_hyphen_values = true
+    )]
     zigzag: Option<String>,
     /// The bits of one block, to decode
     #[arg(long, value_name = "BITS", group = "input")]
@@ -82,7 +92,11 @@ fn decode(bits: &Bits, len: usize, nc: u8) -> Result<Vec<i16>> {
 
 impl Args {
     fn read_levels(&self) -> Result<Vec<i16>> {
-        let len = if self.chroma_dc { 4 } else { 16 - usize::from(self.ac) };
+        let len = if self.chroma_dc {
+            4
+        } else {
+            16 - usize::from(self.ac)
+        };
         if let Some(text) = &self.decode {
             return decode(&Bits::parse(text)?, len, self.nc);
         }

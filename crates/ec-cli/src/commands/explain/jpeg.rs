@@ -88,15 +88,7 @@ impl Args {
             .as_ref()
             .or(self.zigzag.as_ref())
             .map_or("", String::as_str);
-        let words = text.split(|c: char| c.is_whitespace() || ",;/[]".contains(c));
-        let value = |word: &str| {
-            let value = word.replace('−', "-").parse::<i16>();
-            value.map_err(|_| Error::usage(format!("{} is not a 16-bit integer", quoted(word))))
-        };
-        let mut values: Vec<i16> = words
-            .filter(|word| !word.is_empty())
-            .map(value)
-            .collect::<Result<_>>()?;
+        let mut values = parse_values(text)?;
         let (count, side) = (values.len(), values.len().isqrt());
         if self.block.is_some() && count > 0 && side * side == count {
             Ok(block::to_zigzag(&values, side))
@@ -115,7 +107,17 @@ impl Args {
     }
 }
 
-fn integers(values: &[i16]) -> Cell {
+/// Reads the numbers of a block, however its rows are set apart.
+pub(super) fn parse_values(text: &str) -> Result<Vec<i16>> {
+    let words = text.split(|c: char| c.is_whitespace() || ",;/[]".contains(c));
+    let value = |word: &str| {
+        let value = word.replace('−', "-").parse::<i16>();
+        value.map_err(|_| Error::usage(format!("{} is not a 16-bit integer", quoted(word))))
+    };
+    words.filter(|word| !word.is_empty()).map(value).collect()
+}
+
+pub(super) fn integers(values: &[i16]) -> Cell {
     values
         .iter()
         .map(|&value| Cell::Integer(value.into()))

@@ -2,6 +2,7 @@
 
 mod adaptive;
 mod arithmetic;
+mod cavlc;
 mod golomb;
 mod huffman;
 mod integer;
@@ -41,6 +42,7 @@ enum Method {
     #[command(flatten)]
     Golomb(golomb::Method),
     Jpeg(jpeg::Args),
+    Cavlc(cavlc::Args),
 }
 
 pub(crate) fn run(args: Args) -> Result<()> {
@@ -52,6 +54,7 @@ pub(crate) fn run(args: Args) -> Result<()> {
         Method::Integer(args) => integer::run(args),
         Method::Golomb(method) => golomb::run(method),
         Method::Jpeg(args) => jpeg::run(args),
+        Method::Cavlc(args) => cavlc::run(&args),
     }
 }
 

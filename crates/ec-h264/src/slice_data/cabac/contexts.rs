@@ -114,7 +114,10 @@ pub(super) fn motion(neighbours: &Neighbours, at: Partition, axis: usize) -> (us
         usize::from(summary.motion[at.list][block % 16][axis])
     });
     let (first, sum) = (40 + 7 * axis, left + above);
-    (first + usize::from(sum > 2) + usize::from(sum > 32), first + 3)
+    (
+        first + usize::from(sum > 2) + usize::from(sum > 32),
+        first + 3,
+    )
 }
 
 #[inline(always)]
@@ -213,6 +216,10 @@ impl Magnitudes {
     #[inline(always)]
     pub(super) fn update(&mut self, is_larger: bool) {
         self.larger = (self.larger + usize::from(is_larger)).min(4);
-        self.first = if self.larger > 0 { 0 } else { (self.first + 1).min(4) };
+        self.first = if self.larger > 0 {
+            0
+        } else {
+            (self.first + 1).min(4)
+        };
     }
 }

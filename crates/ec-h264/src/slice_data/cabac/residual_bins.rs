@@ -79,7 +79,11 @@ pub(super) fn put_levels<const N: usize>(
             core::hint::cold_path();
             group[0] = Bin::decision(magnitudes.first_bin(), true);
             len += LEVEL_CUTOFF as usize;
-            len += put_suffix(&mut bins[len..], contexts::LEVEL_SUFFIX, excess - LEVEL_CUTOFF);
+            len += put_suffix(
+                &mut bins[len..],
+                contexts::LEVEL_SUFFIX,
+                excess - LEVEL_CUTOFF,
+            );
             bins[len] = Bin::bypass(level < 0);
             len += 1;
         }

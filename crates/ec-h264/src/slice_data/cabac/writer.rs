@@ -185,7 +185,11 @@ impl Writer {
 impl ElementWriter for Writer {
     #[inline(always)]
     fn start_macroblock(&mut self) {
-        let held = if self.coding.is_some() { BATCH_BINS } else { MAX_HELD_BINS };
+        let held = if self.coding.is_some() {
+            BATCH_BINS
+        } else {
+            MAX_HELD_BINS
+        };
         if self.buffer.len >= held {
             self.encode_buffer();
         }

@@ -1,0 +1,162 @@
+//! `h264` and `explain cavlc`, run as a user runs them.
+
+#[path = "../../ec-h264/tests/h264/streams.rs"]
+mod streams;
+
+use std::fs;
+use std::io::Write;
+use std::process::{Command, Output, Stdio};
+
+use ec_h264::{Coder, Options};
+use serde_json::{Value, json};
+use streams::{BASELINE, HIGH, MAIN, Setup, random_stream};
+use tempfile::TempDir;
+
+/// A folder that holds `in.264`, which is also every command's standard input.
+struct Folder(TempDir, Vec<u8>);
+
+impl Folder {
+    fn with(stream: &[u8]) -> Self {
+        let folder = TempDir::new().unwrap();
+        fs::write(folder.path().join("in.264"), stream).unwrap();
+        Self(folder, stream.to_vec())
+    }
+
+    fn run(&self, line: &str) -> Output {
+        let mut child = Command::new(env!("CARGO_BIN_EXE_ec-cli"))
+            .args(line.split(' '))
+            .current_dir(&self.0)
+            .stdin(Stdio::piped())
+            .stdout(Stdio::piped())
+            .stderr(Stdio::piped())
+            .spawn()
+            .unwrap();
+        let (mut stdin, stream) = (child.stdin.take().unwrap(), self.1.clone());
+        // Most commands do not read it, so the write may fail.
+        std::thread::spawn(move || stdin.write_all(&stream));
+        child.wait_with_output().unwrap()
+    }
+
+    #[track_caller]
+    fn ok(&self, line: &str) -> Vec<u8> {
+        let output = self.run(line);
+        assert!(output.status.success(), "{}", text(&output.stderr));
+        output.stdout
+    }
+
+    #[track_caller]
+    fn fails(&self, line: &str, code: i32, message: &str) {
+        let output = self.run(line);
+        assert_eq!((output.status.code(), output.stdout.len()), (Some(code), 0));
+        assert!(text(&output.stderr).contains(message), "{output:?}");
+    }
+
+    fn json(&self, line: &str) -> Value {
+        serde_json::from_slice(&self.ok(&format!("{line} --json"))).unwrap()
+    }
+
+    fn read(&self, name: &str) -> Vec<u8> {
+        fs::read(self.0.path().join(name)).unwrap()
+    }
+}
+
+fn text(bytes: &[u8]) -> &str {
+    std::str::from_utf8(bytes).unwrap()
+}
+
+fn to(coder: Coder, stream: &[u8]) -> Vec<u8> {
+    ec_h264::transcode(stream, &Options::new(coder)).unwrap()
+}
+
+#[test]
+fn files_and_pipes_are_transcoded() {
+    let stream = random_stream(Setup::new(Coder::Cavlc, BASELINE), 1, 30);
+    let (folder, expected) = (Folder::with(&stream), to(Coder::Cabac, &stream));
+    let summary = folder.json("h264 transcode in.264 -o out.264 --to cabac");
+    assert_eq!(summary["output_bytes"], expected.len());
+    assert!(folder.read("out.264") == expected);
+    assert!(folder.ok("h264 transcode - -o - --to cabac -T 1") == expected);
+
+    folder.fails("h264 transcode in.264 -o out.264 --to cavlc", 1, "use -f");
+    folder.fails("h264 transcode in.264 -o x --to mq", 2, "cabac, cavlc");
+    folder.ok("h264 transcode in.264 -o in.264 --to cabac -f");
+    assert!(folder.read("in.264") == expected);
+}
+
+#[test]
+fn a_late_large_level_takes_a_second_pass_even_between_pipes() {
+    let part = |max_level| random_stream(Setup::new(Coder::Cabac, MAIN), 2, max_level);
+    let stream = [part(30).repeat(50), part(30_000), part(30).repeat(50)].concat();
+    let (folder, expected) = (Folder::with(&stream), to(Coder::Cavlc, &stream));
+    assert_eq!(expected[5], HIGH);
+    let summary = folder.json("h264 transcode in.264 -o out.264 --to cavlc -T 1");
+    assert_eq!(summary["raised_to_high_profile"], true);
+    assert!(folder.read("out.264") == expected);
+    assert!(folder.ok("h264 transcode - -o - --to cavlc -T 1") == expected);
+}
+
+#[test]
+fn a_failure_names_its_cause_and_leaves_nothing() {
+    let mut setup = Setup::new(Coder::Cavlc, HIGH);
+    let sound = random_stream(setup, 3, 30);
+    setup.mbaff = Some(true);
+    let interlaced = [&sound[..], &random_stream(setup, 3, 30)].concat();
+    for (stream, flags, message) in [
+        (&interlaced[..], "", "interlaced"),
+        (&sound[..sound.len() / 2], "", ": macroblock "),
+        (
+            b"\0\0\0\x18ftypmp42",
+            "",
+            "MP4 wrapper is not supported; extract",
+        ),
+        (
+            &sound,
+            " --max-macroblocks 4",
+            "raise it with --max-macroblocks",
+        ),
+        (&sound, " --max-nal 100", "raise it with --max-nal"),
+    ] {
+        let folder = Folder::with(stream);
+        let transcode = format!("h264 transcode in.264 -o out.264 --to cabac{flags}");
+        folder.fails(&transcode, 1, message);
+        folder.fails(&format!("h264 stats in.264{flags}"), 1, message);
+        assert_eq!(fs::read_dir(&folder.0).unwrap().count(), 1);
+    }
+}
+
+#[test]
+fn stats_show_each_element_and_slice_type() {
+    let stream = random_stream(Setup::new(Coder::Cabac, HIGH), 4, 30);
+    let folder = Folder::with(&stream);
+    let stats = folder.json("h264 stats -");
+    assert_eq!(
+        (&stats["coder"], &stats["pictures"]),
+        (&json!("cabac"), &json!(7))
+    );
+    let elements = |name| stats["slice_types"][name]["bits"].as_object().unwrap();
+    let all = ["I", "P", "B"].into_iter().flat_map(elements);
+    let bits: f64 = all.map(|(_, bits)| bits.as_f64().unwrap()).sum();
+    let bytes = bits / 8.0 + stats["other_bytes"].as_f64().unwrap();
+    assert_eq!(bytes.round(), stream.len() as f64);
+    assert!(elements("P").contains_key("mvd") && !elements("I").contains_key("mvd"));
+    assert!(text(&folder.ok("h264 stats in.264")).contains("\nsignificance_map "));
+}
+
+#[test]
+fn explain_walks_through_a_block() {
+    let (folder, bits) = (Folder::with(&[]), "000010001110010111101101");
+    let lesson = folder.json("explain cavlc --block 0,3,-1,0/0,-1,1,0/1,0,0,0/0,0,0,0");
+    assert_eq!(lesson["bits"], bits);
+    assert_eq!(lesson["steps"][5]["bits"], "0010");
+    assert_eq!(
+        folder.json(&format!("explain cavlc --decode {bits}")),
+        lesson
+    );
+    assert_eq!(
+        folder.json("explain cavlc --zigzag 0 --nc 8")["bits"],
+        "000011"
+    );
+    folder.fails("explain cavlc --block 1,2,3", 2, "16 values");
+    folder.fails("explain cavlc --decode 0000100", 1, "end inside");
+    folder.fails("explain cavlc --decode 11", 1, "after 1 of the 2");
+}

@@ -1,0 +1,24 @@
+//! Small H.264 streams in each coder and profile.
+
+#[path = "../../../../crates/ec-h264/tests/h264/streams.rs"]
+mod streams;
+
+use ec_h264::Coder;
+use streams::{BASELINE, HIGH, MAIN, Setup, random_stream};
+
+pub fn streams() -> Vec<Vec<u8>> {
+    let kinds = [
+        (Coder::Cavlc, BASELINE),
+        (Coder::Cavlc, HIGH),
+        (Coder::Cabac, MAIN),
+        (Coder::Cabac, HIGH),
+    ];
+    let stream = |seed: u64| {
+        let (coder, profile) = kinds[seed as usize % kinds.len()];
+        let mut setup = Setup::new(coder, profile);
+        (setup.width, setup.height) = (2, 1 + seed as u32 % 3);
+        setup.weighted = profile != BASELINE && seed % 5 == 0;
+        random_stream(setup, seed, if seed < 20 { 20 } else { 9000 })
+    };
+    (0..24).map(stream).collect()
+}
