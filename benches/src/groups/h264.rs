@@ -9,7 +9,7 @@ use ec_h264::stats::Stats;
 use ec_h264::{Coder, Options, transcode};
 use tempfile::TempDir;
 
-use crate::chart::plot::{Axis, Series, plot};
+use crate::chart::{Axis, Series, plot};
 use crate::{Bench, Job, Race, Result, Row, report};
 
 const PEER: &str = "ffmpeg decoding, one thread";
@@ -76,7 +76,11 @@ impl Clip {
     fn encode(&self, coder: Coder, qp: u8) -> Result<(String, Vec<u8>)> {
         let (file, folder) = (format!("{coder:?}{qp}.264"), self.folder.path());
         if !folder.join(&file).exists() {
-            let flag = if coder == Coder::Cabac { "--cabac" } else { "--no-cabac" };
+            let flag = if coder == Coder::Cabac {
+                "--cabac"
+            } else {
+                "--no-cabac"
+            };
             let arguments = format!("--preset faster --qp {qp} {flag} -o {file} clip.y4m");
             call("x264", folder, &arguments)?;
         }
@@ -176,14 +180,25 @@ fn saving_by_stream(bench: &mut Bench) -> Result {
             let qps: u64 = slices.iter().map(|of| of.qp_sum).sum();
             let macroblocks: u64 = slices.iter().map(|of| of.macroblocks).sum();
             let name = path.file_stem().unwrap_or_default().to_string_lossy();
-            let coder = if stats.cabac_slices > 0 { "CABAC" } else { "CAVLC" };
+            let coder = if stats.cabac_slices > 0 {
+                "CABAC"
+            } else {
+                "CAVLC"
+            };
             let qp = format!("{:.0}", qps as f64 / macroblocks as f64);
             let start = [name.into(), coder.into(), qp].into_iter();
             lines.push(start.chain(saving(&stream)?.1).collect());
         }
     }
     if !lines.is_empty() {
-        let header = ["stream", "made in", "mean QP", "CAVLC bytes", "CABAC bytes", "saved"];
+        let header = [
+            "stream",
+            "made in",
+            "mean QP",
+            "CAVLC bytes",
+            "CABAC bytes",
+            "saved",
+        ];
         let table = report::table(&header, &lines);
         bench.note(format!("What CABAC saves by stream:\n\n{table}"));
     }

@@ -192,7 +192,10 @@ fn decode(streams: [&[u8]; 3]) -> Result<[Vec<String>; 3]> {
     // ffmpeg conceals damage and still succeeds, so a complaint counts as a failure.
     let complaint = String::from_utf8_lossy(&run.stderr);
     let first = complaint.lines().next().unwrap_or_default();
-    ensure(run.status.success() && first.is_empty(), format_args!("ffmpeg: {first}"))?;
+    ensure(
+        run.status.success() && first.is_empty(),
+        format_args!("ffmpeg: {first}"),
+    )?;
     let frames = |index: usize| -> Result<Vec<String>> {
         let text = String::from_utf8(scratch.read(&format!("{index}.md5"))?)?;
         let lines = text.lines().filter(|line| !line.starts_with('#'));

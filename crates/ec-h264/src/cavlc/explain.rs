@@ -5,8 +5,8 @@ use alloc::vec::Vec;
 use alloc::{format, vec};
 
 use super::tables::{Codeword, WRITE_RUN, WRITE_TOKEN, WRITE_ZEROS};
-use super::write::{level_code, level_codeword};
-use super::{Shape, first_code_offset, first_suffix_len, next_suffix_len, run_table};
+use super::write::level_codeword;
+use super::{LevelState, Shape, code_of, run_table};
 use crate::{Element, Error};
 
 /// One syntax element of a block.
@@ -68,11 +68,10 @@ pub fn explain(levels: &[i16], nc: u8) -> Result<Vec<Step>, Error> {
 }
 
 fn explain_levels(levels: &[i16], trailing_ones: u32, steps: &mut Vec<Step>) {
-    let mut suffix_len = first_suffix_len(levels.len() as u32 + trailing_ones, trailing_ones);
-    let mut offset = first_code_offset(trailing_ones);
+    let mut state = LevelState::first(levels.len() as u32 + trailing_ones, trailing_ones);
     for &level in levels {
-        let code = level_code(level);
-        let codeword = level_codeword(code - offset, suffix_len);
+        let (code, suffix_len, offset) = (code_of(level), state.suffix_len(), state.offset());
+        let codeword = level_codeword(code, state);
         let suffix_bits = codeword.bits.ilog2();
         let prefix = codeword.len - 1 - suffix_bits;
         let mut reason = format!("suffix length {suffix_len}, code {code}");
@@ -87,7 +86,7 @@ fn explain_levels(levels: &[i16], trailing_ones: u32, steps: &mut Vec<Step>) {
             reason += &format!(" in an escape of {suffix_bits} bits");
         }
         steps.push(step(Element::Level, level.into(), codeword, reason));
-        (suffix_len, offset) = (next_suffix_len(suffix_len, code), 0);
+        state = state.next(code);
     }
 }
 

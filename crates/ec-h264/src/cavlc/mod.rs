@@ -36,9 +36,6 @@ pub(crate) use write::write_levels;
 /// The longest `level_prefix` below the High profile.
 pub(crate) const MAX_PLAIN_PREFIX: u32 = 15;
 const MAX_SUFFIX_LEN: u32 = 6;
-/// A prefix this long makes the next level's suffix a bit longer. It is the standard's test,
-/// `|level| > 3 << (suffixLength - 1)`, but needs no suffix.
-const GROWING_PREFIX: u32 = 3;
 
 /// nC, from the numbers of coefficients in the blocks to the left and above, where they exist.
 pub fn predict_count(left: Option<u8>, above: Option<u8>) -> u8 {
@@ -96,7 +93,7 @@ impl Shape {
         let len = len as u32;
         let token_table = match len {
             Self::CHROMA_DC_LEN => 4,
-            _ => (nc | 1).ilog2().min(3) as usize,
+            _ => usize::from(nc >= 2) + usize::from(nc >= 4) + usize::from(nc >= 8),
         };
         Self { len, token_table }
     }
@@ -119,29 +116,63 @@ impl Shape {
     }
 }
 
-/// A crowded block is likely to start with a larger level.
-#[inline(always)]
-fn first_suffix_len(count: u32, trailing_ones: u32) -> u32 {
-    u32::from((count > 10) & (trailing_ones < 3))
+/// What the coding of the next level depends on.
+#[derive(Clone, Copy)]
+struct LevelState(u8);
+
+impl LevelState {
+    /// Added to the suffix length if the level cannot be ±1.
+    const LOWERED: u8 = 8;
+    const COUNT: usize = 16;
+
+    /// A crowded block is likely to start with a larger level. After fewer than three trailing
+    /// ones, the next level cannot be another.
+    #[inline(always)]
+    fn first(count: u32, trailing_ones: u32) -> Self {
+        Self((Self::LOWERED + u8::from(count > 10)) * u8::from(trailing_ones < 3))
+    }
+
+    #[inline(always)]
+    const fn index(self) -> usize {
+        self.0 as usize % Self::COUNT
+    }
+
+    #[inline(always)]
+    const fn suffix_len(self) -> u32 {
+        (self.0 % Self::LOWERED) as u32
+    }
+
+    /// What is taken off the level's code before it is written.
+    #[inline(always)]
+    const fn offset(self) -> u32 {
+        2 * (self.0 / Self::LOWERED) as u32
+    }
+
+    /// The standard's rule, `|level| > 3 << (suffixLength - 1)`, in terms of `levelCode`.
+    #[inline(always)]
+    const fn next(self, code: u32) -> Self {
+        let len = self.suffix_len() + (self.suffix_len() == 0) as u32;
+        Self(len as u8 + ((code >> len >= 3) & (len < MAX_SUFFIX_LEN)) as u8)
+    }
 }
 
-/// After fewer than three trailing ones the next level cannot be ±1, so its code is lowered.
+/// Even codes are 1, 2, 3 and so on; odd ones are their negatives.
 #[inline(always)]
-fn first_code_offset(trailing_ones: u32) -> u32 {
-    2 * u32::from(trailing_ones < 3)
+const fn level_of(code: u32) -> i32 {
+    let sign = -((code & 1) as i32);
+    (((code >> 1) as i32 + 1) ^ sign) - sign
 }
 
-/// The standard's rule for the next suffix length, given a `levelCode`.
+/// `levelCode`.
 #[inline(always)]
-fn next_suffix_len(suffix_len: u32, code: u32) -> u32 {
-    let len = suffix_len.max(1);
-    len + u32::from((code >> len >= GROWING_PREFIX) & (len < MAX_SUFFIX_LEN))
+const fn code_of(level: i16) -> u32 {
+    2 * level.unsigned_abs() as u32 - 1 - (level > 0) as u32
 }
 
 /// The first code that needs a prefix of 15.
 #[inline(always)]
-fn escape_start(suffix_len: u32) -> u32 {
-    MAX_PLAIN_PREFIX << suffix_len.max(1)
+const fn escape_start(suffix_len: u32) -> u32 {
+    MAX_PLAIN_PREFIX << (suffix_len + (suffix_len == 0) as u32)
 }
 
 /// An escape's suffix, behind the 1 that ends its prefix, is the excess plus this.

@@ -3,16 +3,20 @@
 use ec_arith::binary::cabac::UNITS_PER_BIT;
 use ec_bits::MsbReader;
 
-use super::tables::{READ_LONG_RUN, READ_RUN, READ_TOKEN, READ_ZEROS};
-use super::{
-    ESCAPE_BIAS, GROWING_PREFIX, MAX_PLAIN_PREFIX, MAX_SUFFIX_LEN, Shape, escape_start,
-    first_code_offset, first_suffix_len, next_suffix_len,
-};
+use super::tables::{READ_LEVEL, READ_LONG_RUN, READ_RUN, READ_TOKEN, READ_ZEROS};
+use super::{ESCAPE_BIAS, LevelState, MAX_PLAIN_PREFIX, Shape, escape_start, level_of};
 use crate::Element;
 use crate::element::Meter;
 
 /// No level of an 8-bit stream needs a longer prefix.
 const MAX_PREFIX: u32 = 19;
+
+/// Three trailing ones by their sign bits.
+#[rustfmt::skip]
+const SIGNS: &[[i16; 4]; 8] = &[
+    [1, 1, 1, 0], [1, 1, -1, 0], [1, -1, 1, 0], [1, -1, -1, 0],
+    [-1, 1, 1, 0], [-1, 1, -1, 0], [-1, -1, 1, 0], [-1, -1, -1, 0],
+];
 
 #[inline(always)]
 fn mark(meter: &mut impl Meter, element: Element, reader: &MsbReader<'_>) {
@@ -41,19 +45,25 @@ pub(crate) fn read_levels(
 
     // Three signs are always taken; real levels overwrite those that were not signs.
     let mut levels = [0; 16];
-    for (index, level) in levels[..3].iter_mut().enumerate() {
-        *level = ((reader.buffer() << index) as i64 >> 63) as i16 | 1;
-    }
+    levels[..4].copy_from_slice(&SIGNS[(reader.buffer() >> 61) as usize]);
     reader.consume(trailing_ones);
     mark(meter, Element::TrailingOnes, reader);
     let levels = &mut levels[..count as usize];
-    if let Some((first, rest)) = levels[trailing_ones as usize..].split_first_mut() {
-        let suffix_len = first_suffix_len(count, trailing_ones);
-        let code = read_code(reader, suffix_len)? + first_code_offset(trailing_ones);
-        *first = checked_level(code)?;
-        read_later_levels(reader, next_suffix_len(suffix_len, code), rest)?;
-        mark(meter, Element::Level, reader);
+    let mut state = LevelState::first(count, trailing_ones);
+    reader.refill();
+    for slot in levels.iter_mut().skip(trailing_ones as usize) {
+        let entry = &READ_LEVEL[state.index()][(reader.buffer() >> 56) as usize];
+        if u32::from(entry.len) <= reader.buffered() {
+            reader.consume(entry.len.into());
+            (*slot, state) = (entry.level, entry.next);
+        } else {
+            core::hint::cold_path();
+            let code = read_code(reader, state.suffix_len())? + state.offset();
+            *slot = level_of(code).try_into().map_err(|_| Element::Level)?;
+            state = state.next(code);
+        }
     }
+    mark(meter, Element::Level, reader);
 
     // The zeros and runs of a block come to less than one refill.
     reader.refill();
@@ -72,31 +82,17 @@ pub(crate) fn read_levels(
     Ok((mask, count as u8))
 }
 
-/// Even codes are 1, 2, 3 and so on; odd ones are their negatives.
-#[inline(always)]
-fn level(code: u32) -> i32 {
-    let sign = (code as i32 & 1).wrapping_neg();
-    ((code as i32 / 2 + 1) ^ sign) - sign
-}
-
-#[inline(always)]
-fn checked_level(code: u32) -> Result<i16, Element> {
-    level(code).try_into().map_err(|_| Element::Level)
-}
-
-/// Reads any `levelCode`.
+/// Reads any `levelCode`. The 1 that ends the prefix is read with the suffix.
 #[inline(always)]
 fn read_code(reader: &mut MsbReader<'_>, suffix_len: u32) -> Result<u32, Element> {
-    let prefix = reader.buffer().leading_zeros();
-    if prefix < 14 {
-        return Ok(read_short_code(reader, prefix, suffix_len));
-    }
-    core::hint::cold_path();
     reader.refill();
     let prefix = reader.buffer().leading_zeros();
     match (prefix, suffix_len) {
         (14, 0) => Ok(14 + reader.read_buffered(19) as u32 % 16),
-        (..MAX_PLAIN_PREFIX, _) => Ok(read_short_code(reader, prefix, suffix_len)),
+        (..MAX_PLAIN_PREFIX, _) => {
+            let tail = reader.read_buffered(prefix + 1 + suffix_len) as u32;
+            Ok(tail + (prefix << suffix_len) - (1 << suffix_len))
+        }
         (..=MAX_PREFIX, _) => {
             let biased = reader.read_buffered(2 * prefix - 2) as u32;
             Ok(escape_start(suffix_len) + biased - ESCAPE_BIAS)
@@ -105,61 +101,35 @@ fn read_code(reader: &mut MsbReader<'_>, suffix_len: u32) -> Result<u32, Element
     }
 }
 
-/// A Rice code. The 1 that ends the prefix is read with the suffix, and counts as one step of it.
-#[inline(always)]
-fn read_short_code(reader: &mut MsbReader<'_>, prefix: u32, suffix_len: u32) -> u32 {
-    let len = prefix + 1 + suffix_len;
-    let tail = reader.buffer().wrapping_shr(len.wrapping_neg()) as u32;
-    reader.consume(len);
-    tail.wrapping_add(prefix.wrapping_sub(1) << suffix_len)
-}
-
-#[inline(always)]
-fn read_later_levels(
-    reader: &mut MsbReader<'_>,
-    mut suffix_len: u32,
-    levels: &mut [i16],
-) -> Result<(), Element> {
-    for slot in levels {
-        reader.refill();
-        let prefix = reader.buffer().leading_zeros();
-        *slot = if prefix < MAX_PLAIN_PREFIX {
-            level(read_short_code(reader, prefix, suffix_len)) as i16
-        } else {
-            core::hint::cold_path();
-            checked_level(read_code(reader, suffix_len)?)?
-        };
-        suffix_len += u32::from((prefix >= GROWING_PREFIX) & (suffix_len < MAX_SUFFIX_LEN));
-    }
-    Ok(())
-}
-
 #[inline(always)]
 fn place_levels(
     reader: &mut MsbReader<'_>,
     levels: &[i16],
-    mut zeros: u32,
+    zeros: u32,
     mut put: impl FnMut(usize, i16),
 ) -> Result<u16, Element> {
     let mut mask = 0u32;
-    let mut place = |index: u32, level| {
-        put(index as usize % 16, level);
+    let mut place = |index: usize, level| {
+        put(index % 16, level);
         mask |= 1 << index;
     };
-    let mut below = levels.len() as u32 - 1;
-    for &level in &levels[..below as usize] {
+    let (mut below, mut zeros) = (levels.len() - 1, zeros as usize % 16);
+    for &level in &levels[..below] {
         place(below + zeros, level);
         below -= 1;
-        let mut run = READ_RUN[zeros as usize % 16][(reader.buffer() >> 61) as usize];
-        if u32::from(run.value) > zeros {
+        let run = &READ_RUN[zeros][(reader.buffer() >> 61) as usize];
+        if run.zeros_left < 16 {
+            reader.consume(run.len.into());
+            zeros = run.zeros_left.into();
+        } else {
             core::hint::cold_path();
-            run = READ_LONG_RUN.decode(reader.buffer());
-            if u32::from(run.value) > zeros {
-                return Err(Element::RunBefore);
-            }
+            let run = READ_LONG_RUN.decode(reader.buffer());
+            reader.consume(run.len.into());
+            zeros = zeros
+                .checked_sub(run.value.into())
+                .ok_or(Element::RunBefore)?
+                % 16;
         }
-        reader.consume(run.len.into());
-        zeros -= u32::from(run.value);
     }
     place(zeros, levels[levels.len() - 1]);
     Ok(mask as u16)

@@ -1,6 +1,8 @@
 //! Look-up tables, built from the codewords while compiling.
 
 use super::codewords::{COEFF_TOKEN, RUN_BEFORE, TOTAL_ZEROS};
+use super::write::level_codeword;
+use super::{LevelState, code_of, level_of};
 
 /// Some bits, as a number.
 #[derive(Clone, Copy)]
@@ -113,23 +115,109 @@ macro_rules! tables {
 }
 
 /// A token's value is four times the number of coefficients, plus the trailing ones.
-pub(super) static READ_TOKEN: [DecodeTable<512>; 5] = tables!(DecodeTable, COEFF_TOKEN, 0);
-pub(super) static WRITE_TOKEN: [EncodeTable<128>; 5] = tables!(EncodeTable, COEFF_TOKEN, 0);
-pub(super) static READ_ZEROS: [DecodeTable<64>; 18] = tables!(DecodeTable, TOTAL_ZEROS, 0);
-pub(super) static WRITE_ZEROS: [EncodeTable<16>; 18] = tables!(EncodeTable, TOTAL_ZEROS, 0);
+pub(super) const READ_TOKEN: &[DecodeTable<512>; 5] = &tables!(DecodeTable, COEFF_TOKEN, 0);
+pub(super) const WRITE_TOKEN: &[EncodeTable<128>; 5] = &tables!(EncodeTable, COEFF_TOKEN, 0);
+pub(super) const READ_ZEROS: &[DecodeTable<64>; 18] = &tables!(DecodeTable, TOTAL_ZEROS, 0);
+pub(super) const WRITE_ZEROS: &[EncodeTable<16>; 18] = &tables!(EncodeTable, TOTAL_ZEROS, 0);
 /// With no zeros left, a run has an empty codeword, which spares the loops a test.
-pub(super) static WRITE_RUN: [EncodeTable<16>; 8] = tables!(EncodeTable, RUN_BEFORE, 1);
-pub(super) static READ_LONG_RUN: DecodeTable<64> = DecodeTable::new(RUN_BEFORE[6]);
+pub(super) const WRITE_RUN: &[EncodeTable<16>; 8] = &tables!(EncodeTable, RUN_BEFORE, 1);
+pub(super) const READ_LONG_RUN: &DecodeTable<64> = &DecodeTable::new(RUN_BEFORE[6]);
 
-/// Runs by zeros left and the next three bits, which is enough for all but runs above six.
-pub(super) static READ_RUN: [[Entry; 8]; 16] = {
+/// A `run_before`, as the zeros that are left after it and the length of its codeword.
+#[derive(Clone, Copy)]
+pub(super) struct Run {
+    pub(super) zeros_left: u8,
+    pub(super) len: u8,
+}
+
+/// Runs by zeros left and the next three bits. For runs above six, `zeros_left` is out of range.
+pub(super) const READ_RUN: &[[Run; 8]; 16] = &{
     let by_zeros_left: [DecodeTable<64>; 8] = tables!(DecodeTable, RUN_BEFORE, 1);
-    let mut entries = [[Entry { value: 0, len: 0 }; 8]; 16];
+    let mut runs = [[Run {
+        zeros_left: 0,
+        len: 0,
+    }; 8]; 16];
     let mut index = 8;
     while index < 16 * 8 {
-        let table = &by_zeros_left[if index / 8 < 7 { index / 8 } else { 7 }];
-        entries[index / 8][index % 8] = table.0[DecodeTable::<64>::index((index as u64) << 61)];
+        let zeros = index / 8;
+        let table = &by_zeros_left[if zeros < 7 { zeros } else { 7 }];
+        let Entry { value, len } = table.0[DecodeTable::<64>::index((index as u64) << 61)];
+        let zeros_left = if len == 0 {
+            u8::MAX
+        } else {
+            zeros as u8 - value
+        };
+        runs[zeros][index % 8] = Run { zeros_left, len };
         index += 1;
     }
-    entries
+    runs
+};
+
+/// A level, the length of its codeword and the state after it.
+#[derive(Clone, Copy)]
+#[repr(align(4))]
+pub(super) struct ReadLevel {
+    pub(super) level: i16,
+    pub(super) len: u8,
+    pub(super) next: LevelState,
+}
+
+/// Levels by state and the next eight bits. Longer ones have a length that no buffer holds.
+pub(super) const READ_LEVEL: &[[ReadLevel; 256]; LevelState::COUNT] = &{
+    let longer = ReadLevel {
+        level: 0,
+        len: u8::MAX,
+        next: LevelState(0),
+    };
+    let mut table = [[longer; 256]; LevelState::COUNT];
+    let mut index = 0;
+    while index < 256 * LevelState::COUNT {
+        let (state, bits) = (LevelState((index / 256) as u8), index as u8);
+        let (prefix, suffix_len) = (bits.leading_zeros(), state.suffix_len());
+        let len = prefix + 1 + suffix_len;
+        if len <= 8 {
+            let suffix = (bits as u32 >> (8 - len)) % (1 << suffix_len);
+            let code = (prefix << suffix_len) + suffix + state.offset();
+            table[index / 256][index % 256] = ReadLevel {
+                level: level_of(code) as i16,
+                len: len as u8,
+                next: state.next(code),
+            };
+        }
+        index += 1;
+    }
+    table
+};
+
+/// A level's codeword and the state after it.
+#[derive(Clone, Copy)]
+#[repr(align(4))]
+pub(super) struct WriteLevel {
+    pub(super) bits: u16,
+    pub(super) len: u8,
+    pub(super) next: LevelState,
+}
+
+/// The levels from -32 to 31, by state.
+pub(super) const WRITE_LEVEL: &[[WriteLevel; 64]; LevelState::COUNT] = &{
+    let impossible = WriteLevel {
+        bits: 0,
+        len: 0,
+        next: LevelState(0),
+    };
+    let mut table = [[impossible; 64]; LevelState::COUNT];
+    let mut index = 0;
+    while index < 64 * LevelState::COUNT {
+        let (state, level) = (LevelState((index / 64) as u8), (index % 64) as i16 - 32);
+        if level != 0 && code_of(level) >= state.offset() {
+            let Codeword { bits, len } = level_codeword(code_of(level), state);
+            table[index / 64][index % 64] = WriteLevel {
+                bits: bits as u16,
+                len: len as u8,
+                next: state.next(code_of(level)),
+            };
+        }
+        index += 1;
+    }
+    table
 };

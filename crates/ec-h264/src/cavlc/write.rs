@@ -2,33 +2,24 @@
 
 use ec_bits::MsbWriter;
 
-use super::tables::{Codeword, WRITE_RUN, WRITE_TOKEN, WRITE_ZEROS};
-use super::{
-    ESCAPE_BIAS, MAX_PLAIN_PREFIX, Shape, escape_start, first_code_offset, first_suffix_len,
-    next_suffix_len, run_table,
-};
+use super::tables::{Codeword, WRITE_LEVEL, WRITE_RUN, WRITE_TOKEN, WRITE_ZEROS};
+use super::{ESCAPE_BIAS, LevelState, MAX_PLAIN_PREFIX, Shape, code_of, escape_start, run_table};
+use crate::macroblock::ones_from_top;
 
 /// The bits of the longest level that every profile allows.
 const MAX_PLAIN_LEVEL_BITS: u32 = MAX_PLAIN_PREFIX + 1 + 12;
 
-/// `levelCode`.
-#[inline(always)]
-pub(super) fn level_code(level: i16) -> u32 {
-    2 * u32::from(level.unsigned_abs()) - 1 - u32::from(level > 0)
-}
-
 /// A level's prefix, the 1 that ends it, and its suffix.
 #[inline(always)]
-pub(super) fn level_codeword(code: u32, suffix_len: u32) -> Codeword {
+pub(super) const fn level_codeword(code: u32, state: LevelState) -> Codeword {
+    let (code, suffix_len) = (code - state.offset(), state.suffix_len());
     let prefix = code >> suffix_len;
     let (bits, len) = if prefix < 14 || (prefix == 14 && suffix_len > 0) {
         let tail = code.wrapping_sub(prefix.wrapping_sub(1) << suffix_len);
         (tail, prefix + 1 + suffix_len)
     } else if code < escape_start(suffix_len) {
-        core::hint::cold_path();
         (16 + code - 14, 19)
     } else {
-        core::hint::cold_path();
         let biased = code - escape_start(suffix_len) + ESCAPE_BIAS;
         (biased, 2 * biased.ilog2() + 4)
     };
@@ -50,14 +41,13 @@ pub(crate) fn write_levels(
         return false;
     }
     let count = mask.count_ones();
-    let mut codes = [u32::MAX; 16];
-    let (runs, runs_len) = gather(shape, mask, |rank, index| {
-        codes[rank % 16] = level_code(get(index));
-    });
+    let mut levels = [i16::MAX; 16];
+    let (runs, runs_len) = gather(shape, mask, |rank, index| levels[rank % 16] = get(index));
 
-    let is_one = |rank: usize| u32::from(codes[rank] < 2);
+    let is_one = |rank: usize| u32::from(levels[rank].wrapping_add(1) as u16 <= 2);
     let trailing_ones = (is_one(0) | is_one(1) << 1 | is_one(2) << 2).trailing_ones();
-    let signs = ((codes[0] & 1) << 2 | (codes[1] & 1) << 1 | codes[2] & 1) >> (3 - trailing_ones);
+    let sign = |rank: usize| u32::from(levels[rank] < 0);
+    let signs = (sign(0) << 2 | sign(1) << 1 | sign(2)) >> (3 - trailing_ones);
     let token = tokens.encode(4 * count + trailing_ones);
     let (bits, len) = (
         token.bits << trailing_ones | signs,
@@ -65,13 +55,19 @@ pub(crate) fn write_levels(
     );
     write(writer, Codeword { bits, len });
 
-    let mut suffix_len = first_suffix_len(count, trailing_ones);
-    let (mut offset, mut needs_high_profile) = (first_code_offset(trailing_ones), false);
-    for &code in &codes[trailing_ones as usize..count as usize] {
-        let codeword = level_codeword(code - core::mem::take(&mut offset), suffix_len);
-        needs_high_profile |= codeword.len > MAX_PLAIN_LEVEL_BITS;
-        write(writer, codeword);
-        suffix_len = next_suffix_len(suffix_len, code);
+    let (mut state, mut needs_high_profile) = (LevelState::first(count, trailing_ones), false);
+    for &level in &levels[trailing_ones as usize..count as usize] {
+        if let Some(entry) = WRITE_LEVEL[state.index()].get((i32::from(level) + 32) as usize) {
+            writer.write_buffered(entry.bits.into(), entry.len.into());
+            state = entry.next;
+        } else {
+            core::hint::cold_path();
+            let codeword = level_codeword(code_of(level), state);
+            needs_high_profile |= codeword.len > MAX_PLAIN_LEVEL_BITS;
+            writer.write_buffered(codeword.bits.into(), codeword.len);
+            state = state.next(code_of(level));
+        }
+        writer.flush();
     }
     writer.write_buffered(runs, runs_len);
     writer.flush();
@@ -81,8 +77,8 @@ pub(crate) fn write_levels(
 /// Visits the indices in `mask` from the top, and returns the bits of `total_zeros` and the runs.
 #[inline(always)]
 fn gather(shape: Shape, mask: u16, mut visit: impl FnMut(usize, usize)) -> (u64, u32) {
-    let (count, mut mask) = (mask.count_ones(), u32::from(mask));
-    let mut index = (mask | 1).ilog2();
+    let (count, mut indices) = (mask.count_ones(), ones_from_top(mask.into()));
+    let mut index = indices.next().unwrap_or(0) as u32;
     let mut zeros = index + 1 - count;
     let (mut bits, mut len) = (0, 0);
     if count < shape.len {
@@ -90,9 +86,8 @@ fn gather(shape: Shape, mask: u16, mut visit: impl FnMut(usize, usize)) -> (u64,
         (bits, len) = (u64::from(codeword.bits), codeword.len);
     }
     visit(0, index as usize % 16);
-    for rank in 1..count as usize {
-        mask ^= 1 << index;
-        let next = (mask | 1).ilog2();
+    for (rank, next) in (1..).zip(indices) {
+        let next = next as u32;
         let run = index - next - 1;
         let codeword = WRITE_RUN[run_table(zeros)].encode(run);
         (bits, len) = (

@@ -126,3 +126,18 @@ pub(crate) fn ones(mut bits: u32) -> impl Iterator<Item = usize> {
         },
     )
 }
+
+/// The indices of the 1 bits of `bits`, from the highest. It walks by leading zeros, because
+/// `ilog2` compiles to an instruction that is slow on AMD processors.
+#[inline(always)]
+pub(crate) fn ones_from_top(mut bits: u64) -> impl Iterator<Item = usize> {
+    let mut index = 63;
+    core::iter::from_fn(
+        #[inline(always)]
+        move || {
+            let zeros = core::num::NonZero::new(bits)?.leading_zeros();
+            (bits, index) = (bits << zeros & u64::MAX >> 1, index - zeros as usize);
+            Some(index)
+        },
+    )
+}

@@ -31,7 +31,7 @@ impl Encoder {
     ///
     /// [`Error::Invalid`] if a parameter is out of range.
     pub fn new(parameters: &Parameters) -> Result<Self, Error> {
-        Self::reusing(parameters, &mut BinBuffer::default())
+        Self::reusing(parameters, &mut None)
     }
 
     /// Adds the next macroblock; skipped ones count too.
@@ -57,15 +57,21 @@ impl Encoder {
     ///
     /// [`Error::Invalid`] if it has no macroblock.
     pub fn finish(self) -> Result<SliceData, Error> {
-        self.finish_returning(&mut BinBuffer::default())
+        self.finish_returning(&mut None)
     }
 
     /// Starts a slice with the memory that an earlier one has left in `spare`.
-    pub(crate) fn reusing(parameters: &Parameters, spare: &mut BinBuffer) -> Result<Self, Error> {
+    pub(crate) fn reusing(
+        parameters: &Parameters,
+        spare: &mut Option<BinBuffer>,
+    ) -> Result<Self, Error> {
         parameters.check()?;
         let elements = match parameters.coder {
             Coder::Cavlc => Elements::Cavlc(cavlc::Writer::default()),
-            Coder::Cabac => Elements::Cabac(cabac::Writer::new(parameters, core::mem::take(spare))),
+            Coder::Cabac => Elements::Cabac(cabac::Writer::new(
+                parameters,
+                spare.take().unwrap_or_default(),
+            )),
         };
         Ok(Self {
             elements,
@@ -76,7 +82,10 @@ impl Encoder {
         })
     }
 
-    pub(crate) fn finish_returning(self, spare: &mut BinBuffer) -> Result<SliceData, Error> {
+    pub(crate) fn finish_returning(
+        self,
+        spare: &mut Option<BinBuffer>,
+    ) -> Result<SliceData, Error> {
         if self.address == self.parameters.first_macroblock {
             return Err(Error::Invalid("slice: it has no macroblock"));
         }

@@ -68,7 +68,7 @@ impl Transcoder {
             stream: Stream::new(options.limits),
             rewriter: Rewriter {
                 options: *options,
-                spares: vec![BinBuffer::default(); options.threads],
+                spares: vec![None; options.threads],
                 queue: Vec::new(),
                 queued_bytes: 0,
                 copied: Vec::new(),
@@ -124,7 +124,7 @@ struct Queued {
 #[derive(Clone, Debug)]
 struct Rewriter {
     options: Options,
-    spares: Vec<BinBuffer>,
+    spares: Vec<Option<BinBuffer>>,
     queue: Vec<Queued>,
     queued_bytes: usize,
     /// The output that follows the queue.

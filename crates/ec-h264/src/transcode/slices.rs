@@ -15,7 +15,11 @@ pub(super) struct Recoded {
     pub(super) end: u32,
 }
 
-fn recode(slice: &Slice, options: &Options, spare: &mut BinBuffer) -> Result<Recoded, Error> {
+fn recode(
+    slice: &Slice,
+    options: &Options,
+    spare: &mut Option<BinBuffer>,
+) -> Result<Recoded, Error> {
     let source = slice.parameters();
     if source.slice_type == SliceType::B && slice.sps.must_set_inference() {
         return Err(Error::Invalid("slice_type: Baseline has no B slices"));
@@ -39,8 +43,9 @@ fn recode(slice: &Slice, options: &Options, spare: &mut BinBuffer) -> Result<Rec
     if data.needs_high_profile() && !slice.sps.is_high() && !options.high_profile {
         return Err(Error::NeedsHighProfile);
     }
-    let mut payload = Vec::new();
-    nal::escape(&slice.with_data(&data), &mut payload);
+    let rbsp = slice.with_data(&data);
+    let mut payload = Vec::with_capacity(rbsp.len() + rbsp.len() / 64);
+    nal::escape(&rbsp, &mut payload);
     Ok(Recoded {
         payload,
         bins: data.bins(),
@@ -52,7 +57,7 @@ fn recode(slice: &Slice, options: &Options, spare: &mut BinBuffer) -> Result<Rec
 pub(super) fn recode_all(
     slices: &[&Slice],
     options: &Options,
-    spares: &mut [BinBuffer],
+    spares: &mut [Option<BinBuffer>],
 ) -> Vec<Result<Recoded, Error>> {
     #[cfg(feature = "std")]
     if slices.len().min(spares.len()) > 1 {
@@ -66,7 +71,7 @@ pub(super) fn recode_all(
 fn recode_in_parallel(
     slices: &[&Slice],
     options: &Options,
-    spares: &mut [BinBuffer],
+    spares: &mut [Option<BinBuffer>],
 ) -> Vec<Result<Recoded, Error>> {
     use core::sync::atomic::{AtomicUsize, Ordering};
     use std::{sync::OnceLock, thread};
@@ -76,7 +81,7 @@ fn recode_in_parallel(
     order.sort_by_key(|&index| core::cmp::Reverse(slices[index].data().remaining()));
     let results: Vec<_> = slices.iter().map(|_| OnceLock::new()).collect();
     let taken = AtomicUsize::new(0);
-    let work = |spare: &mut BinBuffer| {
+    let work = |spare: &mut Option<BinBuffer>| {
         while let Some(&index) = order.get(taken.fetch_add(1, Ordering::Relaxed)) {
             results[index].get_or_init(|| recode(slices[index], options, spare));
         }

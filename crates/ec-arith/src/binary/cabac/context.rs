@@ -30,7 +30,7 @@ pub(super) const STATE_AFTER_LPS: [u8; 64] = [
     33, 33, 34, 34, 35, 35, 35, 36, 36, 36, 37, 37, 37, 38, 38, 63,
 ];
 
-/// Costs and fine positions count in this fraction of a bit.
+/// [`Decoder::information`](super::Decoder::information) counts in this fraction of a bit.
 pub const UNITS_PER_BIT: u32 = 1 << 16;
 
 /// Both coders keep the nine bits of the range at the top of a word, where counting
@@ -82,19 +82,14 @@ impl Context {
 
     /// Learns from `bit`, as coding it would.
     #[inline(always)]
-    pub fn update(&mut self, bit: bool) {
+    pub(super) fn update(&mut self, bit: bool) {
         *self = NEXT[self.event(bit)];
     }
 
-    /// The average cost of coding `bit` now, in [`UNITS_PER_BIT`].
+    /// An index into the tables: this state and the bin that meets it.
     #[inline(always)]
-    pub fn cost(self, bit: bool) -> u32 {
-        COST[self.event(bit)]
-    }
-
-    #[inline(always)]
-    pub(super) fn event(self, bit: bool) -> usize {
-        usize::from(self.0 | u8::from(bit))
+    pub(super) const fn event(self, bit: bool) -> usize {
+        (self.0 | bit as u8) as usize
     }
 }
 
@@ -164,17 +159,3 @@ pub(super) const LOG2: [u32; 512] = {
     }
     table
 };
-
-/// Averages over the ranges, each of which turns up in inverse proportion to its size.
-const COST: [u32; 256] = by_event!(0, |event| {
-    let (mut sum, mut weights, mut range) = (0, 0, 256);
-    while range <= 510 {
-        let lps = LPS_RANGE[event >> 2][range >> 6 & 3] as usize;
-        let left = if is_lps(event) { lps } else { range - lps };
-        let weight = (1 << 20) / range as u64;
-        sum += weight * (LOG2[range] - LOG2[left]) as u64;
-        weights += weight;
-        range += 1;
-    }
-    (sum / weights) as u32
-});

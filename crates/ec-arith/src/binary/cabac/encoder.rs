@@ -5,77 +5,12 @@
 
 use alloc::vec::Vec;
 
-use ec_bits::cpu::Simd;
-
 use super::context::{
-    FIRST_RANGE, NEXT, RANGE_MASK, RANGE_SHIFT, by_event, is_lps, pack_widths, select_width,
+    FIRST_RANGE, RANGE_MASK, RANGE_SHIFT, by_event, is_lps, pack_widths, select_width,
 };
 use super::{Binarization, Context, Place};
 use crate::Error;
 use crate::binary::{BinaryEncoder, carry};
-
-/// One bin, with the number of its context in a [`ContextSet`].
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[repr(transparent)]
-pub struct Bin(u16);
-
-impl Bin {
-    const BYPASS: usize = ContextSet::LEN;
-    const TERMINATE: usize = ContextSet::LEN + 1;
-
-    /// A terminate bin of 0. A 1 ends the codeword: see [`Encoder::encode_terminate`].
-    pub const CONTINUE: Self = Self((Self::TERMINATE as u16) << 1);
-
-    /// A decision in context number `context`, taken modulo [`ContextSet::LEN`].
-    #[inline(always)]
-    pub const fn decision(context: usize, bit: bool) -> Self {
-        Self(((context % ContextSet::LEN) as u16) << 1 | bit as u16)
-    }
-
-    /// A bypass bin.
-    #[inline(always)]
-    pub const fn bypass(bit: bool) -> Self {
-        Self((Self::BYPASS as u16) << 1 | bit as u16)
-    }
-
-    /// The number of a decision's context. Other bins give [`ContextSet::LEN`] or one more.
-    #[inline(always)]
-    pub const fn context(self) -> usize {
-        (self.0 >> 1) as usize % ContextSet::SLOTS
-    }
-
-    /// The bin's value.
-    #[inline(always)]
-    pub const fn bit(self) -> bool {
-        self.0 & 1 != 0
-    }
-}
-
-/// The numbered contexts that [`Bin`]s refer to.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct ContextSet([Context; Self::SLOTS]);
-
-impl ContextSet {
-    /// How many contexts there are: enough for every profile of H.264 and HEVC.
-    pub const LEN: usize = 1024;
-    /// With room for the two fixed states, and a power of two, which spares bounds checks.
-    const SLOTS: usize = 2 * Self::LEN;
-
-    /// Numbers `contexts` from 0. Any beyond [`LEN`](Self::LEN) are left out.
-    pub fn new(contexts: &[Context]) -> Self {
-        let mut slots = [Context::default(); Self::SLOTS];
-        let len = contexts.len().min(Self::LEN);
-        slots[..len].copy_from_slice(&contexts[..len]);
-        slots[Bin::BYPASS] = Context::BYPASS;
-        slots[Bin::TERMINATE] = Context::TERMINATE;
-        Self(slots)
-    }
-
-    /// The contexts as they are now.
-    pub fn contexts(&self) -> &[Context] {
-        &self.0[..Self::LEN]
-    }
-}
 
 /// What an event does: `range = (range & kept) + width`, and `low += (range - width) & skipped`
 /// after a shift by `doubling`.
@@ -84,55 +19,63 @@ struct Steps {
     kept: [u64; 256],
     skipped: [u64; 256],
     doubling: [u8; 256],
-    next: [Context; 256],
 }
 
-const fn is_bypass(event: usize) -> bool {
-    event >= 254
+/// A terminate bin of 1 needs no row, so its event is free to mean that nothing happens.
+pub(super) const IDLE: u8 = Context::TERMINATE.event(true) as u8;
+
+const fn splits(event: usize) -> bool {
+    event < IDLE as usize
 }
 
 static STEPS: Steps = Steps {
-    widths: by_event!(0, |event| match (is_bypass(event), is_lps(event)) {
-        (true, _) => 0,
+    widths: by_event!(0, |event| match (splits(event), is_lps(event)) {
+        (false, _) => 0,
         (_, true) => pack_widths(event >> 2, 1),
         (_, false) => pack_widths(event >> 2, -1),
     }),
-    kept: by_event!(0, |event| match is_lps(event) && !is_bypass(event) {
-        true => 0,
-        false => u64::MAX,
+    kept: by_event!(0, |event| mask(!(splits(event) && is_lps(event)))),
+    skipped: by_event!(0, |event| match splits(event) {
+        true => mask(is_lps(event)),
+        false => mask(event == Context::BYPASS.event(true)),
     }),
-    skipped: by_event!(0, |event| match (is_bypass(event), is_lps(event)) {
-        (true, _) => (event as u64 & 1).wrapping_neg(),
-        (_, lps) => (lps as u64).wrapping_neg(),
-    }),
-    doubling: by_event!(0, |event| is_bypass(event) as u8),
-    next: NEXT,
+    doubling: by_event!(0, |event| (event > IDLE as usize) as u8),
 };
+
+const fn mask(condition: bool) -> u64 {
+    (condition as u64).wrapping_neg()
+}
 
 /// Finished bits stay in the register until this many more follow, which makes carries rare.
 const HELD_BITS: u32 = 10;
-/// A bin adds six bits at most, so this many fit in the register between flushes.
-const BINS_PER_FLUSH: usize = 6;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-struct Interval {
+pub(super) struct Interval {
     /// The bottom of the interval: `pending + 9` bits and perhaps a carry.
-    low: u64,
+    pub(super) low: u64,
     range: u64,
-    pending: u32,
+    pub(super) pending: u32,
 }
 
 impl Interval {
-    const START: Self = Self {
-        low: 0,
-        range: FIRST_RANGE,
-        pending: 0,
-    };
+    const START: Self = Self::with_range((FIRST_RANGE >> RANGE_SHIFT) as u32);
 
     #[inline(always)]
-    fn narrow(&mut self, context: &mut Context, bit: bool) {
-        let event = context.event(bit);
-        *context = STEPS.next[event];
+    pub(super) const fn with_range(range: u32) -> Self {
+        Self {
+            low: 0,
+            range: (range as u64) << RANGE_SHIFT,
+            pending: 0,
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn range(&self) -> u32 {
+        (self.range >> RANGE_SHIFT) as u32
+    }
+
+    #[inline(always)]
+    pub(super) fn narrow(&mut self, event: usize) {
         // The widths that trail the chosen one start seven bits below it. They never reach the
         // nine that count, so masking them can wait until it holds nothing up.
         let width = select_width(STEPS.widths[event], self.range);
@@ -143,20 +86,42 @@ impl Interval {
         self.range = (range & RANGE_MASK) << shift;
         self.pending += doubling + shift;
     }
+}
 
-    /// Moves whole bytes to `output[len..]`, which must have room for eight; returns the new length.
+/// Adds to the bottom of an encoder's interval, and moves finished bytes out without a branch.
+pub(super) struct Sum<'a> {
+    encoder: &'a mut Encoder,
+    /// Copies that can live in registers. `bytes` has room beyond `len`.
+    interval: Interval,
+    bytes: Vec<u8>,
+    len: usize,
+}
+
+impl Sum<'_> {
+    /// What the register has room for, beside the range, a carry and the bits held back.
+    pub(super) const MAX_SHIFT: u32 = 63 - 9 - 1 - (HELD_BITS + 7);
+
     #[inline(always)]
-    fn flush(&mut self, output: &mut [u8], len: usize) -> usize {
-        let count = self.pending.saturating_sub(HELD_BITS) & !7;
-        self.pending -= count;
-        let top = self.low >> (self.pending + 9);
-        self.low ^= top << (self.pending + 9);
+    pub(super) fn add(&mut self, addend: u64, shift: u32) {
+        let Interval { low, pending, .. } = &mut self.interval;
+        *low = (*low << shift) + addend;
+        let count = (*pending + shift).saturating_sub(HELD_BITS) & !7;
+        *pending = *pending + shift - count;
+        let top = *low >> (*pending + 9);
+        *low &= !(u64::MAX << (*pending + 9));
         if top >> count != 0 {
             core::hint::cold_path();
-            carry::propagate(&mut output[..len]);
+            carry::propagate(&mut self.bytes[..self.len]);
         }
-        output[len..len + 8].copy_from_slice(&top.wrapping_shl(64 - count).to_be_bytes());
-        len + count as usize / 8
+        let word = top.wrapping_shl(64 - count).to_be_bytes();
+        self.bytes[self.len..self.len + 8].copy_from_slice(&word);
+        self.len += count as usize / 8;
+    }
+
+    #[inline(always)]
+    pub(super) fn finish(mut self) {
+        self.bytes.truncate(self.len);
+        (self.encoder.interval, self.encoder.bytes) = (self.interval, self.bytes);
     }
 }
 
@@ -234,52 +199,30 @@ impl Encoder {
         })
     }
 
-    /// Codes many bins, with the same result as one call for each.
-    pub fn encode_bins(&mut self, contexts: &mut ContextSet, bins: &[Bin]) {
-        let simd = Simd::best();
-        self.flush();
-        for batch in bins.chunks(BINS_PER_FLUSH * 512) {
-            let start = self.bytes.len();
-            self.bytes.resize(start + batch.len() + 16, 0);
-            let (interval, output) = (&mut self.interval, &mut self.bytes[..]);
-            let end = simd.run_scalar(
-                #[inline(always)]
-                || encode_batch(interval, contexts, batch, output, start),
-            );
-            self.bytes.truncate(end);
+    pub(super) fn range(&self) -> u32 {
+        self.interval.range()
+    }
+
+    /// Prepares to add the effect of `bins` bins, which end with `range`.
+    #[inline(always)]
+    pub(super) fn sum(&mut self, bins: usize, range: u32) -> Sum<'_> {
+        let (mut bytes, mut interval) = (core::mem::take(&mut self.bytes), self.interval);
+        let len = bytes.len();
+        bytes.resize(len + bins + 16, 0);
+        interval.range = Interval::with_range(range).range;
+        Sum {
+            encoder: self,
+            interval,
+            bytes,
+            len,
         }
     }
 
     fn flush(&mut self) {
-        let start = self.bytes.len();
-        self.bytes.extend([0; 8]);
-        let end = self.interval.flush(&mut self.bytes, start);
-        self.bytes.truncate(end);
+        let mut sum = self.sum(0, self.range());
+        sum.add(0, 0);
+        sum.finish();
     }
-}
-
-#[inline(always)]
-fn encode_batch(
-    saved: &mut Interval,
-    contexts: &mut ContextSet,
-    bins: &[Bin],
-    output: &mut [u8],
-    mut len: usize,
-) -> usize {
-    let mut interval = *saved;
-    let (groups, rest) = bins.as_chunks::<BINS_PER_FLUSH>();
-    for group in groups {
-        for bin in group {
-            interval.narrow(&mut contexts.0[bin.context()], bin.bit());
-        }
-        len = interval.flush(output, len);
-    }
-    for bin in rest {
-        interval.narrow(&mut contexts.0[bin.context()], bin.bit());
-    }
-    len = interval.flush(output, len);
-    *saved = interval;
-    len
 }
 
 impl BinaryEncoder for Encoder {
@@ -287,7 +230,8 @@ impl BinaryEncoder for Encoder {
 
     #[inline]
     fn encode(&mut self, context: &mut Context, bit: bool) {
-        self.interval.narrow(context, bit);
+        self.interval.narrow(context.event(bit));
+        context.update(bit);
         if self.interval.pending >= 48 {
             self.flush();
         }

@@ -25,9 +25,10 @@
 //! # Ok::<(), ec_arith::Error>(())
 //! ```
 //!
-//! The fastest way to encode is to collect [`Bin`]s and pass them to [`Encoder::encode_bins`],
-//! which has no branch that depends on them.
+//! The fastest way to encode is to collect [`Bin`]s and pass them to a [`BatchEncoder`], which
+//! can also choose among the three sets of starting states that a slice may have.
 
+mod batch;
 mod binarization;
 mod context;
 mod decoder;
@@ -35,7 +36,8 @@ mod encoder;
 #[cfg(test)]
 mod tests;
 
+pub use batch::{BatchEncoder, Bin};
 pub use binarization::{Binarization, Place};
 pub use context::{Context, UNITS_PER_BIT};
 pub use decoder::Decoder;
-pub use encoder::{Bin, ContextSet, Encoder};
+pub use encoder::Encoder;

@@ -1,6 +1,7 @@
 use alloc::string::String;
 use alloc::vec::Vec;
 
+use ec_bits::cpu::Simd;
 use quickcheck::{Gen, QuickCheck};
 
 use super::context::{LPS_RANGE, STATE_AFTER_LPS};
@@ -90,11 +91,14 @@ impl Oracle {
 fn assert_matches_oracle(start: &[Context], bins: &[Bin]) {
     let expected = Oracle::encode(start, bins);
 
-    let (mut batched, mut set) = (Encoder::new(), ContextSet::new(start));
-    let (first, second) = bins.split_at(bins.len() / 3);
-    batched.encode_bins(&mut set, first);
-    batched.encode_bins(&mut set, second);
-    assert_eq!(batched.finish(), expected);
+    for simd in Simd::available() {
+        let mut batched = BatchEncoder::with_simd(simd);
+        batched.start(start);
+        let (first, second) = bins.split_at(bins.len() / 3);
+        batched.encode(first);
+        batched.encode(second);
+        assert!(batched.finish().0 == expected, "{simd:?}");
+    }
 
     let (mut encoder, mut written) = (Encoder::new(), start.to_vec());
     let (mut decoder, mut read) = (Decoder::new(&expected), start.to_vec());
@@ -114,7 +118,6 @@ fn assert_matches_oracle(start: &[Context], bins: &[Bin]) {
     assert!(decoder.decode_terminate());
     assert!(decoder.finish().unwrap().is_empty());
     assert_eq!(encoder.finish(), expected);
-    assert_eq!(set.contexts()[..start.len()], read);
 }
 
 #[test]
@@ -136,7 +139,7 @@ fn every_path_matches_the_flowcharts() {
 #[test]
 fn the_costliest_bins_fit_the_register() {
     let contexts = [Context::new(0, 1, 0); 1000];
-    let bins: Vec<_> = (0..1000).map(|index| Bin::decision(index, true)).collect();
+    let bins: Vec<_> = (0..5000).map(|i| Bin::decision(i % 1000, true)).collect();
     assert_matches_oracle(&contexts, &bins);
 }
 
@@ -182,15 +185,74 @@ fn initialisation_rounds_down_and_clamps() {
     assert_eq!(start(16, 0, 99), start(16, 0, 51));
 }
 
+/// Bins in `contexts` contexts, the later ones ever rarer, each with odds of its own.
+fn skewed_bins(mut seed: u32, contexts: u32, len: usize) -> Vec<Bin> {
+    let bin = |_| {
+        seed = seed.wrapping_mul(747_796_405).wrapping_add(1);
+        let context = (seed >> 8 & 0xFF).pow(3) * contexts / (1 << 24);
+        Bin::decision(context as usize, seed >> 24 < context * 37 % 256)
+    };
+    (0..len).map(bin).collect()
+}
+
 #[test]
-fn costs_follow_the_design_probabilities() {
-    for n in 1..=63 {
-        let context = Context::new(0, n, 0);
-        let lps = 0.5 * (0.01875f64 / 0.5).powf(f64::from(context.state()) / 63.0);
-        let bits = |bit| f64::from(context.cost(bit)) / f64::from(UNITS_PER_BIT);
-        assert!((bits(true) + lps.log2()).abs() < 0.06, "{n}");
-        assert!((bits(false) + (1.0 - lps).log2()).abs() < 0.06, "{n}");
+fn long_streams_match_the_flowcharts() {
+    // One context alone is nearly certain, so that ranges never meet.
+    for contexts in [1, 300] {
+        let bins = skewed_bins(1, contexts, 100_003);
+        assert_matches_oracle(&[Context::default(); 300], &bins);
     }
+}
+
+#[test]
+fn the_chosen_start_is_the_shortest_of_the_three() {
+    let mut winners = [0; 3];
+    for seed in 0..30 {
+        let starts = [0, 1, 2].map(|choice| -> Vec<_> {
+            let n = |index: u32| (index + seed).pow(3) * (7 + 4 * choice) % 40 + 44;
+            (0..90).map(|i| Context::new(0, n(i) as i8, 0)).collect()
+        });
+        let bins = skewed_bins(seed, 90, 1 + 23 * (seed * seed) as usize);
+        let code = |encoder: &mut BatchEncoder| {
+            for (index, part) in bins.chunks(7001).enumerate() {
+                encoder.encode_raw(&[9, 0, 0][..index]);
+                encoder.encode(part);
+            }
+            encoder.finish()
+        };
+        for mut encoder in Simd::available().map(BatchEncoder::with_simd) {
+            let each = [0, 1, 2].map(|choice| {
+                encoder.start(&starts[choice]);
+                (code(&mut encoder).0, choice)
+            });
+            let best = each.into_iter().min_by_key(|(bytes, _)| bytes.len());
+            encoder.start_with_choice([&starts[0], &starts[1], &starts[2]]);
+            let chosen = code(&mut encoder);
+            winners[chosen.1] += 1;
+            assert!(Some(chosen) == best, "{seed}");
+        }
+    }
+    assert!(!winners.contains(&0), "{winners:?}");
+}
+
+#[test]
+fn a_choice_made_early_holds_for_the_rest() {
+    let starts = [1, 64, 126].map(|n| [Context::new(0, n, 0); 3]);
+    let code = |encoder: &mut BatchEncoder| {
+        encoder.encode(&[Bin::decision(0, true); 50]);
+        (0..1 << 12).for_each(|_| encoder.encode(&[Bin::bypass(true); 1 << 12]));
+        encoder.encode(&[Bin::decision(1, false); 500]);
+        encoder.finish()
+    };
+    let mut encoder = BatchEncoder::new();
+    encoder.start_with_choice([&starts[0], &starts[1], &starts[2]]);
+    let (bytes, choice) = code(&mut encoder);
+    encoder.start(&starts[2]);
+    assert!(choice == 2 && bytes == code(&mut encoder).0);
+}
+
+#[test]
+fn a_bypass_bin_is_one_bit_of_information() {
     let mut decoder = Decoder::new(&[1, 2, 3]);
     let before = decoder.information();
     decoder.decode_bypass();

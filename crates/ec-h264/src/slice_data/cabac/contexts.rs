@@ -183,43 +183,37 @@ pub(super) const fn significance(category: Category, index: usize) -> (usize, us
     (105 + offset, 166 + offset)
 }
 
-/// The contexts of `coeff_abs_level_minus1`, which follow the levels so far in the block.
-#[derive(Clone, Copy)]
-pub(super) struct Magnitudes {
-    base: usize,
-    /// Counts the ones from 1, but drops to 0 for good at the first larger level.
-    first: usize,
-    larger: usize,
-}
+/// What the contexts of `coeff_abs_level_minus1` depend on: the levels so far in the block. States
+/// 0 to 3 count ones, and from the first larger level on, 4 to 7 count those.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Magnitudes(pub(super) u8);
 
 impl Magnitudes {
+    pub(super) const STATES: usize = 8;
+
+    /// The contexts of the first bin and of the later ones. The standard stops the second at 8 for
+    /// chroma DC, which with four levels is as far as it gets.
     #[inline(always)]
-    pub(super) fn new(category: Category) -> Self {
-        Self {
-            base: [227, 237, 247, 257, 266, 426][category as usize],
-            first: 1,
-            larger: 0,
-        }
+    pub(super) const fn contexts(self, category: Category) -> (usize, usize) {
+        const OFFSETS: [[u8; 2]; 8] = [
+            [1, 5],
+            [2, 5],
+            [3, 5],
+            [4, 5],
+            [0, 6],
+            [0, 7],
+            [0, 8],
+            [0, 9],
+        ];
+        let base = [227, 237, 247, 257, 266, 426][category as usize];
+        let [first, later] = OFFSETS[self.0 as usize % Self::STATES];
+        (base + first as usize, base + later as usize)
     }
 
     #[inline(always)]
-    pub(super) fn first_bin(self) -> usize {
-        self.base + self.first
-    }
-
-    /// The standard stops at 3 for chroma DC, which with four levels is as far as it gets.
-    #[inline(always)]
-    pub(super) fn later_bins(self) -> usize {
-        self.base + 5 + self.larger
-    }
-
-    #[inline(always)]
-    pub(super) fn update(&mut self, is_larger: bool) {
-        self.larger = (self.larger + usize::from(is_larger)).min(4);
-        self.first = if self.larger > 0 {
-            0
-        } else {
-            (self.first + 1).min(4)
-        };
+    pub(super) const fn next(self, is_larger: bool) -> Self {
+        // A hexadecimal digit for each state, from the right: a shift is quicker than a load.
+        let next: u32 = if is_larger { 0x7765_4444 } else { 0x7654_3321 };
+        Self((next >> (4 * self.0)) as u8 % Self::STATES as u8)
     }
 }

@@ -1,7 +1,6 @@
 //! The elements of slice data in CABAC.
 
 mod bins;
-mod choice;
 mod contexts;
 mod initial;
 mod reader;

@@ -8,7 +8,7 @@ use ec_bits::MsbReader;
 
 use super::contexts::{self, B_SUB_TYPE, B_TYPE, Magnitudes, P_SUB_TYPE, P_TYPE};
 use crate::element::Meter;
-use crate::macroblock::{Category, PCM_SAMPLES, Partition, Residual, type_number};
+use crate::macroblock::{Category, PCM_SAMPLES, Partition, Residual, ones_from_top, type_number};
 use crate::slice_data::neighbours::Neighbours;
 use crate::slice_data::read::{BlockPlace, ElementReader};
 use crate::slice_data::{Parameters, SliceType};
@@ -359,22 +359,25 @@ impl<M: Meter> BlockReader<'_, '_, M> {
     }
 
     #[inline(always)]
-    fn read_levels<const N: usize>(&mut self, mut mask: u64, levels: &mut [i16; N]) -> Option<()> {
-        let mut magnitudes = Magnitudes::new(self.category);
-        while let Some(index) = mask.checked_ilog2() {
-            mask ^= 1 << index;
+    fn read_levels<const N: usize>(&mut self, mask: u64, levels: &mut [i16; N]) -> Option<()> {
+        let mut magnitudes = Magnitudes::default();
+        for index in ones_from_top(mask) {
+            let (first, later) = magnitudes.contexts(self.category);
             let mut size = 1;
-            if self.flag(magnitudes.first_bin()) {
-                let context = &mut self.contexts[magnitudes.later_bins() % contexts::COUNT];
+            if self.flag(first) {
+                magnitudes = magnitudes.next(true);
+                let context = &mut self.contexts[later % contexts::COUNT];
                 size = 2 + self.decoder.decode_run(context, contexts::LEVEL_CUTOFF - 1);
                 if size > contexts::LEVEL_CUTOFF {
+                    core::hint::cold_path();
                     let suffix = contexts::LEVEL_SUFFIX.decode(|_| self.decoder.decode_bypass());
                     size += suffix.ok()? as u32;
                 }
+            } else {
+                magnitudes = magnitudes.next(false);
             }
-            magnitudes.update(size > 1);
             self.mark(Element::Magnitude);
-            levels[index as usize % N] = with_sign(size, self.decoder.decode_bypass())?;
+            levels[index % N] = with_sign(size, self.decoder.decode_bypass())?;
             self.mark(Element::Sign);
         }
         Some(())

@@ -6,7 +6,7 @@
 use ec_arith::binary::cabac::{Bin, Binarization};
 
 use super::contexts::{self, LEVEL_CUTOFF, Magnitudes};
-use crate::macroblock::Category;
+use crate::macroblock::{Category, ones_from_top};
 
 /// The significance map of four positions, for each mask of them, if none is the last.
 type Nibble = [[Bin; 8]; 16];
@@ -30,7 +30,7 @@ const fn nibbles<const N: usize>(category: Category) -> [Nibble; N] {
     table
 }
 
-static MAPS: [&[Nibble]; 6] = [
+const MAPS: [&[Nibble]; 6] = [
     &nibbles::<4>(Category::LumaDc),
     &nibbles::<4>(Category::LumaAc),
     &nibbles::<4>(Category::Luma4x4),
@@ -55,39 +55,66 @@ pub(super) fn put_map(bins: &mut [Bin], category: Category, mask: u64) -> usize 
     end + 1 - 2 * usize::from(last == category.len() - 1)
 }
 
+/// The bins of each level from -16 to 15 in each state, sign included. Those of the levels beyond
+/// the cutoff stop where the suffix starts.
+#[repr(align(32))]
+struct Spellings([[[Bin; 16]; 32]; Magnitudes::STATES]);
+
+const fn spellings(category: Category) -> Spellings {
+    let mut table = [[[Bin::CONTINUE; 16]; 32]; Magnitudes::STATES];
+    let mut entry = 0;
+    while entry < Magnitudes::STATES * 32 * 16 {
+        let (state, column, index) = (entry / 512, entry / 16 % 32, entry % 16);
+        let (first, later) = Magnitudes(state as u8).contexts(category);
+        let size = column.abs_diff(16);
+        table[state][column][index] = match index {
+            _ if index == size => Bin::bypass(column < 16),
+            0 => Bin::decision(first, size > 1),
+            _ => Bin::decision(later, size > index + 1),
+        };
+        entry += 1;
+    }
+    Spellings(table)
+}
+
+const SPELLINGS: &[Spellings; 6] = &[
+    spellings(Category::LumaDc),
+    spellings(Category::LumaAc),
+    spellings(Category::Luma4x4),
+    spellings(Category::ChromaDc),
+    spellings(Category::ChromaAc),
+    spellings(Category::Luma8x8),
+];
+
 /// Writes the levels at the start of `bins`, and returns how many bins they take.
 #[inline(always)]
 pub(super) fn put_levels<const N: usize>(
     bins: &mut [Bin],
     category: Category,
-    mut mask: u64,
+    mask: u64,
     levels: &[i16; N],
 ) -> usize {
-    let (mut magnitudes, mut len) = (Magnitudes::new(category), 0);
-    while let Some(index) = mask.checked_ilog2() {
-        mask ^= 1 << index;
-        let level = levels[index as usize % N];
-        let excess = u32::from(level.unsigned_abs()) - 1;
-        let group = &mut bins[len..len + 16];
-        group.fill(Bin::decision(magnitudes.later_bins(), true));
-        if excess < LEVEL_CUTOFF {
-            group[excess as usize] = Bin::decision(magnitudes.later_bins(), false);
-            group[0] = Bin::decision(magnitudes.first_bin(), excess > 0);
-            group[excess as usize + 1] = Bin::bypass(level < 0);
-            len += excess as usize + 2;
+    let (mut magnitudes, mut len) = (Magnitudes::default(), 0);
+    for index in ones_from_top(mask) {
+        let level = i32::from(levels[index % N]);
+        let size = level.unsigned_abs();
+        let row = &SPELLINGS[category as usize].0[usize::from(magnitudes.0) % Magnitudes::STATES];
+        if size <= LEVEL_CUTOFF {
+            bins[len..len + 16].copy_from_slice(&row[(level + 16) as usize % 32]);
+            len += size as usize + 1;
         } else {
             core::hint::cold_path();
-            group[0] = Bin::decision(magnitudes.first_bin(), true);
+            bins[len..len + 16].copy_from_slice(&row[0]);
             len += LEVEL_CUTOFF as usize;
             len += put_suffix(
                 &mut bins[len..],
                 contexts::LEVEL_SUFFIX,
-                excess - LEVEL_CUTOFF,
+                size - 1 - LEVEL_CUTOFF,
             );
             bins[len] = Bin::bypass(level < 0);
             len += 1;
         }
-        magnitudes.update(excess > 0);
+        magnitudes = magnitudes.next(size > 1);
     }
     len
 }

@@ -1,11 +1,8 @@
 //! Writing elements in CABAC.
 
-use alloc::boxed::Box;
-
 use ec_arith::binary::cabac::Bin;
 
-use super::bins::{BinBuffer, Coding};
-use super::choice::Estimate;
+use super::bins::BinBuffer;
 use super::contexts::{self, B_SUB_TYPE, B_TYPE, MOTION_CUTOFF, P_SUB_TYPE, P_TYPE};
 use super::residual_bins::{put_levels, put_map, put_suffix};
 use crate::macroblock::{Category, Partition, Residual, type_number};
@@ -14,71 +11,49 @@ use crate::slice_data::read::BlockPlace;
 use crate::slice_data::write::ElementWriter;
 use crate::slice_data::{Parameters, SliceData, SliceType};
 
-/// Once `cabac_init_idc` is known, bins are coded while they are still in the cache.
-const BATCH_BINS: usize = 4096;
-/// Until then they are kept, but no more than this many: the rest of a longer slice has no say.
-const MAX_HELD_BINS: usize = 1 << 22;
-
 #[derive(Clone, Debug)]
 pub(in crate::slice_data) struct Writer {
     buffer: BinBuffer,
-    /// `None` until `cabac_init_idc` is chosen.
-    coding: Option<Box<Coding>>,
-    coded_bins: u64,
     slice_type: SliceType,
-    qp: u8,
+    /// `None` in an I slice, or if it is to be chosen.
+    init_idc: Option<u8>,
     started: bool,
 }
 
 impl Writer {
-    pub(in crate::slice_data) fn new(parameters: &Parameters, buffer: BinBuffer) -> Self {
-        let start = |init_idc| Some(Box::new(Coding::new(init_idc, parameters.qp)));
+    pub(in crate::slice_data) fn new(parameters: &Parameters, mut buffer: BinBuffer) -> Self {
+        let is_predicted = parameters.slice_type != SliceType::I;
+        let init_idc = parameters.cabac_init_idc.filter(|_| is_predicted);
+        if is_predicted && init_idc.is_none() {
+            // Ties go to 0, whose code in the header is the shortest.
+            let [a, b, c] = [0, 1, 2].map(|idc| contexts::initial(Some(idc), parameters.qp));
+            buffer.encoder.start_with_choice([&a, &b, &c]);
+        } else {
+            buffer
+                .encoder
+                .start(&contexts::initial(init_idc, parameters.qp));
+        }
         Self {
             buffer,
-            coding: match (parameters.slice_type, parameters.cabac_init_idc) {
-                (SliceType::I, _) => start(None),
-                (_, None) => None,
-                (_, given) => start(given),
-            },
-            coded_bins: 0,
             slice_type: parameters.slice_type,
-            qp: parameters.qp,
+            init_idc,
             started: false,
         }
     }
 
-    pub(in crate::slice_data) fn finish(mut self, spare: &mut BinBuffer) -> SliceData {
-        let complete = |mut coding: Coding| {
-            coding.encode(&self.buffer);
-            (coding.init_idc, coding.finish())
-        };
-        let (cabac_init_idc, aligned) = match self.coding {
-            Some(coding) => complete(*coding),
-            None => Estimate::new(self.buffer.as_slice(), self.qp)
-                .contenders()
-                .map(|idc| complete(Coding::new(Some(idc), self.qp)))
-                .min_by_key(|(_, bytes)| bytes.len())
-                .unwrap_or_default(),
-        };
-        let bins = self.coded_bins + self.buffer.clear() + 1;
-        *spare = self.buffer;
+    pub(in crate::slice_data) fn finish(mut self, spare: &mut Option<BinBuffer>) -> SliceData {
+        self.buffer.flush();
+        let (aligned, choice) = self.buffer.encoder.finish();
+        let init_idc = self.init_idc.unwrap_or(choice as u8);
+        let bins = core::mem::take(&mut self.buffer.total) + 1;
+        *spare = Some(self.buffer);
         SliceData {
             aligned,
             filler: true,
-            cabac_init_idc,
+            cabac_init_idc: (self.slice_type != SliceType::I).then_some(init_idc),
             bins,
             ..SliceData::default()
         }
-    }
-
-    #[inline(never)]
-    fn encode_buffer(&mut self) {
-        let coding = self.coding.get_or_insert_with(|| {
-            let idc = Estimate::new(self.buffer.as_slice(), self.qp).cheapest();
-            Box::new(Coding::new(Some(idc), self.qp))
-        });
-        coding.encode(&self.buffer);
-        self.coded_bins += self.buffer.clear();
     }
 
     /// Adds a decision, and returns it for the caller to branch on.
@@ -185,14 +160,6 @@ impl Writer {
 impl ElementWriter for Writer {
     #[inline(always)]
     fn start_macroblock(&mut self) {
-        let held = if self.coding.is_some() {
-            BATCH_BINS
-        } else {
-            MAX_HELD_BINS
-        };
-        if self.buffer.len >= held {
-            self.encode_buffer();
-        }
         self.buffer.make_room();
         if core::mem::replace(&mut self.started, true) {
             self.buffer.push(Bin::CONTINUE);
@@ -232,7 +199,9 @@ impl ElementWriter for Writer {
     }
 
     fn pcm(&mut self, samples: &[u8]) {
-        self.buffer.push_pcm(samples);
+        self.buffer.flush();
+        self.buffer.encoder.encode_raw(samples);
+        self.buffer.total += 1;
     }
 
     #[inline(always)]
