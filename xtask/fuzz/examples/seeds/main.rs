@@ -2,6 +2,8 @@
 
 #[cfg(all(feature = "ec-arith", feature = "ec-huffman"))]
 mod byte_coders;
+#[cfg(feature = "ec-h264")]
+mod h264;
 #[cfg(feature = "ec-jpeg-entropy")]
 mod jpeg_optimize;
 #[cfg(feature = "ec-pack")]
@@ -18,6 +20,8 @@ fn main() -> io::Result<()> {
     write("byte_coders", byte_coders::streams())?;
     #[cfg(feature = "ec-pack")]
     write("container", pack::container()?)?;
+    #[cfg(feature = "ec-h264")]
+    write("h264", h264::streams())?;
     #[cfg(feature = "ec-jpeg-entropy")]
     write(
         "jpeg_optimize",
