@@ -1,7 +1,9 @@
 //! What sets the three levels apart. They share all their code.
 
+use super::features::{FIRST_SLANT, MAX_PREDICTIONS};
 use super::lanes::LANES;
 use super::network::TILE;
+use super::predictors::{EDGES, SLANTS};
 use crate::Level;
 
 /// The size and habits of one level's model.
@@ -62,6 +64,16 @@ impl Design {
         (4 * self.quads).next_multiple_of(LANES)
     }
 
+    /// The linear predictors of each position. Every prediction but those from other blocks has one.
+    #[inline(always)]
+    pub(super) fn predictors(&self) -> usize {
+        if self.predictions > FIRST_SLANT {
+            EDGES + SLANTS
+        } else {
+            EDGES
+        }
+    }
+
     /// The units that feed the last layer.
     #[inline(always)]
     pub(super) fn top(&self) -> usize {
@@ -101,12 +113,12 @@ impl Design {
 const LAST_LAYER_ONLY: Learning = Learning {
     first_rate: 0.0,
     middle_rate: 0.0,
-    output_rate: 0.03,
+    output_rate: 0.012,
     taps_rate: 0.0,
     prior: 100.0,
     decay: 0.998,
     eager_steps: 256,
-    period: 4,
+    period: 8,
 };
 
 pub(super) const FAST: Design = Design {
@@ -130,7 +142,7 @@ pub(super) const FAST: Design = Design {
 pub(super) const DEFAULT: Design = Design {
     level: Level::Default,
     quads: 12,
-    lower: 16,
+    lower: 8,
     predictions: 4,
     edge_depth: 8,
     shaped: true,
@@ -145,6 +157,7 @@ const MAX: Design = Design {
     lower: 48,
     upper: 32,
     parts: 2,
+    predictions: MAX_PREDICTIONS,
     deep_learning: true,
     learning: Learning {
         first_rate: 0.02,

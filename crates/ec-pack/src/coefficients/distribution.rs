@@ -10,7 +10,8 @@
 //! With a shape of 1/128 that is close to `e^z`, a logistic distribution; less gives
 //! heavy tails and more a nearly normal one. Unlike an exponential it is cheap,
 //! square roots invert it, and rounding cannot make it fall, so that the
-//! intervals of two values never overlap.
+//! intervals of two values never overlap. A design without a shape takes a
+//! rough `2^z` for the odds, which is cheaper still.
 
 use super::design::Design;
 use super::lanes::{Floats, Ints, Isa};
@@ -142,19 +143,19 @@ impl<S: Isa> Distribution<S> {
 
     /// The eighth root of the odds, at a `distance` that is not negative.
     #[inline(always)]
-    pub(super) fn root_of_odds(&self, design: &Design, distance: Floats<S>) -> Floats<S> {
-        if design.shaped {
-            (self.shape * distance + 0.125) * distance + 1.0
-        } else {
-            distance * 0.125 + 1.0
-        }
+    pub(super) fn root_of_odds(&self, distance: Floats<S>) -> Floats<S> {
+        (self.shape * distance + 0.125) * distance + 1.0
     }
 
     #[inline(always)]
     pub(super) fn cumulative(&self, design: &Design, z: Floats<S>) -> Floats<S> {
-        let root = self.root_of_odds(design, z.abs().at_most(128.0));
-        let one = Floats::splat(z.isa(), 1.0);
-        let tail = one / (root.squared().squared().squared() + 1.0);
+        let (distance, one) = (z.abs().at_most(100.0), Floats::splat(z.isa(), 1.0));
+        let odds = if design.shaped {
+            self.root_of_odds(distance).squared().squared().squared()
+        } else {
+            distance.rough_exp2()
+        };
+        let tail = one / (odds + 1.0);
         z.bits().below(0).select(tail, one - tail)
     }
 
@@ -169,16 +170,13 @@ impl<S: Isa> Distribution<S> {
     ) -> Floats<S> {
         let side = below - above;
         let is_low = side.bits().below(0);
-        let rise = (is_low.select(above, below) / is_low.select(below, above))
-            .sqrt()
-            .sqrt()
-            .sqrt()
-            - 1.0;
+        let odds = is_low.select(above, below) / is_low.select(below, above);
         let inverse_scale = self.parts[0].inverse_scale;
         let distance = if design.shaped {
+            let rise = odds.sqrt().sqrt().sqrt() - 1.0;
             rise / (((self.shape * rise + 1.0 / 256.0).sqrt() + 1.0 / 16.0) * inverse_scale)
         } else {
-            rise * (Floats::splat(side.isa(), 8.0) / inverse_scale)
+            odds.rough_log2() * (Floats::splat(side.isa(), 1.0) / inverse_scale)
         };
         let mut point = self.mean + distance.times_sign_of(side);
         if design.shaped {

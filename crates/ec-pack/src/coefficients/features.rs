@@ -8,13 +8,16 @@
 use super::design::Design;
 use super::geometry::{Class, POSITIONS, Position, Steps};
 use super::lanes::{Floats, Ints, Isa};
-use super::predictors::{LINEAR, Predictors};
+use super::network::Step;
+use super::predictors::{EDGES, Predictors, SLANTS};
 use super::symbols::Outcome;
-use super::wavefront::{Blocks, CARRIED_DC, Window};
+use super::wavefront::{Blocks, CARRIED_DC, CARRIED_LEAN, Window};
 use crate::Level;
 
 pub(super) const MAX_QUADS: usize = 16;
-pub(super) const MAX_PREDICTIONS: usize = 4;
+/// The predictions are those across the edges, two from other blocks, then those along a slant.
+pub(super) const FIRST_SLANT: usize = EDGES + GUIDES;
+pub(super) const MAX_PREDICTIONS: usize = FIRST_SLANT + SLANTS;
 /// Luma, and the component before.
 pub(super) const GUIDES: usize = 2;
 
@@ -39,6 +42,13 @@ fn agreement_quad<S: Isa>(sums: [Floats<S>; 4]) -> Ints<S> {
 #[inline(always)]
 fn agreement<S: Isa>(value: Floats<S>, prediction: Floats<S>) -> Floats<S> {
     value * prediction * (value * value + prediction * prediction + 0.5).rough_reciprocal()
+}
+
+/// From -1 to 1: which way the lines in and around the block lean.
+#[inline(always)]
+fn lean<S: Isa>(window: &Window<S>) -> Floats<S> {
+    let sum = window.own.carry[CARRIED_LEAN];
+    sum / (sum.abs() + 1.0)
 }
 
 /// Sums over one row or column of the block so far.
@@ -72,7 +82,7 @@ struct Running<S: Isa> {
     neighbours_long: Floats<S>,
     misses: Floats<S>,
     guides_long: Floats<S>,
-    agreements: [Floats<S>; MAX_PREDICTIONS],
+    agreements: [Floats<S>; FIRST_SLANT],
 }
 
 impl<S: Isa> Running<S> {
@@ -88,7 +98,7 @@ impl<S: Isa> Running<S> {
             neighbours_long: zero,
             misses: zero,
             guides_long: zero,
-            agreements: [zero; MAX_PREDICTIONS],
+            agreements: [zero; FIRST_SLANT],
         }
     }
 }
@@ -105,6 +115,8 @@ pub(super) struct Features<S: Isa> {
     columns: [Line<S>; 8],
     /// For each zig-zag position, a decaying sum along the row of blocks.
     wide: [Floats<S>; 64],
+    /// The sum of the slanted predictions, before they get their sign.
+    slanted: Floats<S>,
     pub(super) guides: [Box<Blocks<S>>; GUIDES],
     pub(super) quads: [Ints<S>; MAX_QUADS],
     /// In quantised units.
@@ -128,6 +140,7 @@ impl<S: Isa> Features<S> {
             rows: [Line::new(isa); 8],
             columns: [Line::new(isa); 8],
             wide: [zero; 64],
+            slanted: zero,
             guides: std::array::from_fn(|_| Blocks::new(isa)),
             quads: [zero.bits(); MAX_QUADS],
             predictions: [zero; MAX_PREDICTIONS],
@@ -176,6 +189,7 @@ impl<S: Isa> Features<S> {
         if level != Level::Fast {
             (self.rows, self.columns) = ([Line::new(isa); 8], [Line::new(isa); 8]);
         }
+        window.own.carry[CARRIED_LEAN] = window.inherited[CARRIED_LEAN] * 0.625;
         if self.is_guided() {
             for guide in 0..GUIDES {
                 let [dc, products, squares] = carried(guide);
@@ -214,7 +228,7 @@ impl<S: Isa> Features<S> {
         position: Position,
     ) {
         let unit = self.unit(position);
-        for prediction in 0..LINEAR {
+        for prediction in 0..EDGES {
             self.predictions[prediction] =
                 predictors.predict(design, window, (self.class, position), prediction) * unit;
         }
@@ -224,6 +238,7 @@ impl<S: Isa> Features<S> {
             self.gather_default(window, position, 3.0 * unit);
         }
         if design.level == Level::Max {
+            self.predict_slants(design, window, predictors, position);
             self.gather_max(window, position, 3.0 * unit);
         }
     }
@@ -265,11 +280,11 @@ impl<S: Isa> Features<S> {
             for guide in 0..GUIDES {
                 let [_, products, squares] = carried(guide);
                 let slope = window.own.carry[products] / (window.own.carry[squares] + 64.0);
-                self.predictions[LINEAR + guide] = self.guides[guide].values[at] * unit * slope;
+                self.predictions[EDGES + guide] = self.guides[guide].values[at] * unit * slope;
             }
         } else {
-            self.predictions[LINEAR] = window.up_left.values[at] * unit;
-            self.predictions[LINEAR + 1] = window.up_right.values[at] * unit;
+            self.predictions[EDGES] = window.up_left.values[at] * unit;
+            self.predictions[EDGES + 1] = window.up_right.values[at] * unit;
         }
     }
 
@@ -325,6 +340,53 @@ impl<S: Isa> Features<S> {
         self.quads[4..12].copy_from_slice(&quads);
     }
 
+    /// Each slanted prediction takes its sign and strength from how they have fared nearby.
+    #[inline(always)]
+    fn predict_slants(
+        &mut self,
+        design: &Design,
+        window: &Window<S>,
+        predictors: &Predictors<S>,
+        position: Position,
+    ) {
+        self.slanted = Floats::zero(window.at_border.isa());
+        for slant in 0..SLANTS {
+            let prediction =
+                predictors.predict(design, window, (self.class, position), EDGES + slant)
+                    * self.unit(position);
+            self.slanted += prediction;
+            self.predictions[FIRST_SLANT + slant] = prediction * lean(window);
+        }
+    }
+
+    /// Teaches the linear predictors, given the gradient with respect to each prediction.
+    #[inline(always)]
+    pub(super) fn teach(
+        &self,
+        design: &Design,
+        window: &Window<S>,
+        predictors: &mut Predictors<S>,
+        position: Position,
+        gradients: &[Floats<S>; MAX_PREDICTIONS],
+        step: Step,
+    ) {
+        for predictor in 0..design.predictors() {
+            let gradient = if predictor < EDGES {
+                gradients[predictor]
+            } else {
+                gradients[predictor + GUIDES] * lean(window)
+            };
+            predictors.learn(
+                design,
+                window,
+                (self.class, position),
+                predictor,
+                gradient * self.unit(position),
+                step,
+            );
+        }
+    }
+
     #[inline(always)]
     fn gather_max(&mut self, window: &Window<S>, position: Position, gain: f32) {
         let (zigzag, own) = (position.zigzag(), &window.own);
@@ -358,10 +420,10 @@ impl<S: Isa> Features<S> {
                 agreement(top + side, fourth) * 2.0,
             ]),
             quad([
-                left[after].abs() * gain,
-                up[below].abs() * gain,
+                (left[after].abs() + up[below].abs()) * gain,
                 own.misses[before] * gain,
-                own.misses[above] * gain,
+                self.slanted.abs() * 8.0,
+                own.carry[CARRIED_LEAN].abs() * 4.0,
             ]),
         ];
         self.quads[12..16].copy_from_slice(&quads);
@@ -411,7 +473,7 @@ impl<S: Isa> Features<S> {
         column.neighbour = column.neighbour * 0.75 + up;
         running.neighbours_short = running.neighbours_short * 0.625 + (left + up);
         running.misses = running.misses * 0.8125 + miss * 3.0;
-        for prediction in 0..MAX_PREDICTIONS {
+        for prediction in 0..FIRST_SLANT {
             let agreed = agreement(value, self.predictions[prediction]);
             running.agreements[prediction] = running.agreements[prediction] * 0.875 + agreed;
             match prediction {
@@ -421,6 +483,10 @@ impl<S: Isa> Features<S> {
             }
         }
         self.record_others(window, at, gain, coded);
+        if design.level == Level::Max {
+            let unexplained = value - (self.predictions[0] + self.predictions[1]) * 0.75;
+            window.own.carry[CARRIED_LEAN] += agreement(unexplained, self.slanted).only(coded);
+        }
     }
 
     #[inline(always)]

@@ -6,8 +6,8 @@ use super::design::Design;
 use super::distribution::{
     Bounded, DEAD_ZONE, Distribution, MAX_PARTS, Part, SHAPE, zero_bin_side,
 };
+use super::features::MAX_PREDICTIONS;
 use super::lanes::{Floats, Isa};
-use super::predictors::LINEAR;
 use super::symbols::Outcome;
 
 /// Clips outliers, and rounds to a multiple of 2^-14 so that no product further
@@ -31,14 +31,21 @@ impl<S: Isa> Edge<S> {
     #[inline(always)]
     fn new(design: &Design, distribution: &Distribution<S>, z: Floats<S>, side: Floats<S>) -> Self {
         let cumulative = distribution.cumulative(design, (z * -1.0).times_sign_of(side));
-        let by_root = (cumulative - cumulative * cumulative) * 8.0
-            / distribution.root_of_odds(design, z.abs());
-        let by_z = by_root * (distribution.shape * z.abs() * 2.0 + 0.125);
+        let by_log_odds = cumulative - cumulative * cumulative;
+        let (by_z, by_shape) = if design.shaped {
+            let by_root = by_log_odds * 8.0 / distribution.root_of_odds(z.abs());
+            (
+                by_root * (distribution.shape * z.abs() * 2.0 + 0.125),
+                by_root * z * z.abs(),
+            )
+        } else {
+            (by_log_odds * LN_2, Floats::zero(z.isa()))
+        };
         Self {
             z,
             cumulative,
             by_z,
-            by_shape: by_root * z * z.abs(),
+            by_shape,
         }
     }
 
@@ -77,7 +84,7 @@ fn bounded<S: Isa>(
 }
 
 impl<S: Isa> Distribution<S> {
-    /// Fills `gradients`, and returns the gradient with respect to the linear predictions.
+    /// Fills `gradients`, and returns the gradient with respect to the predictions.
     #[inline(always)]
     pub(super) fn gradient(
         &self,
@@ -86,7 +93,7 @@ impl<S: Isa> Distribution<S> {
         predictions: &[Floats<S>],
         outputs: &[Floats<S>],
         gradients: &mut [Floats<S>],
-    ) -> [Floats<S>; LINEAR] {
+    ) -> [Floats<S>; MAX_PREDICTIONS] {
         let (value, zero) = (outcome.values.float(), Floats::zero(self.mean.isa()));
         let weight = (zero + 1.0).only(outcome.coded);
         gradients[Design::END_OUTPUT] =
@@ -107,7 +114,8 @@ impl<S: Isa> Distribution<S> {
                 * self.parts[index].share;
         }
 
-        let (mut by_linear, mut by_dead_zone, mut by_shape) = ([zero; LINEAR], zero, zero);
+        let (mut by_predictions, mut by_dead_zone, mut by_shape) =
+            ([zero; MAX_PREDICTIONS], zero, zero);
         for index in 0..design.parts {
             let ([lower, upper], part, first) =
                 (bins[index], self.parts[index], design.scale_output(index));
@@ -116,10 +124,9 @@ impl<S: Isa> Distribution<S> {
             let by_mean = (lower.by_z - upper.by_z) * part.inverse_scale * gain;
             for prediction in 0..design.predictions {
                 gradients[first + 1 + prediction] = tame(by_mean * predictions[prediction]);
+                by_predictions[prediction] += by_mean * outputs[first + 1 + prediction];
             }
-            for prediction in 0..LINEAR {
-                by_linear[prediction] += by_mean * outputs[first + 1 + prediction];
-            }
+
             by_dead_zone +=
                 (upper.by_z * sides[1] - lower.by_z * sides[0]) * part.inverse_scale * gain;
             by_shape += (upper.by_shape - lower.by_shape) * gain;
@@ -139,6 +146,6 @@ impl<S: Isa> Distribution<S> {
             );
             gradients[shape] = bounded(SHAPE, outputs[shape], self.shape, by_shape, weight);
         }
-        by_linear
+        by_predictions
     }
 }

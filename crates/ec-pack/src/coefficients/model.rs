@@ -315,7 +315,7 @@ impl<S: Isa> Model<S> {
         outcome: &Outcome<S>,
     ) {
         let (class, learning) = (self.features.class(), &self.design.learning);
-        let by_linear = distribution.gradient(
+        let by_predictions = distribution.gradient(
             design,
             outcome,
             &self.features.predictions,
@@ -335,11 +335,12 @@ impl<S: Isa> Model<S> {
                     rate: learning.taps_rate,
                     ..step
                 };
-                self.predictors.learn(
+                self.features.teach(
                     design,
                     &self.window,
-                    (class, position),
-                    (&by_linear, self.features.unit(position)),
+                    &mut self.predictors,
+                    position,
+                    &by_predictions,
                     step,
                 );
             }

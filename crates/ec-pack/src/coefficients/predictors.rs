@@ -3,6 +3,9 @@
 //! Pixels are continuous across the top edge of a block. That ties each column
 //! of its coefficients to the same column of the block above, so what is known
 //! of the two columns predicts the next entry. Rows do the same across the left edge.
+//!
+//! A slanted line also ties each column to the columns beside it, with a sign that
+//! depends on which way it leans. The top level predicts from those too.
 
 use super::design::Design;
 use super::geometry::{Class, Position};
@@ -11,40 +14,68 @@ use super::network::{Dense, Step};
 use super::wavefront::Window;
 
 /// Across the top edge, then across the left edge.
-pub(super) const LINEAR: usize = 2;
-pub(super) const PREDICTORS: usize = 2 * 64 * LINEAR;
+pub(super) const EDGES: usize = 2;
+/// Along a slant: from above, from the left, and within the block.
+pub(super) const SLANTS: usize = 3;
 
-/// Sixteen weights for each class, position and prediction.
+/// Sixteen weights for each class, position and predictor.
 pub(super) struct Predictors<S: Isa>(pub(super) Dense<S>);
 
-/// The frequency of `position` across the edge of a prediction.
+/// The frequency of `position` across the edge of a predictor.
 #[inline(always)]
-pub(super) fn depth(position: Position, prediction: usize) -> usize {
-    if prediction == 0 {
+pub(super) fn depth(position: Position, edge: usize) -> usize {
+    if edge == 0 {
         position.row()
     } else {
         position.column()
     }
 }
 
-/// The neighbour's line through `position`, then the block's own.
+/// Two lines of eight coefficients; a line outside its block is zero.
 #[inline(always)]
-fn taps<S: Isa>(window: &Window<S>, position: Position, prediction: usize) -> [Floats<S>; LANES] {
-    let (neighbour, first, stride) = match prediction {
-        0 => (&window.up, position.column(), 8),
-        _ => (&window.left, 8 * position.row(), 1),
+fn taps<S: Isa>(window: &Window<S>, position: Position, predictor: usize) -> [Floats<S>; LANES] {
+    let (row, column) = (position.row(), position.column());
+    let (lines, is_column) = match predictor {
+        0 => ([(&window.up, column), (&window.own, column)], true),
+        1 => ([(&window.left, row), (&window.own, row)], false),
+        2 => (
+            [
+                (&window.up, column.wrapping_sub(1)),
+                (&window.up, column + 1),
+            ],
+            true,
+        ),
+        3 => (
+            [(&window.left, row.wrapping_sub(1)), (&window.left, row + 1)],
+            false,
+        ),
+        _ => (
+            [
+                (&window.own, column.wrapping_sub(1)),
+                (&window.own, column + 1),
+            ],
+            true,
+        ),
     };
-    let mut taps = [window.own.values[0]; LANES];
-    for index in 0..8 {
-        taps[index] = neighbour.values[first + stride * index];
-        taps[8 + index] = window.own.values[first + stride * index];
+    let mut taps = [Floats::zero(window.at_border.isa()); LANES];
+    for half in 0..2 {
+        let (blocks, line) = lines[half];
+        if line < 8 {
+            for along in 0..8 {
+                taps[8 * half + along] = blocks.values[if is_column {
+                    8 * along + line
+                } else {
+                    8 * line + along
+                }];
+            }
+        }
     }
     taps
 }
 
 #[inline(always)]
-fn index(class: Class, position: Position, prediction: usize) -> usize {
-    (64 * class as usize + position.zigzag()) * LINEAR + prediction
+fn index(design: &Design, (class, position): (Class, Position), predictor: usize) -> usize {
+    (64 * class as usize + position.zigzag()) * design.predictors() + predictor
 }
 
 impl<S: Isa> Predictors<S> {
@@ -54,43 +85,46 @@ impl<S: Isa> Predictors<S> {
         &self,
         design: &Design,
         window: &Window<S>,
-        (class, position): (Class, Position),
-        prediction: usize,
+        place: (Class, Position),
+        predictor: usize,
     ) -> Floats<S> {
-        if depth(position, prediction) >= design.edge_depth {
+        if depth(place.1, predictor) >= design.edge_depth {
             return Floats::zero(window.at_border.isa());
         }
-        let weights = &self.0.weights[index(class, position, prediction)];
-        let taps = taps(window, position, prediction);
-        // Two sums, so that the additions do not wait for each other. The own
-        // block's values come last, as they are the last to be known.
+        let weights = &self.0.weights[index(design, place, predictor)];
+        let taps = taps(window, place.1, predictor);
+        // The block's own line is still zero from this position on.
+        let count = if predictor < EDGES {
+            7 + design.edge_depth
+        } else {
+            LANES
+        };
+        // Two sums, so that the additions do not wait for each other.
         let mut sums = [taps[0] * weights.lane(0), taps[1] * weights.lane(1)];
-        for tap in 2..8 + design.edge_depth - 1 {
+        for tap in 2..count {
             sums[tap % 2] += taps[tap] * weights.lane(tap);
         }
         sums[0] + sums[1]
     }
 
-    /// Follows `gradients`, which are with respect to the predictions times `unit`.
+    /// Follows the `gradient` with respect to a dequantised prediction.
     #[inline(always)]
     pub(super) fn learn(
         &mut self,
         design: &Design,
         window: &Window<S>,
-        (class, position): (Class, Position),
-        (gradients, unit): (&[Floats<S>; LINEAR], f32),
+        place: (Class, Position),
+        predictor: usize,
+        gradient: Floats<S>,
         step: Step,
     ) {
-        for prediction in 0..LINEAR {
-            if depth(position, prediction) < design.edge_depth {
-                let taps = taps(window, position, prediction);
-                self.0.learn::<1>(
-                    index(class, position, prediction),
-                    &taps,
-                    &[gradients[prediction] * unit],
-                    step,
-                );
-            }
+        if depth(place.1, predictor) < design.edge_depth {
+            self.0.learn::<1>(
+                index(design, place, predictor),
+                &taps(window, place.1, predictor),
+                &[gradient],
+                step,
+            );
         }
     }
 }

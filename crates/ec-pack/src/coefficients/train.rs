@@ -3,12 +3,13 @@
 use ec_bits::cpu::Simd;
 
 use super::design::{Design, Learning};
-use super::geometry::{NETWORKS, POSITIONS};
+use super::features::FIRST_SLANT;
+use super::geometry::{NETWORKS, POSITIONS, Position};
 use super::guide::basis;
 use super::lanes::{Floats, Isa, LANES, Portable};
 use super::model::{Model, Stripe, StripeModel};
 use super::network::{Deep, Dense, HIDDEN_UNIT, INPUT_UNIT, Network};
-use super::predictors::{LINEAR, PREDICTORS, Predictors, depth};
+use super::predictors::{EDGES, Predictors, SLANTS, depth};
 use super::weights::Weights;
 use super::{Component, Layout};
 use crate::Level;
@@ -118,6 +119,9 @@ fn initial_weights<S: Isa>(isa: S, design: &Design, seed: u64) -> Weights<S> {
     for part in 0..design.parts {
         let scale = design.scale_output(part);
         (last[scale][0], last[scale + 1][0], last[scale + 2][0]) = (part as f32, 0.7, 0.7);
+        for gate in FIRST_SLANT..design.predictions {
+            last[scale + 1 + gate][0] = 0.7;
+        }
     }
     let dense = |vectors: Vec<[f32; LANES]>| {
         Dense::new(
@@ -135,16 +139,36 @@ fn initial_weights<S: Isa>(isa: S, design: &Design, seed: u64) -> Weights<S> {
         last.repeat(NETWORKS),
     ]
     .map(dense);
-    let predictors = Predictors(dense((0..PREDICTORS).map(continuity).collect()));
+    let taps = POSITIONS.iter().flat_map(|&position| {
+        (0..design.predictors()).map(move |predictor| initial_taps(position, predictor))
+    });
+    let predictors = Predictors(dense(taps.collect::<Vec<_>>().repeat(2)));
     Weights {
         network: Network::Deep(Deep::new(isa, design, layers)),
         predictors,
     }
 }
 
-/// Taps that close part of the gap between the pixels on either side of an edge.
-fn continuity(index: usize) -> [f32; LANES] {
-    let frequency = depth(POSITIONS[index / LINEAR % 64], index % LINEAR);
+/// An edge's taps close part of the gap between the pixels on either side of it.
+/// A slant starts from the neighbours along the block's own anti-diagonal.
+fn initial_taps(position: Position, predictor: usize) -> [f32; LANES] {
+    if predictor >= EDGES {
+        let is_neighbour = |tap: usize| {
+            if tap < 8 {
+                tap == position.row() + 1
+            } else {
+                tap == position.row() + 7
+            }
+        };
+        return std::array::from_fn(|tap| {
+            if predictor == EDGES + SLANTS - 1 && is_neighbour(tap) {
+                0.4
+            } else {
+                0.0
+            }
+        });
+    }
+    let frequency = depth(position, predictor);
     let share = 1.6 / (1 + frequency) as f32;
     std::array::from_fn(|tap| match tap.checked_sub(8) {
         None => share * basis(tap, 7),

@@ -13,9 +13,11 @@ use super::lanes::{Floats, Ints, Isa, LANES, LaneSet, transpose};
 pub(super) const LAG: usize = 2;
 
 /// What a block hands on beside its coefficients: see [`Blocks::carry`].
-pub(super) const CARRIED: usize = 7;
+pub(super) const CARRIED: usize = 8;
 /// In `carry`: the dequantised DC value.
 pub(super) const CARRIED_DC: usize = 0;
+/// In `carry`: the evidence for which way lines lean.
+pub(super) const CARRIED_LEAN: usize = 7;
 
 /// One block in each lane.
 #[derive(Clone)]
@@ -26,7 +28,7 @@ pub(super) struct Blocks<S: Isa> {
     pub(super) misses: [Floats<S>; OUTSIDE + 1],
     /// Four ready-made network inputs for each zig-zag position.
     pub(super) summaries: [Ints<S>; 64],
-    /// DC, then for each guide its DC and two regression sums.
+    /// DC; for each guide its DC and two regression sums; the lean.
     pub(super) carry: [Floats<S>; CARRIED],
     /// The arrays are zero from this zig-zag position on.
     pub(super) extent: usize,

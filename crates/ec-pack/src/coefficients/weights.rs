@@ -9,7 +9,7 @@ use super::design::Design;
 use super::geometry::NETWORKS;
 use super::lanes::{Floats, Isa, LANES};
 use super::network::{Deep, Dense, Network, Shallow, Unit};
-use super::predictors::{PREDICTORS, Predictors};
+use super::predictors::Predictors;
 use crate::Level;
 
 /// All that a model starts from.
@@ -55,8 +55,9 @@ impl<S: Isa> Weights<S> {
             .iter()
             .map(|halves| Floats::from_array(isa, halves.map(to_float)));
         let (middle, last) = design.layer_sizes();
-        let [middle, last, predictors] = [2 * middle, NETWORKS * last, PREDICTORS]
-            .map(|count| dense(vectors.by_ref().take(count).collect()));
+        let [middle, last, predictors] =
+            [2 * middle, NETWORKS * last, 2 * 64 * design.predictors()]
+                .map(|count| dense(vectors.by_ref().take(count).collect()));
         let network = if design.deep_learning {
             let first = units
                 .chunks_exact(design.lower)

@@ -27,6 +27,12 @@ impl<S: Isa> Floats<S> {
         ((self * 8_388_608.0).truncate() + ONE_BITS).as_float_bits()
     }
 
+    /// The inverse of [`Self::rough_exp2`].
+    #[inline(always)]
+    pub(crate) fn rough_log2(self) -> Self {
+        (self.bits() - ONE_BITS).float() * (1.0 / 8_388_608.0)
+    }
+
     /// `1 / self` within 6%, for positive values.
     #[inline(always)]
     pub(crate) fn rough_reciprocal(self) -> Self {
