@@ -134,7 +134,7 @@ impl<S: Isa> Features<S> {
         Self {
             is_guided: false,
             class: Class::Luma,
-            steps: Steps::new([1.0; 64]),
+            steps: Steps::new([1; 64]),
             settings: [0; 64],
             running: Running::new(isa),
             rows: [Line::new(isa); 8],

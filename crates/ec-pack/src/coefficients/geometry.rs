@@ -114,10 +114,10 @@ pub(super) struct Steps {
 
 impl Steps {
     /// From steps in zig-zag order. A broken table may hold zeros; they count as 1.
-    pub(super) fn new(zigzag: [f32; 64]) -> Self {
+    pub(super) fn new(zigzag: [u16; 64]) -> Self {
         let mut size = [1.0; 64];
         for (position, step) in POSITIONS.iter().zip(zigzag) {
-            size[position.natural()] = step.max(1.0);
+            size[position.natural()] = f32::from(step.max(1));
         }
         Self {
             size,

@@ -18,6 +18,7 @@ mod geometry;
 mod gradient;
 mod guide;
 mod lanes;
+mod lattice;
 mod model;
 mod network;
 mod predictors;
@@ -29,11 +30,13 @@ pub mod train;
 mod wavefront;
 mod weights;
 
+use ec_arith::binary::{BinaryEncoder, range};
 use ec_bits::cpu::Simd;
 
-use crate::{Error, Level};
+use crate::{Error, Level, varint};
 use design::Design;
-use model::{Model, Stripe, StripeModel};
+use lattice::{Detector, Lattices};
+use model::{Model, StripeModel};
 
 /// Quantised coefficients in zig-zag order, with the DC value itself and not its difference.
 pub(crate) type Block = [i16; 64];
@@ -79,7 +82,13 @@ fn new_model(level: Level, layout: &Layout, simd: Simd) -> Box<dyn StripeModel> 
 
 /// Codes the stripes of one part, from the top down.
 pub(crate) struct Encoder {
+    layout: Layout,
     model: Box<dyn StripeModel>,
+    /// The fast level does not look for an earlier save.
+    detector: Option<Detector>,
+    /// The stripes before the first that showed one.
+    plain_stripes: u64,
+    resaved: Option<(Lattices, range::Encoder)>,
 }
 
 impl Encoder {
@@ -87,49 +96,105 @@ impl Encoder {
         Self::with_simd(level, layout, Simd::best())
     }
 
-    pub(crate) fn with_simd(level: Level, layout: &Layout, simd: Simd) -> Self {
+    fn with_simd(level: Level, layout: &Layout, simd: Simd) -> Self {
         Self {
+            layout: layout.clone(),
             model: new_model(level, layout, simd),
+            detector: (level != Level::Fast).then(|| Detector::new(layout)),
+            plain_stripes: 0,
+            resaved: None,
         }
     }
 
     /// Takes whole rows of blocks, one slice for each component.
     pub(crate) fn encode_stripe(&mut self, planes: &[&[Block]]) {
-        let coded = self.model.code(&mut Stripe::Encode(planes));
-        debug_assert!(coded.is_ok(), "only decoding can fail");
+        let found = self
+            .detector
+            .as_mut()
+            .map_or(&[][..], |detector| detector.look(planes));
+        if found.is_empty() && self.resaved.is_none() {
+            self.plain_stripes += 1;
+            return self.model.encode(planes);
+        }
+        let (lattices, coder) = self
+            .resaved
+            .get_or_insert_with(|| (Lattices::new(&self.layout), range::Encoder::new()));
+        lattices.code_steps(coder, found);
+        self.model.set_steps(lattices);
+        let indices = lattices.split(coder, planes);
+        self.model
+            .encode(&indices.iter().map(Vec::as_slice).collect::<Vec<_>>());
     }
 
     pub(crate) fn finish(mut self) -> Vec<u8> {
-        self.model.finish()
+        let mut output = Vec::new();
+        match self.resaved {
+            None => varint::write(&mut output, 0),
+            Some((_, coder)) => {
+                varint::write(&mut output, 1 + self.plain_stripes);
+                varint::write_bytes(&mut output, &coder.finish());
+            }
+        }
+        output.append(&mut self.model.finish());
+        output
     }
 }
 
 /// Restores what an [`Encoder`] was given.
 pub(crate) struct Decoder<'a> {
     model: Box<dyn StripeModel>,
-    coder: rans::Input<'a>,
+    input: rans::Input<'a>,
+    /// The stripes still to come before `resaved` applies.
+    plain_stripes: u64,
+    resaved: Option<(Lattices, range::Decoder<'a>)>,
 }
 
 impl<'a> Decoder<'a> {
-    pub(crate) fn new(level: Level, layout: &Layout, input: &'a [u8]) -> Self {
+    pub(crate) fn new(level: Level, layout: &Layout, input: &'a [u8]) -> Result<Self, Error> {
         Self::with_simd(level, layout, input, Simd::best())
     }
 
-    pub(crate) fn with_simd(level: Level, layout: &Layout, input: &'a [u8], simd: Simd) -> Self {
-        Self {
-            model: new_model(level, layout, simd),
-            coder: rans::Input::new(input),
-        }
+    fn with_simd(
+        level: Level,
+        layout: &Layout,
+        mut input: &'a [u8],
+        simd: Simd,
+    ) -> Result<Self, Error> {
+        let plain_stripes = varint::read(&mut input)?.checked_sub(1);
+        let resaved = match plain_stripes {
+            Some(_) => Some((
+                Lattices::new(layout),
+                range::Decoder::new(varint::read_bytes(&mut input)?),
+            )),
+            None => None,
+        };
+        let (model, input) = (new_model(level, layout, simd), rans::Input::new(input));
+        Ok(Self {
+            model,
+            input,
+            plain_stripes: plain_stripes.unwrap_or(0),
+            resaved,
+        })
     }
 
     /// Overwrites every block of `planes`, which must have the encoder's sizes.
     pub(crate) fn decode_stripe(&mut self, planes: &mut [&mut [Block]]) -> Result<(), Error> {
-        self.model
-            .code(&mut Stripe::Decode(&mut self.coder, planes))
+        let (0, Some((lattices, coder))) = (self.plain_stripes, &mut self.resaved) else {
+            self.plain_stripes = self.plain_stripes.saturating_sub(1);
+            return self.model.decode(&mut self.input, planes);
+        };
+        lattices.code_steps(coder, &[]);
+        self.model.set_steps(lattices);
+        self.model.decode(&mut self.input, planes)?;
+        lattices.join(coder, planes);
+        if coder.is_overrun() {
+            return Err(Error::damaged("the offsets of a re-saved JPEG end early"));
+        }
+        Ok(())
     }
 
     /// Checks that the input ended where the coefficients did.
     pub(crate) fn finish(self) -> Result<(), Error> {
-        self.coder.finish()
+        self.input.finish()
     }
 }

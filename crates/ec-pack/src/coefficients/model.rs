@@ -6,6 +6,7 @@ use super::features::{Features, GUIDES};
 use super::geometry::{Class, POSITIONS, Position, Steps};
 use super::guide::{Guide, Source};
 use super::lanes::{Floats, Ints, Isa, LANES};
+use super::lattice::Lattices;
 use super::network::{MAX_OUTPUTS, Network, Step};
 use super::predictors::Predictors;
 use super::rans::{Decoder, Encoder, Input};
@@ -16,7 +17,7 @@ use super::{Block, Layout};
 use crate::{Error, Level};
 
 /// The blocks of each component, to be encoded or to be decoded from an input.
-pub(super) enum Stripe<'a, 'b, 'c> {
+enum Stripe<'a, 'b, 'c> {
     Encode(&'a [&'b [Block]]),
     Decode(&'a mut Input<'c>, &'a mut [&'b mut [Block]]),
 }
@@ -32,8 +33,10 @@ impl Stripe<'_, '_, '_> {
 
 /// A [`Model`] on any instruction set.
 pub(super) trait StripeModel: Send {
-    /// Only decoding can fail.
-    fn code(&mut self, stripe: &mut Stripe) -> Result<(), Error>;
+    fn encode(&mut self, planes: &[&[Block]]);
+    fn decode(&mut self, input: &mut Input, planes: &mut [&mut [Block]]) -> Result<(), Error>;
+    /// From now on the blocks hold indices into these lattices.
+    fn set_steps(&mut self, lattices: &Lattices);
     /// The bytes of all stripes encoded.
     fn finish(&mut self) -> Vec<u8>;
 }
@@ -64,26 +67,19 @@ pub(super) struct Model<S: Isa> {
 }
 
 impl<S: Isa> StripeModel for Model<S> {
-    fn code(&mut self, stripe: &mut Stripe) -> Result<(), Error> {
-        for component in 0..self.components.len() {
-            let width = self.components[component].width;
-            let rows = stripe
-                .plane(component)
-                .len()
-                .checked_div(width)
-                .unwrap_or(0);
-            for top in (0..rows).step_by(LANES) {
-                let is_first = self.components[component].age == 0;
-                let band = Band {
-                    top,
-                    rows: (rows - top).min(LANES),
-                    width,
-                    is_first,
-                };
-                self.code_band(stripe, component, band)?;
-            }
+    fn encode(&mut self, planes: &[&[Block]]) {
+        let coded = self.code(&mut Stripe::Encode(planes));
+        debug_assert!(coded.is_ok(), "only decoding can fail");
+    }
+
+    fn decode(&mut self, input: &mut Input, planes: &mut [&mut [Block]]) -> Result<(), Error> {
+        self.code(&mut Stripe::Decode(input, planes))
+    }
+
+    fn set_steps(&mut self, lattices: &Lattices) {
+        for (component, lattice) in self.components.iter_mut().zip(&lattices.components) {
+            component.steps = Steps::new(lattice.steps());
         }
-        Ok(())
     }
 
     fn finish(&mut self) -> Vec<u8> {
@@ -121,7 +117,7 @@ impl<S: Isa> Model<S> {
             .enumerate()
             .map(|(index, component)| ComponentState {
                 width: layout.mcus_wide * component.h,
-                steps: Steps::new(component.quantisers.map(f32::from)),
+                steps: Steps::new(component.quantisers),
                 guides: [
                     (index >= 1).then(|| Guide::new(all, 0, index)).flatten(),
                     (index >= 2)
@@ -132,6 +128,28 @@ impl<S: Isa> Model<S> {
                 age: 0,
             });
         self.components = states.collect();
+    }
+
+    fn code(&mut self, stripe: &mut Stripe) -> Result<(), Error> {
+        for component in 0..self.components.len() {
+            let width = self.components[component].width;
+            let rows = stripe
+                .plane(component)
+                .len()
+                .checked_div(width)
+                .unwrap_or(0);
+            for top in (0..rows).step_by(LANES) {
+                let is_first = self.components[component].age == 0;
+                let band = Band {
+                    top,
+                    rows: (rows - top).min(LANES),
+                    width,
+                    is_first,
+                };
+                self.code_band(stripe, component, band)?;
+            }
+        }
+        Ok(())
     }
 
     fn code_band(
@@ -169,8 +187,17 @@ impl<S: Isa> Model<S> {
             let (age, learning) = (self.components[component].age, &self.design.learning);
             let learns = age < learning.eager_steps || age.is_multiple_of(learning.period);
             let length = match stripe {
-                Stripe::Encode(_) => self.dispatch(&mut Encoding, learns)?,
-                Stripe::Decode(input, _) => self.dispatch(&mut **input, learns)?,
+                Stripe::Encode(_) => {
+                    let length = self.dispatch(None, learns);
+                    self.encoder.pause();
+                    length
+                }
+                Stripe::Decode(input, _) => {
+                    let mut decoder = Decoder::resume(self.isa, input)?;
+                    let length = self.dispatch(Some(&mut decoder), learns);
+                    decoder.pause(input)?;
+                    length
+                }
             };
             self.isa.run(
                 #[inline(always)]
@@ -230,80 +257,123 @@ impl<S: Isa> Model<S> {
 
     /// Picks a copy of the inner loop. In the two quick ones the design is a
     /// constant, so that the compiler unrolls them.
-    fn dispatch(&mut self, direction: &mut impl Direction, learns: bool) -> Result<usize, Error> {
+    #[inline(never)]
+    fn dispatch(&mut self, decoder: Option<&mut Decoder<S>>, learns: bool) -> usize {
         let (isa, design) = (self.isa, self.design);
-        match design.level {
-            Level::Fast if S::IS_SIMD && !design.deep_learning => isa.run(
-                #[inline(always)]
-                || direction.code_blocks(self, &FAST, learns),
-            ),
-            Level::Default if S::IS_SIMD && !design.deep_learning => isa.run(
-                #[inline(always)]
-                || direction.code_blocks(self, &DEFAULT, learns),
-            ),
-            _ => isa.run(
-                #[inline(always)]
-                || direction.code_blocks(self, &design, learns),
-            ),
+        if const { S::IS_SIMD && !cfg!(debug_assertions) } {
+            match (design.level, design.deep_learning) {
+                (Level::Fast, false) => {
+                    return isa.run(
+                        #[inline(always)]
+                        || self.code_blocks(&FAST, decoder, learns),
+                    );
+                }
+                (Level::Default, false) => {
+                    return isa.run(
+                        #[inline(always)]
+                        || self.code_blocks(&DEFAULT, decoder, learns),
+                    );
+                }
+                _ => {}
+            }
         }
+        isa.run(
+            #[inline(always)]
+            || self.code_blocks(&design, decoder, learns),
+        )
     }
 
-    /// Codes one block in each active lane, and returns the length of the longest.
+    /// Decodes, or else encodes, one block in each active lane. Returns the length of the longest.
     #[inline(always)]
-    fn walk(
+    fn code_blocks(
         &mut self,
         design: &Design,
+        mut decoder: Option<&mut Decoder<S>>,
         learns: bool,
-        mut code: impl FnMut(&mut Self, usize, Slots<S>) -> Outcome<S>,
     ) -> usize {
-        let class = self.features.class();
         let (mut open, mut asked) = (self.window.active.mask(self.isa), Ints::zero(self.isa));
         for &position in &POSITIONS {
-            self.features
-                .gather(design, &self.window, &self.predictors, position);
-            let (quads, outputs) = (
-                &self.features.quads[..design.quads],
-                &mut self.outputs[..design.outputs()],
+            let zigzag = position.zigzag();
+            self.isa.apart(
+                #[inline(always)]
+                || {
+                    self.features
+                        .gather(design, &self.window, &self.predictors, position)
+                },
             );
-            match &mut self.network {
-                Network::Deep(network) if design.deep_learning => {
-                    network.forward(class, position.network(class), quads, outputs)
-                }
-                Network::Shallow(network) if !design.deep_learning => {
-                    network.forward(design, position.network(class), quads, outputs)
-                }
-                _ => unreachable!("the network was built for the design"),
-            }
+            self.isa.apart(
+                #[inline(always)]
+                || self.forward(design, position),
+            );
             let base = self.features.base(&self.window, position);
             let distribution =
                 Distribution::new(design, &self.outputs, &self.features.predictions, base);
-            let outcome = code(
-                self,
-                position.zigzag(),
-                Slots::new(design, &distribution, open, asked),
-            );
+            let slots = Slots::new(design, &distribution, open, asked);
+            let outcome = match &mut decoder {
+                Some(decoder) => {
+                    let outcome = self.isa.apart(
+                        #[inline(always)]
+                        || slots.decode(decoder),
+                    );
+                    self.blocks.set(zigzag, outcome.values);
+                    outcome
+                }
+                None => {
+                    let coded = self.blocks.last.above(zigzag as i32 - 1) & open;
+                    self.isa.apart(
+                        #[inline(always)]
+                        || slots.encode(&mut self.encoder, self.blocks.get(zigzag), coded),
+                    )
+                }
+            };
             if learns {
-                self.learn(design, position, &distribution, &outcome);
+                self.isa.apart(
+                    #[inline(always)]
+                    || self.learn(design, position, &distribution, &outcome),
+                );
             }
             open = outcome.coded;
             if open.lanes().is_empty() {
-                return position.zigzag();
+                return zigzag;
             }
-            self.features.record(
-                design,
-                &mut self.window,
-                position,
-                &outcome,
-                distribution.mean,
+            self.isa.apart(
+                #[inline(always)]
+                || {
+                    self.features.record(
+                        design,
+                        &mut self.window,
+                        position,
+                        &outcome,
+                        distribution.mean,
+                    )
+                },
             );
             // A block can end only after DC or after a value other than zero.
-            asked = if position.zigzag() == 0 {
+            asked = if zigzag == 0 {
                 open
             } else {
                 outcome.values.nonzero()
             };
         }
         POSITIONS.len()
+    }
+
+    #[inline(always)]
+    fn forward(&mut self, design: &Design, position: Position) {
+        let class = self.features.class();
+        let (quads, outputs) = (
+            &self.features.quads[..design.quads],
+            &mut self.outputs[..design.outputs()],
+        );
+        match &mut self.network {
+            Network::Deep(network) if design.deep_learning => {
+                network.forward(class, position.network(class), quads, outputs)
+            }
+            Network::Shallow(network) if !design.deep_learning => {
+                network.forward(design, position.network(class), quads, outputs)
+            }
+            _ => unreachable!("the network was built for the design"),
+        }
     }
 
     #[inline(always)]
@@ -349,65 +419,5 @@ impl<S: Isa> Model<S> {
             }
             _ => unreachable!("the network was built for the design"),
         }
-    }
-}
-
-/// Encoding or decoding.
-trait Direction {
-    /// Runs [`Model::walk`] between two pauses of the coder.
-    fn code_blocks<S: Isa>(
-        &mut self,
-        model: &mut Model<S>,
-        design: &Design,
-        learns: bool,
-    ) -> Result<usize, Error>;
-}
-
-struct Encoding;
-
-impl Direction for Encoding {
-    #[inline(always)]
-    fn code_blocks<S: Isa>(
-        &mut self,
-        model: &mut Model<S>,
-        design: &Design,
-        learns: bool,
-    ) -> Result<usize, Error> {
-        let active = model.window.active.mask(model.isa);
-        let length = model.walk(
-            design,
-            learns,
-            #[inline(always)]
-            |model, zigzag, slots| {
-                let coded = model.blocks.last.above(zigzag as i32 - 1) & active;
-                slots.encode(&mut model.encoder, model.blocks.get(zigzag), coded)
-            },
-        );
-        model.encoder.pause();
-        Ok(length)
-    }
-}
-
-impl Direction for Input<'_> {
-    #[inline(always)]
-    fn code_blocks<S: Isa>(
-        &mut self,
-        model: &mut Model<S>,
-        design: &Design,
-        learns: bool,
-    ) -> Result<usize, Error> {
-        let mut decoder = Decoder::resume(model.isa, self)?;
-        let length = model.walk(
-            design,
-            learns,
-            #[inline(always)]
-            |model, zigzag, slots| {
-                let outcome = slots.decode(&mut decoder);
-                model.blocks.set(zigzag, outcome.values);
-                outcome
-            },
-        );
-        decoder.pause(self)?;
-        Ok(length)
     }
 }

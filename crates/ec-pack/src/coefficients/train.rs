@@ -7,7 +7,7 @@ use super::features::FIRST_SLANT;
 use super::geometry::{NETWORKS, POSITIONS, Position};
 use super::guide::basis;
 use super::lanes::{Floats, Isa, LANES, Portable};
-use super::model::{Model, Stripe, StripeModel};
+use super::model::{Model, StripeModel};
 use super::network::{Deep, Dense, HIDDEN_UNIT, INPUT_UNIT, Network};
 use super::predictors::{EDGES, Predictors, SLANTS, depth};
 use super::weights::Weights;
@@ -89,9 +89,7 @@ fn train_on<S: Isa>(
             .map(|plane| plane.blocks.as_slice())
             .collect();
 
-        model
-            .code(&mut Stripe::Encode(&planes))
-            .expect("only decoding can fail");
+        model.encode(&planes);
         model.finish();
     }
     write(&model)

@@ -107,7 +107,7 @@ impl Restorer {
         let (frame, layout) = (structure.frame(), model::layout(structure));
         let mut encoder =
             exact::Encoder::new(structure, part.rows.start, part.side_data).map_err(convert)?;
-        let mut decoder = coefficients::Decoder::new(self.level, &layout, part.coefficients);
+        let mut decoder = coefficients::Decoder::new(self.level, &layout, part.coefficients)?;
         let mut planes = budget::planes(frame, part.rows.len().min(STRIPE_MCU_ROWS));
         for top in part.rows.clone().step_by(STRIPE_MCU_ROWS) {
             let rows = STRIPE_MCU_ROWS.min(part.rows.end - top);

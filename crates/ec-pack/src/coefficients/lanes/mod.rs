@@ -29,6 +29,17 @@ pub(super) trait Isa: Copy + Send + 'static {
     /// Calls `body`, compiled for this instruction set.
     fn run<R>(self, body: impl FnOnce() -> R) -> R;
 
+    /// Calls `body`, which only the portable path keeps out of line: lane by lane,
+    /// the whole inner loop is too much for the optimiser.
+    #[inline(always)]
+    fn apart<R>(self, body: impl FnOnce() -> R) -> R {
+        if Self::IS_SIMD {
+            body()
+        } else {
+            self.run(body)
+        }
+    }
+
     fn words(register: &Self::Register) -> &[u32; LANES];
     fn words_mut(register: &mut Self::Register) -> &mut [u32; LANES];
     fn splat(self, word: u32) -> Self::Register;

@@ -19,9 +19,11 @@ fn zip(mut a: Words, b: Words, operation: impl Fn(u32, u32) -> u32) -> Words {
     a
 }
 
+// Inlining these in a debug build multiplies its compile time.
 macro_rules! lane_by_lane {
     ($($name:ident: $type:ident |$a:ident, $b:ident| $result:expr;)*) => {$(
-        #[inline(always)]
+        #[cfg_attr(not(debug_assertions), inline)]
+        #[cfg_attr(debug_assertions, inline(never))]
         fn $name(self, a: Words, b: Words) -> Words {
             zip(a, b, |a, b| {
                 let ($a, $b) = ($type::from_ne_bytes(a.to_ne_bytes()), $type::from_ne_bytes(b.to_ne_bytes()));
@@ -56,7 +58,6 @@ impl Isa for Portable {
         Words([word; LANES])
     }
 
-    #[inline]
     fn load_pairs(self, values: &[i16; 2 * LANES]) -> Words {
         let half = |index: usize| u32::from(values[index] as u16);
         Words(std::array::from_fn(|lane| {
@@ -64,7 +65,6 @@ impl Isa for Portable {
         }))
     }
 
-    #[inline]
     fn store_pairs(self, a: Words, values: &mut [i16; 2 * LANES]) {
         for (pair, word) in values.as_chunks_mut().0.iter_mut().zip(a.0) {
             *pair = [word as i16, (word >> 16) as i16];
@@ -120,7 +120,6 @@ impl Isa for Portable {
         zip(a, a, |a, _| (a as i32 as f32).to_bits())
     }
 
-    #[inline]
     fn signs(self, a: Words) -> u16 {
         (0..LANES).fold(0, |signs, lane| signs | ((a.0[lane] >> 31) as u16) << lane)
     }
@@ -149,6 +148,7 @@ impl Isa for Portable {
         Words(shifted)
     }
 
+    #[inline(never)]
     fn transpose(self, rows: [Words; LANES]) -> [Words; LANES] {
         std::array::from_fn(|column| Words(std::array::from_fn(|row| rows[row].0[column])))
     }

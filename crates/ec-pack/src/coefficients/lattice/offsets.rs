@@ -1,0 +1,268 @@
+//! The model of a coefficient's offset from its lattice point.
+//!
+//! Offsets look like noise, but are mostly the rounding and clipping of the
+//! pixels between the two saves. Doing the same to the indices predicts them.
+
+use ec_models::mixing::{Counter, Mixer, stretch};
+
+use super::{BitCoder, Lattice};
+use crate::coefficients::Block;
+use crate::coefficients::geometry::{OUTSIDE, POSITIONS, Position};
+use crate::coefficients::guide::basis;
+
+const CONTEXTS: usize = 7;
+/// No context takes more values than this in a class.
+const CONTEXT_VALUES: usize = 2048;
+/// Whether it is zero, its sign, and for each sign three steps of its size.
+const DECISIONS: usize = 8;
+/// A size goes on in unary up to here, and then as 16 raw bits.
+const LONGEST_UNARY: u16 = 48;
+
+type Matrix = [[f32; 8]; 8];
+
+fn product(left: &Matrix, right: &Matrix) -> Matrix {
+    let mut product = [[0.0; 8]; 8];
+    for row in 0..8 {
+        for inner in 0..8 {
+            for column in 0..8 {
+                product[row][column] += left[row][inner] * right[inner][column];
+            }
+        }
+    }
+    product
+}
+
+/// `value` in steps of `1 / resolution`, from `-limit` to `limit`, counted from 0.
+fn bucket(value: f32, resolution: f32, limit: u8) -> usize {
+    let limit = f32::from(limit);
+    ((value * resolution).clamp(-limit, limit) + (limit + 0.5)) as usize
+}
+
+/// Two steps to an octave, from 0 to 11.
+fn level(size: f32) -> usize {
+    (((size + 1.0).to_bits() >> 22) as usize - 254).min(11)
+}
+
+/// What a block leaves for its neighbours.
+#[derive(Clone, Copy)]
+struct Trace {
+    /// Row-major, then [`OUTSIDE`]; clamped to -3..=3.
+    offsets: [i8; OUTSIDE + 1],
+    /// A decaying sum of the sizes of the offsets, and of their distances from the prediction.
+    activity: f32,
+    misfit: f32,
+}
+
+const NO_TRACE: Trace = Trace {
+    offsets: [0; OUTSIDE + 1],
+    activity: 0.0,
+    misfit: 0.0,
+};
+
+/// What is known of one offset, with its signs turned so that the index is not negative.
+struct Clues {
+    position: Position,
+    sign: i8,
+    index: usize,
+    present_step: u16,
+    /// Where the lattice point lies before rounding, and where the pixels put the value.
+    exact: f32,
+    predicted: f32,
+}
+
+pub(super) struct OffsetModel {
+    counters: Vec<[Counter; DECISIONS]>,
+    mixer: Box<Mixer<CONTEXTS>>,
+    /// `[frequency][sample]`, and its transpose.
+    basis: [Matrix; 2],
+    is_chroma: bool,
+    /// The latest block of each column.
+    traces: Vec<Trace>,
+    column: usize,
+}
+
+impl OffsetModel {
+    pub(super) fn new() -> Self {
+        let matrix = |at: fn(usize, usize) -> f32| {
+            std::array::from_fn(|row| std::array::from_fn(|column| at(row, column)))
+        };
+        Self {
+            counters: vec![[Counter::NEW; DECISIONS]; 2 * CONTEXTS * CONTEXT_VALUES],
+            mixer: Box::default(),
+            basis: [
+                matrix(basis),
+                matrix(|sample, frequency| basis(frequency, sample)),
+            ],
+            is_chroma: false,
+            traces: Vec::new(),
+            column: 0,
+        }
+    }
+
+    pub(super) fn start_plane(&mut self, component: usize, width: usize) {
+        (self.is_chroma, self.traces, self.column) = (component > 0, vec![NO_TRACE; width], 0);
+    }
+
+    /// The dequantised coefficients, after a trip to 8-bit pixels and back.
+    fn save_again(&self, lattice: &Lattice, indices: &Block) -> Matrix {
+        let (mut values, [forward, inverse]) = ([[0.0; 8]; 8], &self.basis);
+        for (position, &index) in POSITIONS.iter().zip(indices) {
+            values[position.row()][position.column()] =
+                f32::from(index) * f32::from(lattice.step(position.zigzag()));
+        }
+        let mut pixels = product(&product(inverse, &values), forward);
+        for pixel in pixels.as_flattened_mut() {
+            // Slightly more than a half, so that a flat block rounds up as in an integer transform.
+            *pixel = f32::from((*pixel + 128.501) as u8) - 128.0;
+        }
+        product(&product(forward, &pixels), inverse)
+    }
+
+    /// Codes the offsets of the next block of the plane, and returns its coefficients.
+    pub(super) fn code_block(
+        &mut self,
+        coder: &mut impl BitCoder,
+        lattice: &Lattice,
+        indices: &Block,
+        values: &Block,
+    ) -> Block {
+        let saved = self.save_again(lattice, indices);
+        let (up, left) = (
+            self.traces[self.column],
+            self.column
+                .checked_sub(1)
+                .map_or(NO_TRACE, |left| self.traces[left]),
+        );
+        let mut own = Trace {
+            activity: (up.activity + left.activity) * 0.25,
+            misfit: (up.misfit + left.misfit) * 0.25,
+            ..NO_TRACE
+        };
+        let mut block = *indices;
+        for &position in POSITIONS
+            .iter()
+            .filter(|position| lattice.earlier[position.zigzag()] != 0)
+        {
+            let zigzag = position.zigzag();
+            let (index, present) = (indices[zigzag], f32::from(lattice.present[zigzag]));
+            let point = lattice.point(zigzag, index);
+            let exact =
+                f32::from(index) * f32::from(lattice.step(zigzag)) / present - f32::from(point);
+            let predicted = saved[position.row()][position.column()] / present - f32::from(point);
+            let sign: i8 = if index < 0 || (index == 0 && predicted < 0.0) {
+                -1
+            } else {
+                1
+            };
+            let clues = Clues {
+                position,
+                sign,
+                index: usize::from(index.unsigned_abs()),
+                present_step: lattice.present[zigzag],
+                exact: exact * f32::from(sign),
+                predicted: predicted * f32::from(sign),
+            };
+            let turned = values[zigzag].wrapping_sub(point).wrapping_mul(sign.into());
+            let offset = self
+                .code_offset(coder, contexts(&clues, &own, [&left, &up]), turned)
+                .wrapping_mul(sign.into());
+            block[zigzag] = point.wrapping_add(offset);
+
+            let surprise =
+                |expected: f32| ((f32::from(offset) - expected).abs() - 0.5).max(0.0) * present;
+            own.offsets[position.natural()] = offset.clamp(-3, 3) as i8;
+            // The small constant keeps the sums from decaying into subnormals.
+            own.activity = own.activity * 0.9375 + (surprise(exact) + 1.0 / 1024.0);
+            own.misfit = own.misfit * 0.9375 + (surprise(predicted) + 1.0 / 1024.0);
+        }
+        self.traces[self.column] = own;
+        self.column = (self.column + 1) % self.traces.len();
+        block
+    }
+
+    fn code_offset(
+        &mut self,
+        coder: &mut impl BitCoder,
+        contexts: [usize; CONTEXTS],
+        offset: i16,
+    ) -> i16 {
+        let class = usize::from(self.is_chroma);
+        let rows: [usize; CONTEXTS] = std::array::from_fn(|index| {
+            (class * CONTEXTS + index) * CONTEXT_VALUES + contexts[index]
+        });
+        if !self.code_decision(coder, &rows, 0, offset != 0) {
+            return 0;
+        }
+        let negative = self.code_decision(coder, &rows, 1, offset < 0);
+        let mut size = 1;
+        while self.code_decision(
+            coder,
+            &rows,
+            2 * usize::from(size.min(3)) + usize::from(negative),
+            offset.unsigned_abs() > size,
+        ) {
+            size += 1;
+            if size == LONGEST_UNARY {
+                size = coder.code_raw(16, offset.unsigned_abs().into()) as u16;
+                break;
+            }
+        }
+        (size as i16).wrapping_mul(if negative { -1 } else { 1 })
+    }
+
+    #[inline]
+    fn code_decision(
+        &mut self,
+        coder: &mut impl BitCoder,
+        rows: &[usize; CONTEXTS],
+        decision: usize,
+        bit: bool,
+    ) -> bool {
+        let counters = rows.map(|row| self.counters[row][decision]);
+        let kind = (8 * u8::from(self.is_chroma) + decision as u8) << 4;
+        let mix = self.mixer.mix(
+            counters.map(|counter| stretch(counter.probability())),
+            counters.map(|counter| kind | counter.count()),
+        );
+        let bit = coder.code(mix.probability(), bit);
+        mix.update(bit);
+        for &row in rows {
+            self.counters[row][decision].update(bit);
+        }
+        bit
+    }
+}
+
+fn contexts(clues: &Clues, own: &Trace, [left, up]: [&Trace; 2]) -> [usize; CONTEXTS] {
+    let Clues {
+        position,
+        sign,
+        index,
+        present_step,
+        exact,
+        predicted,
+    } = *clues;
+    let (zigzag, at, step) = (
+        position.zigzag(),
+        position.natural(),
+        usize::from(present_step.min(3)) - 1,
+    );
+    let signed = |trace: &Trace, at: usize| (trace.offsets[at] * sign + 3) as usize;
+    let size = |down: isize, right: isize| {
+        usize::from(own.offsets[position.offset(down, right)].unsigned_abs())
+    };
+    let parity = 2 * (position.row() % 2) + position.column() % 2;
+    [
+        (zigzag * 7 + bucket(exact, 6.0, 3)) * 4 + index.min(3),
+        (bucket(predicted, 10.0, 27) * 12 + level(own.misfit * 4.0)) * 3 + step,
+        zigzag * 25 + bucket(predicted, 4.0, 12),
+        ((level(own.activity * 2.0) * 7 + bucket(exact, 6.0, 3)) * 8 + index.min(7)) * 3 + step,
+        (zigzag * 12 + level(own.activity)) * 2 + index.min(1),
+        ((signed(own, position.offset(0, -2)) * 7 + signed(own, position.offset(-2, 0))) * 7
+            + size(0, -1)
+            + size(-1, 0))
+            * 3
+            + index.min(2),
+        ((signed(left, at) * 7 + signed(up, at)) * 4 + parity) * 9 + bucket(predicted, 2.0, 4),
+    ]
+}
