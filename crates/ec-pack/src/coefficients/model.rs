@@ -3,7 +3,7 @@
 use super::design::{DEFAULT, Design, FAST};
 use super::distribution::Distribution;
 use super::features::{Features, GUIDES};
-use super::geometry::{Class, POSITIONS, Position, Steps};
+use super::geometry::{POSITIONS, Position, Steps};
 use super::guide::{Guide, Source};
 use super::lanes::{Floats, Ints, Isa, LANES};
 use super::lattice::Lattices;
