@@ -63,7 +63,7 @@ impl Bench {
         self.filters.iter().all(|filter| name.contains(filter))
     }
 
-    /// Runs the contestants in turn, again and again, and returns each one's best time in seconds.
+    /// Runs the contestants in turn, again and again, and returns each one's time in seconds.
     pub fn race_all(&self, contestants: &mut [&mut dyn FnMut() -> Result]) -> Result<Vec<f64>> {
         timing::race(self.budget, contestants)
     }

@@ -54,7 +54,7 @@ impl Job {
 pub struct Race {
     /// Our best time.
     pub ours: f64,
-    /// The peer's best time, if it is installed.
+    /// The peer's time, on the same footing, if it is installed.
     pub peer: Option<f64>,
 }
 

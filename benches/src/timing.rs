@@ -6,26 +6,50 @@ use std::time::{Duration, Instant};
 
 use crate::Result;
 
-const MIN_ROUNDS: u32 = 3;
+const MIN_ROUNDS: usize = 2;
 
-/// Each contestant's best time in seconds. They take turns, so that whatever
-/// slows the machine slows them alike, until `budget` is spent.
+/// From this many rounds on, a median means something.
+const MEDIAN_ROUNDS: usize = 5;
+
+/// Each contestant's time in seconds. They take turns until `budget` is spent.
+///
+/// The first one's time is its best. A machine's speed can change between two
+/// turns, so the others' are that times their median ratio to it within a round.
+/// With only a few rounds, each one's best counts.
 pub fn race(budget: Duration, contestants: &mut [&mut dyn FnMut() -> Result]) -> Result<Vec<f64>> {
-    let mut best = vec![f64::INFINITY; contestants.len()];
+    let mut times = vec![Vec::new(); contestants.len()];
     let start = Instant::now();
     for round in 1.. {
-        for (contestant, best) in contestants.iter_mut().zip(&mut best) {
+        for (contestant, times) in contestants.iter_mut().zip(&mut times) {
             let turn = Instant::now();
             contestant()?;
-            *best = best.min(turn.elapsed().as_secs_f64());
+            times.push(turn.elapsed().as_secs_f64());
         }
-        // A slow job averages out its own noise, and may stop a round sooner.
-        let rounds = MIN_ROUNDS - u32::from(start.elapsed() > 10 * budget);
+        // A slow job averages out its own noise, and may stop sooner.
+        let rounds = if start.elapsed() > 10 * budget {
+            MIN_ROUNDS
+        } else {
+            MEDIAN_ROUNDS
+        };
         if round >= rounds && start.elapsed() > budget {
             break;
         }
     }
-    Ok(best)
+    Ok(times.iter().map(|own| settle(own, &times[0])).collect())
+}
+
+fn settle(own: &[f64], first: &[f64]) -> f64 {
+    let best = |times: &[f64]| times.iter().copied().fold(f64::INFINITY, f64::min);
+    if own.len() < MEDIAN_ROUNDS {
+        return best(own);
+    }
+    let mut ratios: Vec<_> = own
+        .iter()
+        .zip(first)
+        .map(|(own, first)| own / first)
+        .collect();
+    ratios.sort_by(f64::total_cmp);
+    best(first) * ratios[ratios.len() / 2]
 }
 
 /// The clock rate, from a chain of instructions that take one cycle each.
@@ -42,4 +66,18 @@ pub fn cycles_per_second() -> f64 {
         let seconds = race(Duration::from_millis(50), &mut [&mut chain]).expect("it cannot fail");
         f64::from(2 * STEPS) / seconds[0]
     })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::settle;
+
+    #[test]
+    fn one_lucky_turn_does_not_change_the_ratio() {
+        let (first, second) = ([2.0, 2.0, 1.0, 2.0, 2.0], [6.0; 5]);
+        assert_eq!(
+            [settle(&first, &first), settle(&second, &first)],
+            [1.0, 3.0]
+        );
+    }
 }
