@@ -8,10 +8,10 @@ mod container;
 pub mod context;
 mod error;
 mod general;
+mod image;
 pub mod jpeg;
 mod method;
 mod options;
-mod pending;
 mod varint;
 
 #[cfg(feature = "train")]

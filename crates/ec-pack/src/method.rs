@@ -109,7 +109,7 @@ impl Method {
         output.clear();
         match self {
             Self::Jpeg => crate::jpeg::decode(payload, len, limits, output)?,
-            _ => crate::pending::image::decode(payload, len, limits, output)?,
+            _ => crate::image::decode(payload, len, limits, output)?,
         }
         match output.len() == len {
             true => Ok(()),

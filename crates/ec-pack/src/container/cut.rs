@@ -71,7 +71,7 @@ fn piece_len(options: &Options) -> usize {
 }
 
 fn image_len(head: &[u8], options: &Options) -> Option<usize> {
-    let len = usize::try_from(crate::pending::image::extent(head)?).ok()?;
+    let len = usize::try_from(crate::image::extent(head)?).ok()?;
     (len <= options.limits.max_frame_bytes).then_some(len)
 }
 

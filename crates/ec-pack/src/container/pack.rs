@@ -99,7 +99,7 @@ fn encode_picture(
     let is_good = options.resources.run_parallel(|| {
         let is_encoded = match method {
             Method::Jpeg => crate::jpeg::encode(piece, options, output),
-            _ => crate::pending::image::encode(piece, options, output),
+            _ => crate::image::encode(piece, options, output),
         };
         let restores = |payload| {
             let mut restored = Vec::new();

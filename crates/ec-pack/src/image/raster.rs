@@ -1,0 +1,82 @@
+//! The pixels of a raw PNM file.
+
+use ec_lossless::Image;
+use ec_lossless::pnm::Header;
+
+use super::{bilevel, planes, read_sizes, write_sizes};
+use crate::{Error, Level};
+
+/// Codes samples of `N` bytes. They need not respect the header's maximum value.
+pub(super) fn encode<const N: usize>(
+    header: &Header,
+    raster: &[u8],
+    read: impl Fn([u8; N]) -> u16,
+    level: Level,
+    output: &mut Vec<u8>,
+) {
+    let plane = |index| {
+        let pixels = raster.as_chunks().0.chunks_exact(header.components);
+        pixels.map(|pixel| read(pixel[index])).collect()
+    };
+    encode_planes(
+        header,
+        (0..header.components).map(plane).collect(),
+        level,
+        output,
+    );
+}
+
+pub(super) fn encode_planes(
+    header: &Header,
+    planes: Vec<Vec<u16>>,
+    level: Level,
+    output: &mut Vec<u8>,
+) {
+    write_sizes(&[header.width, header.height, header.components], output);
+    planes::encode(
+        planes,
+        &vec![(header.width, header.height); header.components],
+        level,
+        output,
+    );
+}
+
+pub(super) fn decode<const N: usize>(
+    input: &mut &[u8],
+    room: usize,
+    write: impl Fn(u16) -> [u8; N],
+    output: &mut Vec<u8>,
+) -> Result<(), Error> {
+    let samples = decode_image(input, room / N)?
+        .to_interleaved(write)
+        .map_err(Error::damaged)?;
+    output.extend_from_slice(samples.as_flattened());
+    Ok(())
+}
+
+/// Reads what [`encode_planes`] wrote.
+pub(super) fn decode_image(input: &mut &[u8], max_samples: usize) -> Result<Image, Error> {
+    let [width, height, components] = read_sizes(input, max_samples)?;
+    if components > planes::MAX_PLANES {
+        return Err(Error::damaged("an image has too many components"));
+    }
+    let planes = planes::decode(input, &vec![(width, height); components])?;
+    Image::from_planes(width, height, u16::MAX, planes).map_err(Error::damaged)
+}
+
+/// The bits that fill each row's last byte count as pixels, so that they come back too.
+pub(super) fn encode_bits(header: &Header, raster: &[u8], level: Level, output: &mut Vec<u8>) {
+    let stride = raster.len() / header.height;
+    write_sizes(&[stride, header.height], output);
+    bilevel::encode(raster, stride, level, output);
+}
+
+pub(super) fn decode_bits(
+    input: &mut &[u8],
+    room: usize,
+    output: &mut Vec<u8>,
+) -> Result<(), Error> {
+    let [stride, height] = read_sizes(input, room)?;
+    output.extend(bilevel::decode(input, stride, height)?);
+    Ok(())
+}
