@@ -7,6 +7,7 @@ mod context;
 mod integers;
 mod optimize;
 mod range;
+mod scans;
 
 use crate::{Bench, Result};
 
@@ -25,6 +26,7 @@ pub struct Group {
 /// Every group, in the order of the page.
 #[rustfmt::skip]
 pub const GROUPS: &[Group] = &[
+    Group { name: "scans", title: "JPEG scans", each_simd: true, run: scans::run },
     Group { name: "optimize", title: "JPEG optimiser", each_simd: false, run: optimize::run },
     Group { name: "context", title: "Context mixing", each_simd: false, run: context::run },
     Group { name: "huffman", title: "Huffman", each_simd: true, run: bytes::huffman },

@@ -7,6 +7,7 @@
 
 mod command;
 mod htscodecs;
+mod libjpeg;
 mod rust;
 
 use std::ffi::OsStr;
@@ -17,6 +18,7 @@ use std::{env, fs};
 
 pub use command::Program;
 pub use htscodecs::Htscodecs;
+pub use libjpeg::{Coefficients, Libjpeg};
 pub use rust::{RustPeer, build_rust_peers};
 
 use crate::{Result, workspace_root};
