@@ -5,6 +5,8 @@ mod byte_coders;
 #[cfg(feature = "ec-h264")]
 mod h264;
 #[cfg(feature = "ec-jpeg-entropy")]
+mod jpeg;
+#[cfg(feature = "ec-jpeg-entropy")]
 mod jpeg_optimize;
 #[cfg(feature = "ec-pack")]
 mod pack;
@@ -18,6 +20,10 @@ use std::{fs, io, path::Path};
 fn main() -> io::Result<()> {
     #[cfg(all(feature = "ec-arith", feature = "ec-huffman"))]
     write("byte_coders", byte_coders::streams())?;
+    #[cfg(feature = "ec-jpeg-entropy")]
+    for target in ["jpeg_reader", "jpeg_round_trip"] {
+        write(target, jpeg::files())?;
+    }
     #[cfg(feature = "ec-pack")]
     write("container", pack::container()?)?;
     #[cfg(feature = "ec-h264")]
