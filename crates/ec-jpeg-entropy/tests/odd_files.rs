@@ -328,3 +328,23 @@ fn any_side_data_and_coefficients_are_safe_to_write() {
     }
     assert!((1000..3000).contains(&refused), "{refused}");
 }
+
+/// Stored files depend on both the rule and the form of the side data.
+#[test]
+fn side_data_is_frozen() {
+    let frame = frame(Progressive, Huffman, (320, 8), &[(1, 1)]);
+    let mut planes = [Plane::new(&frame, 0)];
+    planes[0].blocks_mut().fill([2; 64]);
+    let (tables, scans) = (
+        full_tables(0),
+        [(0, 1), (1, 0)].map(|bits| scan(0..1, (1, 63), bits)),
+    );
+    let file = file_with(&frame, &tables, &scans, |header, file| {
+        encode_scan(&frame, &planes, header, &tables, file).unwrap();
+        file.extend(b"!".repeat(header.low_bit.into()));
+    });
+    // A gap after the 40 blocks of the first scan. In the second, the one run would be full
+    // every 15 blocks, which hold 945 bits.
+    let side_data = [0, 4, 40, 8, 1, b'!', 0, 4, 15, 1, 15, 1];
+    assert_eq!(restore_every_way(&file).0, side_data);
+}

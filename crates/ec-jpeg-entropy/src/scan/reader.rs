@@ -1,5 +1,6 @@
 //! Reads a scan interval by interval, and picks up again after damage.
 
+use alloc::boxed::Box;
 use alloc::vec::Vec;
 
 use ec_bits::cpu::Simd;
@@ -22,8 +23,8 @@ pub(crate) enum Purpose {
 
 #[derive(Clone, Debug)]
 enum Coder<'a> {
-    Huffman(huffman::Decoder<'a>),
-    Arithmetic(arithmetic::Decoder<'a>),
+    Huffman(Box<huffman::Decoder<'a>>),
+    Arithmetic(Box<arithmetic::Decoder<'a>>),
     /// The scan cannot be decoded at all.
     Refused(Oddity),
 }
@@ -43,15 +44,20 @@ pub(crate) struct ScanReader<'a> {
 impl<'a> ScanReader<'a> {
     pub(crate) fn new(frame: &Frame, scan: &Scan<'a>, purpose: Purpose, simd: Simd) -> Self {
         let walk = Walk::new(frame, scan.header(), scan.tables().restart_interval);
-        let mut notes = Notes::default();
-        notes.origin = scan.range().start;
+        let mut notes = Notes {
+            origin: scan.range().start,
+            ..Notes::default()
+        };
         let coder = match frame.coding {
             _ if !scan.in_order && purpose == Purpose::Restoring => {
                 Coder::Refused(Oddity::BadProgression)
             }
-            Coding::Arithmetic => Coder::Arithmetic(arithmetic::Decoder::new(scan, purpose, simd)),
+            Coding::Arithmetic => {
+                Coder::Arithmetic(Box::new(arithmetic::Decoder::new(scan, purpose, simd)))
+            }
             Coding::Huffman if scan.data().is_empty() => Coder::Refused(Oddity::Truncated),
             Coding::Huffman => huffman::Decoder::new(scan, walk.slots.len(), purpose, simd)
+                .map(Box::new)
                 .map_or(Coder::Refused(Oddity::MissingTable), Coder::Huffman),
         };
         if !scan.in_order && purpose == Purpose::Coefficients {

@@ -39,7 +39,9 @@ impl Modelled {
     }
 }
 
-/// Lists the pictures in `input`, embedded ones too, and what compressing does with each.
+/// Lists the pictures in `input`, embedded ones too, and how much of each the model can take.
+///
+/// Compressing may still code the whole file as bytes, where that comes out smaller.
 pub fn inspect(input: &[u8], limits: &Limits) -> Vec<Picture> {
     let search = search::find(input, &limits.jpeg);
     let found = (search.pictures.iter()).map(|picture| (picture.start, Ok(measure(picture))));

@@ -23,6 +23,10 @@ use crate::{Error, Level, Limits, Options, coefficients, varint};
 /// The levels by their number in a payload.
 const LEVELS: [Level; 3] = [Level::Fast, Level::Default, Level::Max];
 
+/// A file that shrinks this many times is no photo. Its bytes may repeat in a way that the model
+/// does not see, and are then quick to try as they are.
+const REPETITIVE_RATIO: usize = 32;
+
 /// Appends the payload for `input`, unless it holds no picture that can be modelled.
 pub(crate) fn encode(input: &[u8], options: &Options, output: &mut Vec<u8>) -> bool {
     let part_count = |scan_bytes| coefficients::part_count(options.level, scan_bytes);
@@ -36,19 +40,37 @@ pub(crate) fn encode_in_parts(
     part_count: impl Fn(usize) -> usize + Sync,
     output: &mut Vec<u8>,
 ) -> bool {
-    let (level, limits) = (options.level, &options.limits.jpeg);
-    let pictures = search::find(input, limits).pictures;
+    let pictures = search::find(input, &options.limits.jpeg).pictures;
     if pictures.is_empty() {
         return false;
     }
+    let (start, _busy) = (output.len(), model::Busy::new());
+    write_payload(input, &pictures, options.level, &part_count, output);
+    if options.level > Level::Fast && output.len() - start < input.len() / REPETITIVE_RATIO {
+        let mut as_bytes = Vec::new();
+        write_payload(input, &[], options.level, &part_count, &mut as_bytes);
+        if 2 * as_bytes.len() < output.len() - start {
+            output.splice(start.., as_bytes);
+        }
+    }
+    true
+}
+
+fn write_payload(
+    input: &[u8],
+    pictures: &[search::Found<'_>],
+    level: Level,
+    part_count: &(impl Fn(usize) -> usize + Sync),
+    output: &mut Vec<u8>,
+) {
     let (parts, (headers, others)) = rayon::join(
         || -> Vec<_> {
-            let encode = |picture| model::encode(picture, level, &part_count);
+            let encode = |picture| model::encode(picture, level, part_count);
             pictures.par_iter().map(encode).collect()
         },
         || {
             let headers: Vec<u8> = pictures.iter().flat_map(|p| p.headers(input)).collect();
-            let others = search::other_bytes(input, &pictures);
+            let others = search::other_bytes(input, pictures);
             (
                 stream::encode(&headers, level),
                 stream::encode(&others, level),
@@ -65,7 +87,6 @@ pub(crate) fn encode_in_parts(
     for part in parts.iter().flatten() {
         output.extend(&part.coefficients);
     }
-    true
 }
 
 /// A payload cut into its sections, none of them decoded.

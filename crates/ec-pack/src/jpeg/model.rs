@@ -1,11 +1,37 @@
 //! From a picture's scans to coded coefficients, part by part.
 
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
 use ec_jpeg_entropy::{Block, Coding, Frame, Plane, Structure, exact};
 
 use super::budget;
 use super::search::Found;
 use crate::Level;
 use crate::coefficients::{self, Component, Layout, STRIPE_MCU_ROWS};
+
+/// Counts a frame as being encoded, anywhere in the process, until it is dropped.
+///
+/// This decides only how work is shared out, never the output.
+pub(super) struct Busy(());
+
+static BUSY_FRAMES: AtomicUsize = AtomicUsize::new(0);
+
+impl Busy {
+    pub(super) fn new() -> Self {
+        BUSY_FRAMES.fetch_add(1, Relaxed);
+        Self(())
+    }
+
+    fn has_spare_threads() -> bool {
+        BUSY_FRAMES.load(Relaxed) < rayon::current_num_threads()
+    }
+}
+
+impl Drop for Busy {
+    fn drop(&mut self) {
+        BUSY_FRAMES.fetch_sub(1, Relaxed);
+    }
+}
 
 /// Rows of a picture that are coded without the others.
 pub(super) struct Part {
@@ -75,7 +101,7 @@ impl Splitter<'_> {
         if decoder.is_finished() {
             return Vec::new();
         }
-        let (first, mut later) = if number + 1 < self.parts && rayon::current_num_threads() > 1 {
+        let (first, mut later) = if number + 1 < self.parts && Busy::has_spare_threads() {
             let mut scout = decoder.clone();
             let scout_ahead = move || {
                 self.skim(&mut scout, number);

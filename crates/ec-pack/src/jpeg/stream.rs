@@ -43,7 +43,7 @@ fn choose_runs(input: &[u8], level: Level) -> Vec<(Coder, Range<usize>)> {
     for (chunk, start) in input.chunks(CHUNK_BYTES).zip((0..).step_by(CHUNK_BYTES)) {
         let mixes = match level {
             _ if input.len() <= FAST_MIXED_BYTES => true,
-            Level::Fast => repeats(chunk) > chunk.len() / 16 * 15,
+            Level::Fast => repeats(chunk) > chunk.len() / 8 * 7,
             _ if input.len() <= DEFAULT_MIXED_BYTES => true,
             Level::Default => repeats(chunk) > chunk.len() / 64,
             Level::Max => repeats(chunk) > chunk.len() / 1024 || !is_flat(chunk),

@@ -90,6 +90,7 @@ fn every_process_is_modelled_at_every_level() {
 
 #[test]
 fn parts_do_not_depend_on_threads() {
+    // Far more threads than there can be frames in other tests, so that some are spare.
     let on_threads = |threads, file: &[u8]| {
         let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
         pool.unwrap()
@@ -103,7 +104,7 @@ fn parts_do_not_depend_on_threads() {
         let file = picture(40, 2000, process, Coding::Huffman, restart_interval);
         for file in [&file[..], &file[..file.len() * 3 / 4]] {
             let payload = on_threads(1, file);
-            assert!(payload == on_threads(3, file));
+            assert!(payload == on_threads(32, file));
             let sections = Payload::parse(&payload).unwrap();
             let index = sections.index.decode(1 << 20).unwrap();
             let entries = index::read(&index, sections.coefficients, file.len()).unwrap();
@@ -229,6 +230,16 @@ fn a_damaged_payload_never_panics() {
             );
         }
     }
+}
+
+#[test]
+fn a_picture_that_repeats_is_coded_as_bytes() {
+    let frame = Frame::new(512, 512, &[(1, 1)]);
+    let plane = Plane::from_fn(&frame, 0, [1; 64], |_, _| {
+        std::array::from_fn(|k| k as i16 % 2)
+    });
+    let file = ec_jpeg_entropy::encode(&frame, &[plane]).unwrap();
+    assert!(round_trip(&file, Level::Default, 1).unwrap().len() < 300);
 }
 
 #[test]

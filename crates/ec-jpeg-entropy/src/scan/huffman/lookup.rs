@@ -124,7 +124,7 @@ impl<const N: usize> Lookup<N> {
         let indices = prefix << spare..(prefix + 1) << spare;
         if let Some(entry) = self.entry(code, prefix as u32) {
             self.entries[indices.clone()].fill(entry);
-            self.needed[indices].fill(code.len as u8 + u8::from(code.symbol % 16 > 0));
+            self.needed[indices].fill(code.len as u8 + u8::from(code.symbol & 15 > 0));
         }
     }
 

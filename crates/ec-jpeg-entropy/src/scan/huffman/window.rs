@@ -84,6 +84,14 @@ impl<'a> Window<'a> {
     /// The offset in the stuffed data of the first whole byte from bit `position` on.
     pub(super) fn offset(&self, position: u64) -> usize {
         let rest = &self.bytes[self.bytes.len().min(position.div_ceil(8) as usize)..];
-        self.loaded - rest.len() - rest.iter().filter(|&&byte| byte == 0xFF).count()
+        // Sums that fit a byte compile to vector code.
+        let stuffed = |chunk: &[u8]| chunk.iter().map(|&byte| u8::from(byte == 0xFF)).sum::<u8>();
+        self.loaded
+            - rest.len()
+            - rest
+                .chunks(128)
+                .map(stuffed)
+                .map(usize::from)
+                .sum::<usize>()
     }
 }
