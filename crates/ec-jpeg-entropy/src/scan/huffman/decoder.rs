@@ -72,6 +72,8 @@ pub(in crate::scan) struct Decoder<'a> {
 enum Pause {
     /// The window needs filling before this MCU.
     Fill(usize),
+    /// This MCU of a sequential scan is not coded as the writer would code it.
+    Irregular(usize),
     Fault(Fault),
 }
 
@@ -103,7 +105,7 @@ impl<'a> Decoder<'a> {
         })
     }
 
-    /// After a fault, everything but the blocks is as it was before the MCU at fault.
+    /// After a fault, the position and the run are as they were before the MCU at fault.
     pub(in crate::scan) fn decode(
         &mut self,
         span: &Span,
@@ -117,7 +119,7 @@ impl<'a> Decoder<'a> {
             let pause = match self.pass {
                 Pass::Sequential => (self.simd).run_scalar(
                     #[inline(always)]
-                    || self.sequential(&span, slots, planes, notes),
+                    || self.sequential(&span, slots, planes),
                 ),
                 Pass::DcFirst | Pass::DcRefine => (self.simd).run_scalar(
                     #[inline(always)]
@@ -136,6 +138,10 @@ impl<'a> Decoder<'a> {
             match pause {
                 Ok(()) => return Ok(()),
                 Err(Pause::Fill(mcu)) => span.mcus.start = mcu,
+                Err(Pause::Irregular(mcu)) => {
+                    self.irregular(&span, mcu, slots, planes, notes)?;
+                    span.mcus.start = mcu + 1;
+                }
                 Err(Pause::Fault(fault)) => return Err(fault),
             }
         }
@@ -147,7 +153,6 @@ impl<'a> Decoder<'a> {
         span: &Span,
         slots: &[Slot],
         planes: &mut [&mut [Block]],
-        notes: &mut Notes,
     ) -> Result<(), Pause> {
         let (window, limit) = (&self.window, self.window.limit());
         let (mut reader, mut start) = (window.reader_at(window.position), window.position);
@@ -160,34 +165,55 @@ impl<'a> Decoder<'a> {
         let lanes: SmallVec<[_; 10]> = slots.iter().map(lane).collect();
         let (lanes, predictors) = (&lanes[..], &mut self.predictors);
         for mcu in span.mcus.clone() {
-            let mut mark = None;
-            for (index, (lane, tables)) in lanes.iter().enumerate() {
+            let before = *predictors;
+            for (lane, tables) in lanes {
                 let block = &mut planes[lane.plane][lane.index(mcu)];
                 let predictor = &mut predictors[lane.member % 4];
-                let first_bit = reader.position();
                 if sequential::regular(&mut reader, *tables, predictor, block).is_none() {
                     core::hint::cold_path();
-                    mark.get_or_insert(notes.mark());
-                    let position = span.position(mcu) + index as u64;
-                    let site = sequential::Site {
-                        window,
-                        first_bit,
-                        position,
-                    };
-                    reader = sequential::irregular(site, *tables, *predictor, block, notes);
-                    *predictor = block[0];
+                    (*predictors, self.window.position) = (before, start);
+                    return Err(Pause::Irregular(mcu));
                 }
             }
             let end = reader.position();
             if end > limit {
-                if let Some(mark) = mark.filter(|_| !window.holds(end)) {
-                    notes.roll_back(mark);
-                }
                 return Err(pause(&mut self.window, mcu, start, end, true));
             }
             start = end;
         }
         self.window.position = start;
+        Ok(())
+    }
+
+    /// Decodes one MCU of a sequential scan, whatever its bits.
+    #[cold]
+    #[inline(never)]
+    fn irregular(
+        &mut self,
+        span: &Span,
+        mcu: usize,
+        slots: &[Slot],
+        planes: &mut [&mut [Block]],
+        notes: &mut Notes,
+    ) -> Result<(), Fault> {
+        let (mark, window, mut bit) = (notes.mark(), &self.window, self.window.position);
+        for (slot, position) in slots.iter().zip(span.position(mcu)..) {
+            let block = &mut planes[slot.plane][slot.index(span.line, mcu)];
+            let tables = (self.dc.of(slot.member), self.ac.of(slot.member));
+            let site = sequential::Site {
+                window,
+                first_bit: bit,
+                position,
+            };
+            bit = sequential::irregular(site, tables, self.predictors[slot.member], block, notes);
+            self.predictors[slot.member] = block[0];
+            if !window.holds(bit) {
+                notes.roll_back(mark);
+                let oddity = Oddity::Truncated;
+                return Err(Fault { mcu, oddity });
+            }
+        }
+        self.window.position = bit;
         Ok(())
     }
 

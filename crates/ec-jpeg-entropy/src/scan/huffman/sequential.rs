@@ -21,14 +21,10 @@ pub(super) fn regular(
 ) -> Option<()> {
     reader.refill();
     let value = predictor.wrapping_add(dc.any(reader.buffer())?.read(reader));
-    block[0] = value;
+    (block[0], *predictor) = (value, value);
     let end = ac.read_band(reader, Band::FULL, block)?;
     // A band that ends on a zero ended on a ZRL.
-    if (*block.get(end.last)? == 0) & (end.last > 0) {
-        return None;
-    }
-    *predictor = value;
-    Some(())
+    ((*block.get(end.last)? != 0) | (end.last == 0)).then_some(())
 }
 
 /// Where a block starts.
@@ -39,16 +35,15 @@ pub(super) struct Site<'a, 'b> {
     pub(super) position: u64,
 }
 
-/// Decodes any bits as a block, the way libjpeg does, and notes how to write them again.
-#[cold]
-#[inline(never)]
-pub(super) fn irregular<'a>(
-    site: Site<'a, '_>,
+/// Decodes any bits as a block, the way libjpeg does, and notes how to write them again. Returns
+/// the bit at which it ends.
+pub(super) fn irregular(
+    site: Site<'_, '_>,
     (dc, ac): (&DcLookup, &Pairs),
     predictor: i16,
     block: &mut Block,
     notes: &mut Notes,
-) -> MsbReader<'a> {
+) -> u64 {
     let mut careful = Careful {
         reader: site.window.reader_at(site.first_bit),
         oddity: None,
@@ -65,10 +60,10 @@ pub(super) fn irregular<'a>(
             oddity,
             site.window.offset(site.first_bit)..site.window.offset(end),
         );
-    } else {
+    } else if trailing_zrl > 0 {
         notes.record(site.position, Event::TrailingZrl(trailing_zrl));
     }
-    careful.reader
+    end
 }
 
 struct Careful<'a> {
