@@ -5,7 +5,9 @@ use core::arch::x86_64::*;
 use core::mem::transmute;
 use core::{array, ptr};
 
-use super::kernel::{Lanes, REACH, Steps, Table, for_each_step, window, window_mut, words_before};
+use super::kernel::{
+    Aligned, Lanes, REACH, Steps, Table, for_each_step, window, window_mut, words_before,
+};
 use super::{HEADROOM_BITS, MAX_LANES, WORD_BITS, state_floor};
 
 #[inline(always)]
@@ -172,7 +174,7 @@ pub(super) fn decode<const ORDER_1: bool>(
         ))
     };
     // Stored a step ahead, so that no load has to wait for them.
-    let indices = &mut [[0; 8]; MAX_LANES / 8][..lanes.states.len() / 8];
+    let indices = &mut Aligned([[0; 8]; MAX_LANES / 8]).0[..lanes.states.len() / 8];
     let (states, contexts) = (
         lanes.states.as_chunks_mut().0,
         lanes.contexts.as_chunks_mut().0,

@@ -6,7 +6,7 @@ use ec_bits::LsbReader;
 use ec_bits::cpu::Simd;
 use ec_models::SparseTable;
 
-use super::kernel::{self, Lanes, NEXT_SLOT, REACH, Table, decoding_entry};
+use super::kernel::{self, Aligned, Lanes, NEXT_SLOT, REACH, Table, decoding_entry};
 use super::levels::{are_usable, for_each_range};
 use super::tile::{TILE_STEPS, Tile};
 use super::{MAX_LANES, Shape, state_floor};
@@ -35,7 +35,7 @@ pub(super) fn decode_block<'a, const ORDER_1: bool>(
         },
     )?;
     let (words, input) = split_words(input).ok_or(Error::UnexpectedEnd)?;
-    let states = &mut [0; MAX_LANES][..shape.lanes];
+    let states = &mut Aligned([0; MAX_LANES]).0[..shape.lanes];
     let input = read_states(input, shape.precision, states)?;
 
     let mut decoder = Decoder::<ORDER_1> {
@@ -150,7 +150,7 @@ impl<const ORDER_1: bool> Decoder<'_, ORDER_1> {
         let lane_count = states.len();
         let step_count = block.len() / lane_count;
         let (steps, tail) = block.split_at_mut(step_count * lane_count);
-        let contexts = &mut [0; MAX_LANES][..lane_count];
+        let contexts = &mut Aligned([0; MAX_LANES]).0[..lane_count];
         let mut lanes = Lanes { states, contexts };
         if ORDER_1 {
             let mut tile = Tile::new(self.simd, lane_count);

@@ -8,7 +8,7 @@ use ec_bits::cpu::Simd;
 use ec_models::{SparseTable, count_bytes_with};
 
 use super::counts::{Row, choose_shape, count_pairs, restart_lanes};
-use super::kernel::{self, Steps, Table, encoding_entry};
+use super::kernel::{self, Aligned, Steps, Table, encoding_entry};
 use super::levels::{counts_to_levels, for_each_range};
 use super::tile::{TILE_STEPS, Tile};
 use super::{MAX_LANES, Shape, state_floor};
@@ -42,7 +42,7 @@ pub(super) fn encode_block<const ORDER_1: bool>(simd: Simd, block: &[u8], output
     );
 
     let table = Table::new(rows.as_flattened(), shape.precision);
-    let states = &mut [state_floor(shape.precision); MAX_LANES][..shape.lanes];
+    let states = &mut Aligned([state_floor(shape.precision); MAX_LANES]).0[..shape.lanes];
     let words_start = output.len() + 4;
     output.extend([0; 4]);
     write_words::<ORDER_1>(simd, table, states, block, output);

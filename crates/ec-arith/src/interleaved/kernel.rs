@@ -8,6 +8,10 @@ use super::{MAX_LANES, portable};
 #[cfg(target_arch = "x86_64")]
 use super::{avx2, avx512};
 
+/// Starts on a cache line. A vector stored across two is slow to read back.
+#[repr(align(64))]
+pub(super) struct Aligned<T>(pub(super) T);
+
 /// Entries by `context << 8 | symbol` for encoding, and by `context << precision | slot`
 /// for decoding.
 #[derive(Clone, Copy)]

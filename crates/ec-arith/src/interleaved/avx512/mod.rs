@@ -9,7 +9,9 @@ use core::mem::transmute;
 
 use self::planes::{DecodingPlanes, EncodingPlanes};
 use super::avx2::load_each;
-use super::kernel::{Lanes, REACH, Steps, Table, for_each_step, window, window_mut, words_before};
+use super::kernel::{
+    Aligned, Lanes, REACH, Steps, Table, for_each_step, window, window_mut, words_before,
+};
 use super::{HEADROOM_BITS, MAX_LANES, WORD_BITS, state_floor};
 
 /// The fewest symbols that repay the making of [`DecodingPlanes`].
@@ -64,7 +66,7 @@ unsafe fn gather(table: Table, indices: &[u32; 16]) -> __m512i {
     }
 }
 
-#[target_feature(enable = "avx512bw,avx512dq,avx512vl,avx512vbmi,avx512vbmi2,popcnt")]
+#[target_feature(enable = "gfni,avx512bw,avx512vl,avx512vbmi,avx512vbmi2,popcnt")]
 pub(super) fn encode<const ORDER_1: bool>(
     table: Table,
     states: &mut [u32],
@@ -135,7 +137,7 @@ fn push(x: __m512i, frequency: __m512i, start: __m512i, precision: u32) -> __m51
 
 /// The last word belongs to the last lane, but an expand starts from the first element.
 /// So the lanes are turned round while decoding.
-#[target_feature(enable = "avx512bw,avx512dq,avx512vl,avx512vbmi,avx512vbmi2,avx512bitalg,popcnt")]
+#[target_feature(enable = "gfni,avx512bw,avx512vl,avx512vbmi,avx512vbmi2,avx512bitalg,popcnt")]
 pub(super) fn decode<const ORDER_1: bool>(
     table: Table,
     lanes: &mut Lanes,
@@ -158,7 +160,7 @@ pub(super) fn decode<const ORDER_1: bool>(
     decoded
 }
 
-#[target_feature(enable = "avx512bw,avx512dq,avx512vl,avx512vbmi,avx512vbmi2,popcnt")]
+#[target_feature(enable = "gfni,avx512bw,avx512vl,avx512vbmi,avx512vbmi2,popcnt")]
 fn decode_by_loads<const ORDER_1: bool>(
     table: Table,
     lanes: &mut Lanes,
@@ -182,7 +184,7 @@ fn decode_by_loads<const ORDER_1: bool>(
         ))
     };
     // Stored a step ahead, so that no load has to wait for them.
-    let indices = &mut [[0; 16]; MAX_LANES / 16][..lanes.states.len() / 16];
+    let indices = &mut Aligned([[0; 16]; MAX_LANES / 16]).0[..lanes.states.len() / 16];
     let (states, contexts) = (
         lanes.states.as_chunks_mut().0,
         lanes.contexts.as_chunks_mut().0,
@@ -213,7 +215,7 @@ fn decode_by_loads<const ORDER_1: bool>(
 }
 
 /// Order 0, for `64 * GROUPS` lanes.
-#[target_feature(enable = "avx512bw,avx512dq,avx512vl,avx512vbmi,avx512vbmi2,avx512bitalg,popcnt")]
+#[target_feature(enable = "gfni,avx512bw,avx512vl,avx512vbmi,avx512vbmi2,avx512bitalg,popcnt")]
 fn decode_by_planes<const GROUPS: usize>(
     table: Table,
     lanes: &mut [u32],
@@ -268,7 +270,8 @@ fn refill(x: __m512i, precision: u32, words: &[u8; REACH], taken: &mut usize) ->
     *taken += too_small.count_ones() as usize;
     // The words in reverse, each in the high half of an element.
     let backwards = load(array::from_fn(|i| (15 - i as u32) << 16));
-    let next = _mm512_permutexvar_epi16(backwards, _mm512_castsi256_si512(next));
-    let arriving = _mm512_mask_expand_epi32(next, too_small, next);
+    // Expanding the indices, not the words, need not wait for the load.
+    let indices = _mm512_mask_expand_epi32(x, too_small, backwards);
+    let arriving = _mm512_permutexvar_epi16(indices, _mm512_zextsi256_si512(next));
     _mm512_mask_shldi_epi32::<{ WORD_BITS as i32 }>(x, too_small, x, arriving)
 }

@@ -24,11 +24,13 @@ impl Plane {
     }
 
     #[inline]
-    #[target_feature(enable = "avx512bw,avx512vbmi")]
+    #[target_feature(enable = "gfni,avx512bw,avx512vbmi")]
     fn get(&self, index: __m512i) -> __m512i {
         let low = _mm512_permutex2var_epi8(self.0[0], index, self.0[1]);
         let high = _mm512_permutex2var_epi8(self.0[2], index, self.0[3]);
-        _mm512_mask_blend_epi8(_mm512_movepi8_mask(index), low, high)
+        // Copying the top bit to all eight is quicker than a trip through a mask register.
+        let is_high = _mm512_gf2p8affine_epi64_epi8::<0>(index, _mm512_set1_epi8(i8::MIN));
+        _mm512_ternarylogic_epi32::<0xCA>(is_high, high, low)
     }
 }
 
@@ -52,7 +54,7 @@ pub(super) struct EncodingPlanes([Plane; 4]);
 
 impl EncodingPlanes {
     #[inline]
-    #[target_feature(enable = "avx512bw,avx512vbmi")]
+    #[target_feature(enable = "gfni,avx512bw,avx512vbmi")]
     pub(super) fn new(table: Table) -> Self {
         let mut planes = [[0; 256]; 4];
         for (symbol, entry) in table.entries()[..256].iter().enumerate() {
@@ -64,7 +66,7 @@ impl EncodingPlanes {
     }
 
     #[inline]
-    #[target_feature(enable = "avx512bw,avx512vbmi")]
+    #[target_feature(enable = "gfni,avx512bw,avx512vbmi")]
     pub(super) fn entries(&self, symbols: __m512i) -> [__m512i; 4] {
         // Interleaving stays inside 128-bit quarters; this order makes up for that.
         let index =
@@ -136,7 +138,7 @@ impl DecodingPlanes {
     ///
     /// Packing 32-bit elements to words and bytes shuffles the lanes, and unpacking undoes that.
     #[inline]
-    #[target_feature(enable = "avx512bw,avx512vbmi,avx512bitalg")]
+    #[target_feature(enable = "gfni,avx512bw,avx512vbmi,avx512bitalg")]
     pub(super) fn find(&self, states: [__m512i; 4], slot_mask: u32) -> Found {
         let slot = |i: usize| _mm512_and_si512(states[i], splat(slot_mask));
         let slots = [
