@@ -4,10 +4,14 @@
 mod byte_coders;
 #[cfg(feature = "ec-h264")]
 mod h264;
+#[cfg(feature = "ec-lossless")]
+mod images;
 #[cfg(feature = "ec-jpeg-entropy")]
 mod jpeg;
 #[cfg(feature = "ec-jpeg-entropy")]
 mod jpeg_optimize;
+#[cfg(feature = "ec-jpeg-entropy")]
+mod lossless_jpeg;
 #[cfg(feature = "ec-pack")]
 mod pack;
 #[cfg(feature = "ec-arith")]
@@ -32,6 +36,17 @@ fn main() -> io::Result<()> {
     write(
         "jpeg_optimize",
         jpeg_optimize::files().map_err(io::Error::other)?,
+    )?;
+    #[cfg(feature = "ec-lossless")]
+    {
+        write("jbig", images::jbig().map_err(io::Error::other)?)?;
+        write("jpeg_ls", images::jpeg_ls().map_err(io::Error::other)?)?;
+        write("pnm", images::pnm())?;
+    }
+    #[cfg(feature = "ec-jpeg-entropy")]
+    write(
+        "lossless_jpeg",
+        lossless_jpeg::files().map_err(io::Error::other)?,
     )?;
     #[cfg(feature = "ec-pack")]
     write("round_trip", pack::round_trip()?)?;
