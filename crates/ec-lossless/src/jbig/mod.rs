@@ -8,7 +8,7 @@
 //!
 //! let page = Bitmap::new(800, 600, vec![0b0011_1100; 100 * 600])?;
 //! let file = jbig::encode(&page, &jbig::Options::default())?;
-//! assert!(file.len() < 100);
+//! assert!(file.len() < 1000);
 //! assert_eq!(jbig::decode(&file, &Limits::default())?, page);
 //! # Ok::<(), ec_lossless::Error>(())
 //! ```

@@ -28,11 +28,20 @@ pub fn decode(input: &[u8], limits: &Limits) -> Result<Image, Error> {
     let mut image = Image::without_samples(file.width, file.height, max_value, &file.sampling)?;
     for scan in &file.scans {
         for &index in &scan.components {
+            let (plane, bits) = (&mut image.planes[index], scan.data.len().saturating_mul(8));
+            // A line is decoded whole before it is checked, and a bit stands for at most 2^15 samples.
+            if plane.width >> 15 > bits {
+                let (offset, cause) = (scan.data.end, "the data ends early");
+                return Err(Error::BadRow {
+                    offset,
+                    row: 0,
+                    cause,
+                });
+            }
             // Room for one bit a sample; long runs make the plane grow.
-            let plane = &mut image.planes[index];
             plane
                 .samples
-                .reserve((plane.width * plane.height).min(scan.data.len().saturating_mul(8)));
+                .reserve((plane.width * plane.height).min(bits));
         }
         if is_simple(scan.max_value, scan.near) {
             decode_scan::<true>(input, scan, &mut image.planes)?;

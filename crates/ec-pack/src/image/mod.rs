@@ -28,6 +28,10 @@ const BIT_RASTER: u8 = 3;
 const PLAIN_RASTER: u8 = 4;
 const LOSSLESS_JPEG: u8 = 5;
 
+/// After an image shorter than this, the rest goes to a byte coder: setting up a model for each
+/// of many icons would take long and save nothing.
+const MIN_IMAGE_IN_SERIES: usize = 1024;
+
 /// The length of the image that starts `head`, if this codec models it. Where the header does not
 /// give the length, this is a generous guess.
 pub(crate) fn extent(head: &[u8]) -> Option<u64> {
@@ -49,6 +53,9 @@ pub(crate) fn encode(input: &[u8], options: &Options, output: &mut Vec<u8>) -> b
     while let Some((section, len)) = encode_image(rest, options) {
         output.extend(section);
         rest = &rest[len..];
+        if len < MIN_IMAGE_IN_SERIES {
+            break;
+        }
     }
     let found = output.len() > start;
     if found && !rest.is_empty() {
