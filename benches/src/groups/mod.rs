@@ -4,6 +4,7 @@ mod bytes;
 mod coders;
 mod command;
 mod context;
+mod h264;
 mod integers;
 mod optimize;
 mod range;
@@ -35,6 +36,7 @@ pub const GROUPS: &[Group] = &[
     Group { name: "range", title: "Range coder", each_simd: true, run: range::run },
     Group { name: "golomb", title: "Integer codes", each_simd: true, run: integers::golomb },
     Group { name: "bits", title: "Bit reader and writer", each_simd: true, run: integers::bits },
+    Group { name: "h264", title: "H.264", each_simd: false, run: h264::run },
     Group { name: "command", title: "The whole command", each_simd: false, run: command::run },
     Group { name: "coders", title: "Every coder", each_simd: false, run: coders::run },
 ];

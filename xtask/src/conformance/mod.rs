@@ -3,6 +3,7 @@
 mod byte_coders;
 mod checks;
 mod examples;
+mod h264;
 mod images;
 mod jpeg;
 mod round_trip;
@@ -22,6 +23,9 @@ const GROUPS: &[(&str, Group)] = &[
     // One line a group, in order of name.
     ("byte-coders", byte_coders::run),
     ("examples", examples::run),
+    ("h264-corpus", h264::corpus),
+    ("h264-random", h264::random),
+    ("h264-x264", h264::x264),
     ("jbig", images::bilevel::run),
     ("jpeg-lossless", images::lossless_jpeg::run),
     ("jpeg-ls", images::jpeg_ls::run),

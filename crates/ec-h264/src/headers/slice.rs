@@ -8,7 +8,7 @@ use ec_bits::{MsbReader, MsbWriter};
 use super::fields::Fields;
 use super::sps::PictureOrder;
 use super::{ParameterSets, Pps, Sps};
-use crate::descriptor::{copy_bits, write_ue};
+use crate::descriptor::{copy_bits, read_ue, write_ue};
 use crate::nal::{self, Unit};
 use crate::slice_data::{Parameters, SliceData, SliceType};
 use crate::{Coder, Error, Feature};
@@ -34,7 +34,9 @@ impl Slice {
     pub fn parse(unit: &Unit<'_>, sets: &ParameterSets) -> Result<Option<Self>, Error> {
         match unit.kind() {
             _ if unit.header() & 0x80 != 0 => Err(Error::Invalid("forbidden_zero_bit")),
-            nal::SLICE | nal::IDR_SLICE => Self::read(unit, sets).map(Some),
+            nal::SLICE | nal::IDR_SLICE => Self::read(unit, sets)
+                .map(Some)
+                .map_err(|error| locate_damage(error, unit)),
             2..=4 => Err(Feature::DataPartitioning.into()),
             19..=21 => Err(Feature::Layers.into()),
             _ => Ok(None),
@@ -113,6 +115,14 @@ impl Slice {
             sps: sps.clone(),
             init_idc_at,
         })
+    }
+}
+
+/// Puts damage in a header down to the slice's first macroblock, if that much can be read.
+fn locate_damage(error: Error, unit: &Unit<'_>) -> Error {
+    match (&error, read_ue(&mut MsbReader::new(&unit.rbsp()))) {
+        (Error::Invalid(_) | Error::UnexpectedEnd, Ok(first)) => error.in_macroblock(first),
+        _ => error,
     }
 }
 

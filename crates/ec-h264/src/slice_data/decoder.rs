@@ -19,7 +19,7 @@ impl<'a> Decoder<'a> {
     ///
     /// # Errors
     ///
-    /// [`Error::Invalid`] if a parameter is out of range or the alignment before CABAC is damaged.
+    /// If a parameter is out of range, or the alignment before CABAC data is damaged.
     pub fn new(parameters: &Parameters, data: MsbReader<'a>) -> Result<Self, Error> {
         MeteredDecoder::new(parameters, data).map(Self)
     }

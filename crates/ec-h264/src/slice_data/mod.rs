@@ -23,6 +23,7 @@
 //! # Ok::<(), ec_h264::Error>(())
 //! ```
 
+mod blocks;
 mod cabac;
 mod cavlc;
 mod decoder;

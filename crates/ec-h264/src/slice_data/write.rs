@@ -1,11 +1,9 @@
 //! The syntax of a macroblock (7.3.5 of ITU-T H.264), for writing.
 
+use super::blocks::{BlockPlace, for_each_block};
 use super::neighbours::Neighbours;
-use super::read::{BlockPlace, for_each_block};
 use super::{Parameters, SliceType};
-use crate::macroblock::{
-    Category, Macroblock, MacroblockType, Partition, Partitions, Residual, ones, slot,
-};
+use crate::macroblock::{Macroblock, MacroblockType, Partition, Partitions, Residual};
 
 /// How one coder spells the elements. The values are in range.
 pub(super) trait ElementWriter {

@@ -94,6 +94,10 @@ fn errors_name_the_unit_and_the_macroblock() {
         let expected = format!("{}: macroblock 7: the data ends too early", at(3));
         assert_eq!(failure(&join(&cut)), expected);
 
+        cut[3].truncate(3);
+        let expected = format!("{}: macroblock 5: the data ends too early", at(3));
+        assert_eq!(failure(&join(&cut)), expected);
+
         let expected = format!("{}: macroblock 15: the data ends too early", at(4));
         assert_eq!(failure(&join(&whole[..5])), expected);
 

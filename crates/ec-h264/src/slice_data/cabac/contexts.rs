@@ -5,8 +5,8 @@ use ec_arith::binary::cabac::{Binarization, Context};
 use super::initial::{COMMON, TRANSFORM_8X8};
 use crate::macroblock::{Category, Partition};
 use crate::slice_data::SliceType;
+use crate::slice_data::blocks::BlockPlace;
 use crate::slice_data::neighbours::Neighbours;
-use crate::slice_data::read::BlockPlace;
 
 /// Above every number in use, and a power of two, which spares bounds checks.
 pub(super) const COUNT: usize = 512;

@@ -9,8 +9,9 @@ use ec_bits::MsbReader;
 use super::contexts::{self, B_SUB_TYPE, B_TYPE, Magnitudes, P_SUB_TYPE, P_TYPE};
 use crate::element::Meter;
 use crate::macroblock::{Category, PCM_SAMPLES, Partition, Residual, ones_from_top, type_number};
+use crate::slice_data::blocks::BlockPlace;
 use crate::slice_data::neighbours::Neighbours;
-use crate::slice_data::read::{BlockPlace, ElementReader};
+use crate::slice_data::read::ElementReader;
 use crate::slice_data::{Parameters, SliceType};
 use crate::{Element, Error};
 
@@ -38,7 +39,8 @@ impl<'a> Reader<'a> {
         };
         let alignment_bits = (data.position().wrapping_neg() % 8) as u32;
         if data.align().count_ones() != alignment_bits {
-            return Err(Error::Invalid("cabac_alignment_one_bit"));
+            let error = Error::Invalid("cabac_alignment_one_bit");
+            return Err(error.in_macroblock(parameters.first_macroblock));
         }
         let (len, bytes) = (data.bytes().len(), data.remaining_bytes());
         Ok(Self {

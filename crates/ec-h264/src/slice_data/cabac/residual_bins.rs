@@ -55,24 +55,32 @@ pub(super) fn put_map(bins: &mut [Bin], category: Category, mask: u64) -> usize 
     end + 1 - 2 * usize::from(last == category.len() - 1)
 }
 
-/// The bins of each level from -16 to 15 in each state, sign included. Those of the levels beyond
-/// the cutoff stop where the suffix starts.
+/// A row of the tables below is a state of [`Magnitudes`], and has a column for each level from
+/// `-LEVEL_CUTOFF` up. The last column stands for all that need a suffix.
+const COLUMNS: usize = 32;
+const ENTRIES: usize = Magnitudes::STATES * COLUMNS;
+
+const fn size_of_level(entry: usize) -> usize {
+    (entry % COLUMNS).abs_diff(LEVEL_CUTOFF as usize)
+}
+
+/// The bins of each level, sign included.
 #[repr(align(32))]
-struct Spellings([[[Bin; 16]; 32]; Magnitudes::STATES]);
+struct Spellings([[Bin; 16]; ENTRIES]);
 
 const fn spellings(category: Category) -> Spellings {
-    let mut table = [[[Bin::CONTINUE; 16]; 32]; Magnitudes::STATES];
-    let mut entry = 0;
-    while entry < Magnitudes::STATES * 32 * 16 {
-        let (state, column, index) = (entry / 512, entry / 16 % 32, entry % 16);
-        let (first, later) = Magnitudes(state as u8).contexts(category);
-        let size = column.abs_diff(16);
-        table[state][column][index] = match index {
-            _ if index == size => Bin::bypass(column < 16),
+    let mut table = [[Bin::CONTINUE; 16]; ENTRIES];
+    let mut position = 0;
+    while position < ENTRIES * 16 {
+        let (entry, index) = (position / 16, position % 16);
+        let (first, later) = Magnitudes((entry / COLUMNS) as u8).contexts(category);
+        let size = size_of_level(entry);
+        table[entry][index] = match index {
+            _ if index == size => Bin::bypass(entry % COLUMNS < LEVEL_CUTOFF as usize),
             0 => Bin::decision(first, size > 1),
             _ => Bin::decision(later, size > index + 1),
         };
-        entry += 1;
+        position += 1;
     }
     Spellings(table)
 }
@@ -86,6 +94,19 @@ const SPELLINGS: &[Spellings; 6] = &[
     spellings(Category::Luma8x8),
 ];
 
+/// How many bins each level has, and where the next level's row starts.
+const STEPS: &[[u8; 2]; ENTRIES] = &{
+    let mut steps = [[0; 2]; ENTRIES];
+    let mut entry = 0;
+    while entry < ENTRIES {
+        let size = size_of_level(entry);
+        let next = Magnitudes((entry / COLUMNS) as u8).next(size > 1);
+        steps[entry] = [size as u8 + 1, next.0 * COLUMNS as u8];
+        entry += 1;
+    }
+    steps
+};
+
 /// Writes the levels at the start of `bins`, and returns how many bins they take.
 #[inline(always)]
 pub(super) fn put_levels<const N: usize>(
@@ -94,29 +115,29 @@ pub(super) fn put_levels<const N: usize>(
     mask: u64,
     levels: &[i16; N],
 ) -> usize {
-    let (mut magnitudes, mut len) = (Magnitudes::default(), 0);
+    let (spellings, room) = (&SPELLINGS[category as usize].0, bins.len());
+    let (mut rest, mut row) = (bins, 0u8);
     for index in ones_from_top(mask) {
-        let level = i32::from(levels[index % N]);
-        let size = level.unsigned_abs();
-        let row = &SPELLINGS[category as usize].0[usize::from(magnitudes.0) % Magnitudes::STATES];
-        if size <= LEVEL_CUTOFF {
-            bins[len..len + 16].copy_from_slice(&row[(level + 16) as usize % 32]);
-            len += size as usize + 1;
+        let level = levels[index % N];
+        let column = level.wrapping_add(LEVEL_CUTOFF as i16) as u16;
+        let len;
+        if column <= 2 * LEVEL_CUTOFF as u16 {
+            let entry = usize::from(row | column as u8);
+            rest[..16].copy_from_slice(&spellings[entry]);
+            (len, row) = (STEPS[entry][0].into(), STEPS[entry][1]);
         } else {
             core::hint::cold_path();
-            bins[len..len + 16].copy_from_slice(&row[0]);
-            len += LEVEL_CUTOFF as usize;
-            len += put_suffix(
-                &mut bins[len..],
-                contexts::LEVEL_SUFFIX,
-                size - 1 - LEVEL_CUTOFF,
-            );
-            bins[len] = Bin::bypass(level < 0);
-            len += 1;
+            let entry = usize::from(row) | (COLUMNS - 1);
+            rest[..16].copy_from_slice(&spellings[entry]);
+            let excess = u32::from(level.unsigned_abs()) - 1 - LEVEL_CUTOFF;
+            let prefix = LEVEL_CUTOFF as usize;
+            let sign = prefix + put_suffix(&mut rest[prefix..], contexts::LEVEL_SUFFIX, excess);
+            rest[sign] = Bin::bypass(level < 0);
+            (len, row) = (sign + 1, STEPS[entry][1]);
         }
-        magnitudes = magnitudes.next(size > 1);
+        rest = &mut rest[len..];
     }
-    len
+    room - rest.len()
 }
 
 /// Writes an Exp-Golomb suffix at the start of `bins`, and returns its length.

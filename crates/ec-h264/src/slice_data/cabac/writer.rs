@@ -6,8 +6,8 @@ use super::bins::BinBuffer;
 use super::contexts::{self, B_SUB_TYPE, B_TYPE, MOTION_CUTOFF, P_SUB_TYPE, P_TYPE};
 use super::residual_bins::{put_levels, put_map, put_suffix};
 use crate::macroblock::{Category, Partition, Residual, type_number};
+use crate::slice_data::blocks::BlockPlace;
 use crate::slice_data::neighbours::Neighbours;
-use crate::slice_data::read::BlockPlace;
 use crate::slice_data::write::ElementWriter;
 use crate::slice_data::{Parameters, SliceData, SliceType};
 

@@ -9,8 +9,9 @@ use crate::cavlc::{Shape, read_levels};
 use crate::descriptor::{read_me, read_se, read_te, read_ue, stop_bit};
 use crate::element::Meter;
 use crate::macroblock::{Category, PCM_SAMPLES, Partition, Residual};
+use crate::slice_data::blocks::BlockPlace;
 use crate::slice_data::neighbours::Neighbours;
-use crate::slice_data::read::{BlockPlace, ElementReader};
+use crate::slice_data::read::ElementReader;
 use crate::{Element, Error};
 
 #[derive(Clone, Debug)]

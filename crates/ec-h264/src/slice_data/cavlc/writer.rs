@@ -8,8 +8,8 @@ use crate::cavlc::{Shape, write_levels};
 use crate::descriptor::{write_me, write_se, write_te, write_ue};
 use crate::macroblock::{Category, Partition, Residual};
 use crate::slice_data::SliceData;
+use crate::slice_data::blocks::BlockPlace;
 use crate::slice_data::neighbours::Neighbours;
-use crate::slice_data::read::BlockPlace;
 use crate::slice_data::write::ElementWriter;
 
 #[derive(Clone, Debug, Default)]

@@ -48,7 +48,8 @@ fn solve_tiles(events: &[[u8; GROUP]], addends: &mut [u32], outcomes: &mut [Outc
             words.iter_mut().for_each(|rows| transpose(rows));
             for group in 0..TILE / 2 {
                 let [mut lows, mut shifts] = [[zero; REGISTERS]; 2];
-                for word in 2 * group..2 * group + 2 {
+                for half_group in 0..2 {
+                    let word = 2 * group + half_group;
                     let fours = [Four::new(words[0][word]), Four::new(words[1][word])];
                     for step in 0..4 {
                         for (i, four) in fours.iter().enumerate() {

@@ -11,9 +11,9 @@ use super::CHOICES;
 
 pub(super) const GROUP: usize = 8;
 pub(super) const FIRST_RANGE: u32 = 510;
-/// Two groups with shifts up to this fit one addition, and their addends fit their entries. The
-/// rare longer ones are coded again.
-const MAX_PAIRED_SHIFT: u32 = Sum::MAX_SHIFT / 2;
+/// An addend has nine bits more than its group's shift, so beyond this it does not fit its entry.
+/// Such groups are rare, and are coded again when they are written.
+const MAX_STORED_SHIFT: u32 = 23;
 
 /// An event that is not the same under every start.
 #[derive(Clone, Copy, Debug)]
@@ -200,35 +200,35 @@ impl Groups {
         for start in codeword.groups.clone().step_by(BATCH) {
             let end = codeword.groups.end.min(start + BATCH);
             let mut sum = encoder.sum(GROUP * (end - start), self.outcomes[end - 1].range());
-            let addends = self.addends[start..end].as_chunks::<2>().0;
-            let outcomes = self.outcomes[start..end].as_chunks::<2>().0;
-            for (pair, (addends, outcomes)) in addends.iter().zip(outcomes).enumerate() {
-                let shifts = outcomes.map(Outcome::shift);
-                if shifts[0].max(shifts[1]) <= MAX_PAIRED_SHIFT {
-                    let addend = (u64::from(addends[0]) << shifts[1]) + u64::from(addends[1]);
-                    sum.add(addend, shifts[0] + shifts[1]);
+            let addends = self.addends[start..end].as_chunks::<4>().0;
+            let outcomes = self.outcomes[start..end].as_chunks::<4>().0;
+            for (four, (addends, outcomes)) in addends.iter().zip(outcomes).enumerate() {
+                let [a, b, c, d] = outcomes.map(Outcome::shift);
+                // Nearly always four groups fit one addition.
+                if a | b | c | d <= MAX_STORED_SHIFT && a + b + c + d <= Sum::MAX_SHIFT {
+                    let [first, second, third, fourth] = addends.map(u64::from);
+                    let addend = (((((first << b) + second) << c) + third) << d) + fourth;
+                    sum.add(addend, a + b + c + d);
                 } else {
                     core::hint::cold_path();
-                    for group in [start + 2 * pair, start + 2 * pair + 1] {
-                        self.write_slowly(codeword, choice, group, &mut sum);
+                    for group in (start + 4 * four..).take(4) {
+                        self.write_one(codeword, choice, group, &mut sum);
                     }
                 }
             }
-            if (end - start) % 2 == 1 {
-                self.write_slowly(codeword, choice, end - 1, &mut sum);
+            for group in start + 4 * addends.len()..end {
+                self.write_one(codeword, choice, group, &mut sum);
             }
             sum.finish();
         }
     }
 
     #[inline(always)]
-    fn write_slowly(
-        &self,
-        codeword: &Codeword<'_>,
-        choice: usize,
-        group: usize,
-        sum: &mut Sum<'_>,
-    ) {
+    fn write_one(&self, codeword: &Codeword<'_>, choice: usize, group: usize, sum: &mut Sum<'_>) {
+        let shift = self.outcomes[group].shift();
+        if shift <= MAX_STORED_SHIFT {
+            return sum.add(self.addends[group].into(), shift);
+        }
         let earlier = (codeword.forks).partition_point(|fork| fork.at as usize / GROUP < group);
         let events = codeword.events(group, choice, &mut &codeword.forks[earlier..]);
         let mut range = self.range_before(codeword, group);

@@ -329,9 +329,10 @@ fn adapt(slots: &mut Slots, bins: &[Bin], events: &mut Vec<u8>) {
     events.resize(start + bins.len(), 0);
     let ((groups, rest), (outputs, last)) =
         (bins.as_chunks::<8>(), events[start..].as_chunks_mut::<8>());
-    // Whole groups unroll, which saves a quarter of the instructions.
+    // Stores are what limits this loop, so eight events share one.
     for (group, output) in groups.iter().zip(outputs) {
-        (0..8).for_each(|index| output[index] = step(&group[index]));
+        let word = (0..8).fold(0, |word, i| word | u64::from(step(&group[i])) << (8 * i));
+        *output = word.to_le_bytes();
     }
     (rest.iter().zip(last)).for_each(|(bin, event)| *event = step(bin));
 }
