@@ -200,7 +200,9 @@ fn saving_by_stream(bench: &mut Bench) -> Result {
             "saved",
         ];
         let table = report::table(&header, &lines);
-        bench.note(format!("What CABAC saves by stream:\n\n{table}"));
+        bench.note(format!(
+            "What CABAC saves by stream (the literature reports 9 to 14%):\n\n{table}"
+        ));
     }
     Ok(())
 }
