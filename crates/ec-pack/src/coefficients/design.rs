@@ -12,9 +12,8 @@ pub(super) struct Design {
     pub(super) level: Level,
     /// The network's inputs, in groups of four.
     pub(super) quads: usize,
-    /// Units in the first hidden layer, and in the second if there is one.
-    pub(super) lower: usize,
-    pub(super) upper: usize,
+    /// Units in the hidden layer.
+    pub(super) hidden: usize,
     /// The signed predictions that the network blends into a mean.
     pub(super) predictions: usize,
     /// An edge predicts only this many of the frequencies across it.
@@ -35,16 +34,16 @@ pub(super) struct Design {
 pub(super) struct Learning {
     /// Step sizes.
     pub(super) first_rate: f32,
-    pub(super) middle_rate: f32,
     pub(super) output_rate: f32,
     pub(super) taps_rate: f32,
     /// Each weight divides its step by the root of a decaying sum of its squared
     /// gradients. The sum starts at `prior`, so early steps are the largest.
     pub(super) prior: f32,
     pub(super) decay: f32,
-    /// Learn at every step of the wavefront for this long, then at one in `period`.
-    pub(super) eager_steps: usize,
-    pub(super) period: usize,
+    /// The model learns at one step of the wavefront in a period. That starts at 1, and
+    /// grows by one after so many steps, up to a limit.
+    pub(super) steps_per_period: usize,
+    pub(super) longest_period: usize,
 }
 
 impl Design {
@@ -74,14 +73,9 @@ impl Design {
         }
     }
 
-    /// The units that feed the last layer.
-    #[inline(always)]
-    pub(super) fn top(&self) -> usize {
-        if self.upper > 0 {
-            self.upper
-        } else {
-            self.lower
-        }
+    /// The vectors of weights in one last layer.
+    pub(super) fn last_layer_size(&self) -> usize {
+        self.hidden.div_ceil(LANES) * self.outputs()
     }
 
     /// A part's log scale. The gates of its predictions follow.
@@ -112,28 +106,26 @@ impl Design {
 
 const LAST_LAYER_ONLY: Learning = Learning {
     first_rate: 0.0,
-    middle_rate: 0.0,
-    output_rate: 0.012,
+    output_rate: 0.024,
     taps_rate: 0.0,
     prior: 100.0,
     decay: 0.998,
-    eager_steps: 256,
-    period: 8,
+    steps_per_period: 192,
+    longest_period: 16,
 };
 
 pub(super) const FAST: Design = Design {
     level: Level::Fast,
     quads: 3,
-    lower: 8,
-    upper: 0,
+    hidden: 8,
     predictions: 2,
     edge_depth: 2,
     parts: 1,
     shaped: false,
     deep_learning: false,
     learning: Learning {
-        eager_steps: 32,
-        period: 32,
+        steps_per_period: 32,
+        longest_period: 32,
         ..LAST_LAYER_ONLY
     },
     part_bytes: 400_000,
@@ -141,34 +133,31 @@ pub(super) const FAST: Design = Design {
 
 pub(super) const DEFAULT: Design = Design {
     level: Level::Default,
-    quads: 12,
-    lower: 8,
+    quads: 11,
     predictions: 4,
     edge_depth: 8,
     shaped: true,
     learning: LAST_LAYER_ONLY,
-    part_bytes: 900_000,
+    part_bytes: 600_000,
     ..FAST
 };
 
 const MAX: Design = Design {
     level: Level::Max,
     quads: 16,
-    lower: 48,
-    upper: 32,
+    hidden: 32,
     parts: 2,
     predictions: MAX_PREDICTIONS,
     deep_learning: true,
     learning: Learning {
-        first_rate: 0.008,
-        middle_rate: 0.0025,
-        output_rate: 0.008,
-        taps_rate: 0.005,
+        first_rate: 0.009,
+        output_rate: 0.011,
+        taps_rate: 0.012,
         prior: 100.0,
         decay: 0.999,
-        eager_steps: 0,
-        period: 1,
+        steps_per_period: 768,
+        longest_period: 2,
     },
-    part_bytes: 1_400_000,
+    part_bytes: 800_000,
     ..DEFAULT
 };

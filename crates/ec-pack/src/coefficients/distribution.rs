@@ -16,7 +16,7 @@
 use super::design::Design;
 use super::lanes::{Floats, Ints, Isa};
 
-pub(super) const MAX_PARTS: usize = 3;
+pub(super) const MAX_PARTS: usize = 2;
 const LOG_SCALES: (f32, f32) = (-5.0, 11.0);
 
 /// An output that stands for `offset + gain * output`, kept within bounds.

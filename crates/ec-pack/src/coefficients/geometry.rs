@@ -1,7 +1,18 @@
 //! Where each zig-zag position lies in its block, and which network serves it.
 
-/// The index of a coefficient that is always zero: any neighbour outside the block.
-pub(super) const OUTSIDE: usize = 64;
+/// A block is laid out in rows with a margin of zeros, so that looking two places
+/// up or left, or one down or right, needs no test.
+pub(super) const ROW_CELLS: usize = 10;
+pub(super) const CELLS: usize = 11 * ROW_CELLS + 1;
+
+/// The index of a coefficient in that layout.
+#[inline(always)]
+pub(super) fn cell(row: usize, column: usize) -> usize {
+    (row + 2) * ROW_CELLS + column + 2
+}
+
+/// The cell of DC.
+pub(super) const DC: usize = 2 * ROW_CELLS + 2;
 
 /// The first component is taken for luma and all others for chroma.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -67,24 +78,16 @@ impl Position {
         usize::from(self.column % 8)
     }
 
-    /// The index in row-major order.
     #[inline(always)]
-    pub(super) fn natural(self) -> usize {
-        8 * self.row() + self.column()
+    pub(super) fn cell(self) -> usize {
+        cell(self.row(), self.column())
     }
 
-    /// The row-major index of a neighbour, or [`OUTSIDE`].
+    /// The cell of a neighbour.
     #[inline(always)]
     pub(super) fn offset(self, down: isize, right: isize) -> usize {
-        let (row, column) = (
-            self.row().wrapping_add_signed(down),
-            self.column().wrapping_add_signed(right),
-        );
-        std::hint::select_unpredictable(
-            (row | column) < 8,
-            row.wrapping_mul(8).wrapping_add(column) % 64,
-            OUTSIDE,
-        )
+        self.cell()
+            .wrapping_add_signed(down * ROW_CELLS as isize + right)
     }
 
     #[inline(always)]
@@ -105,7 +108,7 @@ pub(super) fn reach(length: usize) -> usize {
     usize::from(DIAGONAL_ENDS[last.row() + last.column()])
 }
 
-/// A component's quantiser steps, in row-major order.
+/// A component's quantiser steps, in zig-zag order.
 #[derive(Clone, Copy)]
 pub(super) struct Steps {
     pub(super) size: [f32; 64],
@@ -113,12 +116,9 @@ pub(super) struct Steps {
 }
 
 impl Steps {
-    /// From steps in zig-zag order. A broken table may hold zeros; they count as 1.
-    pub(super) fn new(zigzag: [u16; 64]) -> Self {
-        let mut size = [1.0; 64];
-        for (position, step) in POSITIONS.iter().zip(zigzag) {
-            size[position.natural()] = f32::from(step.max(1));
-        }
+    /// A broken table may hold zeros; they count as 1.
+    pub(super) fn new(quantisers: [u16; 64]) -> Self {
+        let size = quantisers.map(|step| f32::from(step.max(1)));
         Self {
             size,
             inverse: size.map(f32::recip),

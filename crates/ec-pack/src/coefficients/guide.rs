@@ -4,7 +4,7 @@
 //! component's blocks at the same place, shrunk to the same resolution without
 //! leaving the frequency domain.
 
-use super::geometry::{POSITIONS, Steps};
+use super::geometry::{CELLS, POSITIONS, ROW_CELLS, Steps, cell};
 use super::lanes::{Floats, Isa, LaneSet};
 use super::wavefront::{Addresses, Band, Blocks, LAG, Sideways};
 use super::{Block, Component};
@@ -73,6 +73,22 @@ impl Guide {
     }
 }
 
+/// Working space for reading a guide.
+pub(super) struct Scratch<S: Isa> {
+    source: Sideways<S>,
+    /// One block of the source, and a row of them shrunk across.
+    partial: [[Floats<S>; CELLS]; 2],
+}
+
+impl<S: Isa> Scratch<S> {
+    pub(super) fn new(isa: S) -> Box<Self> {
+        Box::new(Self {
+            source: Sideways::new(isa),
+            partial: [[Floats::zero(isa); CELLS]; 2],
+        })
+    }
+}
+
 /// A guide at one step of the wavefront.
 pub(super) struct Source<'a> {
     pub(super) guide: &'a Guide,
@@ -86,26 +102,25 @@ pub(super) struct Source<'a> {
 impl Source<'_> {
     /// Fills cleared `blocks`, DC absolute, and returns their length.
     #[inline(always)]
-    pub(super) fn read<S: Isa>(&self, scratch: &mut Sideways<S>, blocks: &mut Blocks<S>) -> usize {
+    pub(super) fn read<S: Isa>(&self, scratch: &mut Scratch<S>, blocks: &mut Blocks<S>) -> usize {
         let (across, down) = (&self.guide.across, &self.guide.down);
         if across.len() == 1 && down.len() == 1 {
-            return self.dequantise(0, 0, scratch, &mut blocks.values);
+            return self.dequantise(0, 0, &mut scratch.source, &mut blocks.values);
         }
-        let zero = Floats::zero(scratch.last.isa());
+        let zero = Floats::zero(scratch.source.last.isa());
         let rows = if down.len() == 1 { 8 } else { KEPT };
-        let (mut values, mut stale) = ([zero; 64], 0);
+        let [values, shrunk] = &mut scratch.partial;
+
         for (below, vertical) in down.iter().enumerate() {
-            let mut shrunk = [zero; 64];
+            for row in 0..rows {
+                shrunk[cell(row, 0)..][..8].fill(zero);
+            }
             for (right, horizontal) in across.iter().enumerate() {
-                let length = self.dequantise(below, right, scratch, &mut values);
-                for position in POSITIONS.iter().take(stale).skip(length) {
-                    values[position.natural()] = zero;
-                }
-                stale = length;
+                self.dequantise(below, right, &mut scratch.source, values);
                 for row in 0..rows {
                     add_shrunk(
-                        &values[8 * row..],
-                        &mut shrunk[8 * row..],
+                        &values[cell(row, 0)..],
+                        &mut shrunk[cell(row, 0)..],
                         1,
                         horizontal,
                         across.len(),
@@ -114,9 +129,9 @@ impl Source<'_> {
             }
             for column in 0..8 {
                 add_shrunk(
-                    &shrunk[column..],
-                    &mut blocks.values[column..],
-                    8,
+                    &shrunk[cell(0, column)..],
+                    &mut blocks.values[cell(0, column)..],
+                    ROW_CELLS,
                     vertical,
                     down.len(),
                 );
@@ -145,14 +160,15 @@ impl Source<'_> {
                 lanes: self.lanes,
             },
         );
-        let length = length.min(if across > 1 && down > 1 {
-            KEPT_LENGTH
-        } else {
-            64
-        });
-        for position in &POSITIONS[..length] {
-            let at = position.natural();
-            values[at] = scratch.get(position.zigzag()).float() * self.steps.size[at];
+        let needed = match (across, down) {
+            (1, 1) => length,
+            (2.., 2..) => KEPT_LENGTH,
+            _ => 64,
+        };
+        for position in &POSITIONS[..needed] {
+            let at = position.cell();
+            values[at] =
+                scratch.get(position.zigzag()).float() * self.steps.size[position.zigzag()];
         }
         length
     }

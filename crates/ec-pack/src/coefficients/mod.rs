@@ -10,6 +10,10 @@
 //!
 //! Everything in this folder except `train` and `lattice::detect` is part of the
 //! format. To improve the model, add a codec version and leave this one alone.
+#![allow(
+    clippy::needless_range_loop,
+    reason = "a plain loop is always compiled for its caller's instruction set; a closure may not be"
+)]
 
 mod design;
 mod distribution;
@@ -198,3 +202,6 @@ impl<'a> Decoder<'a> {
         self.input.finish()
     }
 }
+
+#[cfg(test)]
+mod tests;

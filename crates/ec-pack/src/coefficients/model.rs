@@ -4,7 +4,7 @@ use super::design::{DEFAULT, Design, FAST};
 use super::distribution::Distribution;
 use super::features::{Features, GUIDES};
 use super::geometry::{POSITIONS, Position, Steps};
-use super::guide::{Guide, Source};
+use super::guide::{Guide, Scratch, Source};
 use super::lanes::{Floats, Ints, Isa, LANES};
 use super::lattice::Lattices;
 use super::network::{MAX_OUTPUTS, Network, Step};
@@ -63,6 +63,7 @@ pub(super) struct Model<S: Isa> {
     features: Features<S>,
     /// The blocks of this step: read before encoding, written after decoding.
     blocks: Sideways<S>,
+    scratch: Box<Scratch<S>>,
     encoder: Encoder<S>,
 }
 
@@ -106,6 +107,7 @@ impl<S: Isa> Model<S> {
             window: Window::new(isa),
             features: Features::new(isa),
             blocks: Sideways::new(isa),
+            scratch: Scratch::new(isa),
             encoder: Encoder::new(),
         })
     }
@@ -185,7 +187,11 @@ impl<S: Isa> Model<S> {
                 },
             );
             let (age, learning) = (self.components[component].age, &self.design.learning);
-            let learns = age < learning.eager_steps || age.is_multiple_of(learning.period);
+            let learns = age.is_multiple_of(
+                learning
+                    .longest_period
+                    .min(1 + age / learning.steps_per_period),
+            );
             let length = match stripe {
                 Stripe::Encode(_) => {
                     let length = self.dispatch(None, learns);
@@ -245,7 +251,7 @@ impl<S: Isa> Model<S> {
                     step,
                     lanes: self.window.active,
                 };
-                lengths[index] = source.read(&mut self.blocks, blocks);
+                lengths[index] = source.read(&mut self.scratch, blocks);
             }
         }
         self.features
@@ -367,7 +373,7 @@ impl<S: Isa> Model<S> {
         );
         match &mut self.network {
             Network::Deep(network) if design.deep_learning => {
-                network.forward(class, position.network(class), quads, outputs)
+                network.forward(position.network(class), quads, outputs)
             }
             Network::Shallow(network) if !design.deep_learning => {
                 network.forward(design, position.network(class), quads, outputs)
@@ -400,7 +406,7 @@ impl<S: Isa> Model<S> {
         };
         match &mut self.network {
             Network::Deep(network) if design.deep_learning => {
-                network.learn(class, index, gradients, step.lanes, learning);
+                network.learn(index, gradients, step, learning.first_rate);
                 let step = Step {
                     rate: learning.taps_rate,
                     ..step

@@ -8,7 +8,7 @@
 //! depends on which way it leans. The top level predicts from those too.
 
 use super::design::Design;
-use super::geometry::{Class, Position};
+use super::geometry::{Class, Position, ROW_CELLS, cell};
 use super::lanes::{Floats, Isa, LANES};
 use super::network::{Dense, Step};
 use super::wavefront::Window;
@@ -34,41 +34,30 @@ pub(super) fn depth(position: Position, edge: usize) -> usize {
 /// Two lines of eight coefficients; a line outside its block is zero.
 #[inline(always)]
 fn taps<S: Isa>(window: &Window<S>, position: Position, predictor: usize) -> [Floats<S>; LANES] {
-    let (row, column) = (position.row(), position.column());
-    let (lines, is_column) = match predictor {
-        0 => ([(&window.up, column), (&window.own, column)], true),
-        1 => ([(&window.left, row), (&window.own, row)], false),
+    let (column, row) = (cell(0, position.column()), cell(position.row(), 0));
+    let (lines, stride) = match predictor {
+        0 => ([(&window.up, column), (&window.own, column)], ROW_CELLS),
+        1 => ([(&window.left, row), (&window.own, row)], 1),
         2 => (
-            [
-                (&window.up, column.wrapping_sub(1)),
-                (&window.up, column + 1),
-            ],
-            true,
+            [(&window.up, column - 1), (&window.up, column + 1)],
+            ROW_CELLS,
         ),
         3 => (
-            [(&window.left, row.wrapping_sub(1)), (&window.left, row + 1)],
-            false,
+            [
+                (&window.left, row - ROW_CELLS),
+                (&window.left, row + ROW_CELLS),
+            ],
+            1,
         ),
         _ => (
-            [
-                (&window.own, column.wrapping_sub(1)),
-                (&window.own, column + 1),
-            ],
-            true,
+            [(&window.own, column - 1), (&window.own, column + 1)],
+            ROW_CELLS,
         ),
     };
     let mut taps = [Floats::zero(window.at_border.isa()); LANES];
-    for half in 0..2 {
-        let (blocks, line) = lines[half];
-        if line < 8 {
-            for along in 0..8 {
-                taps[8 * half + along] = blocks.values[if is_column {
-                    8 * along + line
-                } else {
-                    8 * line + along
-                }];
-            }
-        }
+    for along in 0..8 {
+        taps[along] = lines[0].0.values[lines[0].1 + stride * along];
+        taps[8 + along] = lines[1].0.values[lines[1].1 + stride * along];
     }
     taps
 }

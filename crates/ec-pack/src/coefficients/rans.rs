@@ -266,3 +266,30 @@ impl<'a, S: Isa> Decoder<'a, S> {
 fn padded(bytes: &[u8]) -> [u8; 2 * LANES] {
     std::array::from_fn(|index| bytes.get(index).copied().unwrap_or(0))
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::coefficients::lanes::Portable;
+
+    #[test]
+    fn float_division_is_exact_at_the_top_of_every_width() {
+        for width in 1..=TOTAL as u32 {
+            let top = ((u64::from(width) << (32 - PRECISION)) - 1) as u32;
+            let states: [u32; LANES] =
+                std::array::from_fn(|lane| (top >> (lane / 4 * 5)).saturating_sub(lane as u32 % 4));
+            let (quotients, remainders) = divide(
+                Ints::from_array(Portable, states.map(|state| state as i32)),
+                Ints::splat(Portable, width as i32),
+            );
+            assert_eq!(
+                quotients.to_array(),
+                states.map(|state| (state / width) as i32)
+            );
+            assert_eq!(
+                remainders.to_array(),
+                states.map(|state| (state % width) as i32)
+            );
+        }
+    }
+}

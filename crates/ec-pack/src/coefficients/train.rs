@@ -15,7 +15,7 @@ use super::{Component, Layout};
 use crate::Level;
 
 /// The first step size. It falls to zero by the last sample.
-const TRAINING_RATE: f32 = 0.03;
+const TRAINING_RATE: f32 = 0.06;
 
 /// One component of a training picture.
 pub struct Plane {
@@ -66,11 +66,10 @@ fn train_on<S: Isa>(
         let rate = TRAINING_RATE * (left * left).max(left / 16.0);
         model.design.learning = Learning {
             first_rate: rate,
-            middle_rate: rate * 0.25,
             output_rate: rate * 0.5,
             taps_rate: rate * 0.25,
             decay: 0.995,
-            period: 1,
+            longest_period: 1,
             ..design.learning
         };
         let sample = next();
@@ -108,12 +107,12 @@ fn initial_weights<S: Isa>(isa: S, design: &Design, seed: u64) -> Weights<S> {
             .map(|_| std::array::from_fn(&mut uniform))
             .collect()
     };
-    let (middle, last) = design.layer_sizes();
+
     let first = random(
-        design.inputs() / LANES * design.lower,
+        design.inputs() / LANES * design.hidden,
         0.8 / (design.quads as f32).sqrt(),
     );
-    let (middle, mut last) = (random(middle, 0.25), random(last, 0.03));
+    let mut last = random(design.last_layer_size(), 0.03);
     for part in 0..design.parts {
         let scale = design.scale_output(part);
         (last[scale][0], last[scale + 1][0], last[scale + 2][0]) = (part as f32, 0.7, 0.7);
@@ -130,19 +129,14 @@ fn initial_weights<S: Isa>(isa: S, design: &Design, seed: u64) -> Weights<S> {
             10.0,
         )
     };
-    // Every network starts alike, so that a shared layer finds the same meaning in each.
-    let layers = [
-        first.repeat(NETWORKS),
-        middle.repeat(2),
-        last.repeat(NETWORKS),
-    ]
-    .map(dense);
+
+    let [first, last] = [first.repeat(NETWORKS), last.repeat(NETWORKS)].map(dense);
     let taps = POSITIONS.iter().flat_map(|&position| {
         (0..design.predictors()).map(move |predictor| initial_taps(position, predictor))
     });
     let predictors = Predictors(dense(taps.collect::<Vec<_>>().repeat(2)));
     Weights {
-        network: Network::Deep(Deep::new(isa, design, layers)),
+        network: Network::Deep(Deep::new(isa, design, first, last)),
         predictors,
     }
 }
@@ -190,15 +184,15 @@ fn write<S: Isa>(model: &Model<S>) -> Vec<u8> {
     };
     let (mut bytes, mut last) = (Vec::new(), arrays(&network.last));
     for (index, layer) in arrays(&network.first)
-        .chunks(design.inputs() / LANES * design.lower)
+        .chunks(design.inputs() / LANES * design.hidden)
         .enumerate()
     {
         // Unit 0 is a constant.
         bytes.resize(bytes.len() + 4 * (1 + design.quads), 0);
-        for unit in 1..design.lower {
+        for unit in 1..design.hidden {
             let weights = layer[unit..]
                 .iter()
-                .step_by(design.lower)
+                .step_by(design.hidden)
                 .flatten()
                 .take(4 * design.quads);
             let mut scale = weights
@@ -220,7 +214,7 @@ fn write<S: Isa>(model: &Model<S>) -> Vec<u8> {
             bytes.extend(rounded);
         }
     }
-    let weights = [arrays(&network.middle), last, arrays(&model.predictors.0)].concat();
+    let weights = [last, arrays(&model.predictors.0)].concat();
     bytes.extend(
         weights
             .as_flattened()

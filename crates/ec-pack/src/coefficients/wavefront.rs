@@ -6,11 +6,14 @@
 //! above and to the left. So one shift of lanes a step supplies all neighbours.
 
 use super::Block;
-use super::geometry::{OUTSIDE, POSITIONS, Steps, reach};
+use super::geometry::{CELLS, DC, POSITIONS, Steps, reach};
 use super::lanes::{Floats, Ints, Isa, LANES, LaneSet, transpose};
 
 /// How many blocks a row runs behind the one above.
 pub(super) const LAG: usize = 2;
+
+/// Added to sums that decay across a flat area, which would end as subnormals. Those are slow.
+pub(super) const TRICKLE: f32 = 1.0 / (1 << 30) as f32;
 
 /// What a block hands on beside its coefficients: see [`Blocks::carry`].
 pub(super) const CARRIED: usize = 8;
@@ -22,10 +25,10 @@ pub(super) const CARRIED_LEAN: usize = 7;
 /// One block in each lane.
 #[derive(Clone)]
 pub(super) struct Blocks<S: Isa> {
-    /// Dequantised, row-major, then [`OUTSIDE`]. DC is relative to the neighbours' mean.
-    pub(super) values: [Floats<S>; OUTSIDE + 1],
+    /// Dequantised, by cell. DC is relative to the neighbours' mean.
+    pub(super) values: [Floats<S>; CELLS],
     /// How far each value was from its prediction; stale past the last one coded.
-    pub(super) misses: [Floats<S>; OUTSIDE + 1],
+    pub(super) misses: [Floats<S>; CELLS],
     /// Four ready-made network inputs for each zig-zag position.
     pub(super) summaries: [Ints<S>; 64],
     /// DC; for each guide its DC and two regression sums; the lean.
@@ -38,8 +41,8 @@ impl<S: Isa> Blocks<S> {
     pub(super) fn new(isa: S) -> Box<Self> {
         let zero = Floats::zero(isa);
         Box::new(Self {
-            values: [zero; OUTSIDE + 1],
-            misses: [zero; OUTSIDE + 1],
+            values: [zero; CELLS],
+            misses: [zero; CELLS],
             summaries: [zero.bits(); 64],
             carry: [zero; CARRIED],
             extent: 0,
@@ -50,9 +53,9 @@ impl<S: Isa> Blocks<S> {
     pub(super) fn clear(&mut self) {
         let zero = Floats::zero(self.values[0].isa());
         for position in &POSITIONS[..self.extent] {
-            self.values[position.natural()] = zero;
+            self.values[position.cell()] = zero;
         }
-        self.misses[0] = zero;
+        self.misses[DC] = zero;
         self.carry = [zero; CARRIED];
     }
 
@@ -68,8 +71,8 @@ impl<S: Isa> Blocks<S> {
         self.extent = extent;
         let mut rest = Floats::zero(isa);
         for position in POSITIONS[..extent].iter().rev() {
-            let (values, at) = (&self.values, position.natural());
-            let gain = 3.0 * steps.inverse[at];
+            let (values, at) = (&self.values, position.cell());
+            let gain = 3.0 * steps.inverse[position.zigzag()];
             let size = values[at].abs() * gain;
             rest += size;
             let mut summary = size.log_byte::<0>() | rest.log_byte::<1>();
@@ -95,7 +98,7 @@ impl<S: Isa> Blocks<S> {
         let extent = source.extent.max(first.extent);
         let entries = &first.entries;
         for position in &POSITIONS[..extent.max(self.extent)] {
-            let (at, zigzag) = (position.natural(), position.zigzag());
+            let (at, zigzag) = (position.cell(), position.zigzag());
             self.values[at] = source.values[at].shift_in(entries[zigzag].0);
             self.summaries[zigzag] = source.summaries[zigzag].shift_in(entries[zigzag].1);
         }
@@ -125,7 +128,7 @@ impl Edge {
     #[inline(always)]
     fn keep<S: Isa>(&mut self, blocks: &Blocks<S>) {
         for position in &POSITIONS[..blocks.extent.max(self.extent)] {
-            let value = blocks.values[position.natural()].lane(LANES - 1);
+            let value = blocks.values[position.cell()].lane(LANES - 1);
             self.entries[position.zigzag()] =
                 (value, blocks.summaries[position.zigzag()].lane(LANES - 1));
         }
@@ -214,7 +217,7 @@ impl<S: Isa> Window<S> {
         for index in 0..CARRIED {
             let (left, up) = (self.left.carry[index], self.up.carry[index]);
             let mean = (no_left.select(up, left) + no_up.select(left, up)) * 0.5;
-            self.inherited[index] = mean.only(active);
+            self.inherited[index] = (mean + TRICKLE).only(active);
         }
         let base = self.inherited[CARRIED_DC];
         let no_up_right = no_up | column.above(band.width as i32 - 2);
@@ -224,7 +227,7 @@ impl<S: Isa> Window<S> {
             (&mut self.up_left, self.at_border),
             (&mut self.up_right, no_up_right),
         ] {
-            blocks.values[0] = (blocks.carry[CARRIED_DC] - base).only(missing ^ -1);
+            blocks.values[DC] = (blocks.carry[CARRIED_DC] - base).only(missing ^ -1);
             blocks.extent = blocks.extent.max(1);
         }
     }

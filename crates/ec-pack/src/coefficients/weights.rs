@@ -2,7 +2,7 @@
 //!
 //! A file is little-endian and has no header. First, for each network and each
 //! of its first-layer units, an `f32` scale and a signed byte for each input.
-//! Then the middle layers, the last layers and the linear predictors, as
+//! Then the last layers and the linear predictors, as
 //! vectors of sixteen upper halves of `f32`s.
 
 use super::design::Design;
@@ -18,16 +18,6 @@ pub(super) struct Weights<S: Isa> {
     pub(super) predictors: Predictors<S>,
 }
 
-impl Design {
-    /// The vectors of weights in one middle layer, and in one last layer.
-    pub(super) fn layer_sizes(&self) -> (usize, usize) {
-        (
-            self.lower.div_ceil(LANES) * self.upper,
-            self.top().div_ceil(LANES) * self.outputs(),
-        )
-    }
-}
-
 impl<S: Isa> Weights<S> {
     pub(super) fn built_in(isa: S, design: &Design) -> Self {
         let bytes: &[u8] = match design.level {
@@ -38,7 +28,7 @@ impl<S: Isa> Weights<S> {
         let (first, rest) = bytes
             .as_chunks::<4>()
             .0
-            .split_at(NETWORKS * design.lower * (1 + design.quads));
+            .split_at(NETWORKS * design.hidden * (1 + design.quads));
         let units: Vec<Unit> = first
             .chunks_exact(1 + design.quads)
             .map(|words| Unit {
@@ -54,19 +44,18 @@ impl<S: Isa> Weights<S> {
             .0
             .iter()
             .map(|halves| Floats::from_array(isa, halves.map(to_float)));
-        let (middle, last) = design.layer_sizes();
-        let [middle, last, predictors] =
-            [2 * middle, NETWORKS * last, 2 * 64 * design.predictors()]
-                .map(|count| dense(vectors.by_ref().take(count).collect()));
+        let last = dense(
+            vectors
+                .by_ref()
+                .take(NETWORKS * design.last_layer_size())
+                .collect(),
+        );
+        let predictors = dense(vectors.collect());
         let network = if design.deep_learning {
             let first = units
-                .chunks_exact(design.lower)
+                .chunks_exact(design.hidden)
                 .flat_map(|units| widen(isa, units));
-            Network::Deep(Deep::new(
-                isa,
-                design,
-                [dense(first.collect()), middle, last],
-            ))
+            Network::Deep(Deep::new(isa, design, dense(first.collect()), last))
         } else {
             Network::Shallow(Shallow::new(isa, design, &units, last))
         };

@@ -6,10 +6,10 @@
 //! the format, but it avoids libm so that every machine makes the same one.
 
 use super::rescale;
-use crate::coefficients::geometry::POSITIONS;
+use crate::coefficients::geometry::{CELLS, POSITIONS};
 use crate::coefficients::{Block, Layout};
 
-const SIZES: usize = 1024;
+const SIZES: usize = 512;
 /// The first look is at this many AC positions, in a sample of this many blocks.
 const PROBED_POSITIONS: usize = 14;
 const PROBED_BLOCKS: usize = 1024;
@@ -110,12 +110,12 @@ impl Comb<'_> {
         let is_tooth = |size: i16| {
             self.counts
                 .get(size as usize)
-                .is_some_and(|&count| count as f32 > self.smooth[size as usize])
+                .is_some_and(|&count| count as f32 > 1.1 * self.smooth[size as usize] + 1.0)
         };
         let mut best = (LEAST_SAVING, None);
-        for step in self.present.saturating_add(1)..if self.is_dc { 96 } else { 256 } {
+        for step in self.present.saturating_add(1)..if self.is_dc { 64 } else { 256 } {
             if self.is_dc || step < 3 * self.present || is_tooth(rescale(1, step, self.present)) {
-                for blur in BLURS {
+                for &blur in if self.is_dc { &BLURS[1..3] } else { &BLURS[..] } {
                     let saving = self.saving(step, blur);
                     if saving > best.0 {
                         best = (saving, Some(step as u8));
@@ -222,10 +222,10 @@ fn earlier_steps(histograms: &[[u32; SIZES]], present: &[u16; 64]) -> [u8; 64] {
     }
     // Where the first save left nearly all zeros there are no teeth to see, only
     // noise round zero. Such a position takes the step of its neighbours.
-    let mut natural = [0; 65];
+    let mut by_cell = [0; CELLS];
     for position in POSITIONS {
         let (zigzag, counts) = (position.zigzag(), &histograms[position.zigzag()]);
-        let guess = natural[position.offset(0, -1)].max(natural[position.offset(-1, 0)]);
+        let guess = by_cell[position.offset(0, -1)].max(by_cell[position.offset(-1, 0)]);
         let spacing = usize::from(guess) / usize::from(present[zigzag]);
         let sum = |counts: &[u32]| counts.iter().map(|&count| u64::from(count)).sum::<u64>();
         if steps[zigzag] == 0
@@ -234,7 +234,7 @@ fn earlier_steps(histograms: &[[u32; SIZES]], present: &[u16; 64]) -> [u8; 64] {
         {
             steps[zigzag] = guess;
         }
-        natural[position.natural()] = steps[zigzag];
+        by_cell[position.cell()] = steps[zigzag];
     }
     steps
 }

@@ -25,6 +25,9 @@ pub(super) struct Lattice {
 
 /// `value * numerator / denominator`, with halves rounded away from zero.
 fn rescale(value: i16, numerator: u16, denominator: u16) -> i16 {
+    if value == 0 {
+        return 0;
+    }
     let (numerator, denominator) = (u64::from(numerator), u64::from(denominator));
     let size = (2 * u64::from(value.unsigned_abs()) * numerator + denominator) / (2 * denominator);
     (size as i16).wrapping_mul(value.signum())

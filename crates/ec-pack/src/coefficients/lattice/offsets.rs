@@ -3,11 +3,12 @@
 //! Offsets look like noise, but are mostly the rounding and clipping of the
 //! pixels between the two saves. Doing the same to the indices predicts them.
 
+use ec_models::AdaptiveBit;
 use ec_models::mixing::{Counter, Mixer, stretch};
 
 use super::{BitCoder, Lattice};
 use crate::coefficients::Block;
-use crate::coefficients::geometry::{OUTSIDE, POSITIONS, Position};
+use crate::coefficients::geometry::{CELLS, POSITIONS, Position};
 use crate::coefficients::guide::basis;
 
 const CONTEXTS: usize = 7;
@@ -17,6 +18,9 @@ const CONTEXT_VALUES: usize = 2048;
 const DECISIONS: usize = 8;
 /// A size goes on in unary up to here, and then as 16 raw bits.
 const LONGEST_UNARY: u16 = 48;
+
+/// Most offsets are all but sure to be zero. Below this probability, the mixer is not asked.
+const UNLIKELY: u16 = 1 << 11;
 
 type Matrix = [[f32; 8]; 8];
 
@@ -46,15 +50,15 @@ fn level(size: f32) -> usize {
 /// What a block leaves for its neighbours.
 #[derive(Clone, Copy)]
 struct Trace {
-    /// Row-major, then [`OUTSIDE`]; clamped to -3..=3.
-    offsets: [i8; OUTSIDE + 1],
+    /// By cell, clamped to -3..=3.
+    offsets: [i8; CELLS],
     /// A decaying sum of the sizes of the offsets, and of their distances from the prediction.
     activity: f32,
     misfit: f32,
 }
 
 const NO_TRACE: Trace = Trace {
-    offsets: [0; OUTSIDE + 1],
+    offsets: [0; CELLS],
     activity: 0.0,
     misfit: 0.0,
 };
@@ -73,6 +77,8 @@ struct Clues {
 pub(super) struct OffsetModel {
     counters: Vec<[Counter; DECISIONS]>,
     mixer: Box<Mixer<CONTEXTS>>,
+    /// The probability of an offset other than zero, from one quick context.
+    screens: Vec<AdaptiveBit<8>>,
     /// `[frequency][sample]`, and its transpose.
     basis: [Matrix; 2],
     is_chroma: bool,
@@ -89,6 +95,7 @@ impl OffsetModel {
         Self {
             counters: vec![[Counter::NEW; DECISIONS]; 2 * CONTEXTS * CONTEXT_VALUES],
             mixer: Box::default(),
+            screens: vec![AdaptiveBit::default(); 2 * 64 * 8],
             basis: [
                 matrix(basis),
                 matrix(|sample, frequency| basis(frequency, sample)),
@@ -164,13 +171,13 @@ impl OffsetModel {
             };
             let turned = values[zigzag].wrapping_sub(point).wrapping_mul(sign.into());
             let offset = self
-                .code_offset(coder, contexts(&clues, &own, [&left, &up]), turned)
+                .code_offset(coder, &clues, [&own, &left, &up], turned)
                 .wrapping_mul(sign.into());
             block[zigzag] = point.wrapping_add(offset);
 
             let surprise =
                 |expected: f32| ((f32::from(offset) - expected).abs() - 0.5).max(0.0) * present;
-            own.offsets[position.natural()] = offset.clamp(-3, 3) as i8;
+            own.offsets[position.cell()] = offset.clamp(-3, 3) as i8;
             // The small constant keeps the sums from decaying into subnormals.
             own.activity = own.activity * 0.9375 + (surprise(exact) + 1.0 / 1024.0);
             own.misfit = own.misfit * 0.9375 + (surprise(predicted) + 1.0 / 1024.0);
@@ -183,14 +190,26 @@ impl OffsetModel {
     fn code_offset(
         &mut self,
         coder: &mut impl BitCoder,
-        contexts: [usize; CONTEXTS],
+        clues: &Clues,
+        traces: [&Trace; 3],
         offset: i16,
     ) -> i16 {
         let class = usize::from(self.is_chroma);
+        let doubts = 4 * usize::from(clues.predicted.abs() > 0.3125)
+            + level(traces[0].misfit).div_ceil(2).min(3);
+        let screen = (class * 64 + clues.position.zigzag()) * 8 + doubts;
+        let probability = self.screens[screen].probability();
+        if probability < UNLIKELY && !coder.code(probability, offset != 0) {
+            self.screens[screen].update_bit(false);
+            return 0;
+        }
+        let contexts = contexts(clues, traces);
         let rows: [usize; CONTEXTS] = std::array::from_fn(|index| {
             (class * CONTEXTS + index) * CONTEXT_VALUES + contexts[index]
         });
-        if !self.code_decision(coder, &rows, 0, offset != 0) {
+        let is_off = probability < UNLIKELY || self.code_decision(coder, &rows, 0, offset != 0);
+        self.screens[screen].update_bit(is_off);
+        if !is_off {
             return 0;
         }
         let negative = self.code_decision(coder, &rows, 1, offset < 0);
@@ -233,7 +252,7 @@ impl OffsetModel {
     }
 }
 
-fn contexts(clues: &Clues, own: &Trace, [left, up]: [&Trace; 2]) -> [usize; CONTEXTS] {
+fn contexts(clues: &Clues, [own, left, up]: [&Trace; 3]) -> [usize; CONTEXTS] {
     let Clues {
         position,
         sign,
@@ -244,7 +263,7 @@ fn contexts(clues: &Clues, own: &Trace, [left, up]: [&Trace; 2]) -> [usize; CONT
     } = *clues;
     let (zigzag, at, step) = (
         position.zigzag(),
-        position.natural(),
+        position.cell(),
         usize::from(present_step.min(3)) - 1,
     );
     let signed = |trace: &Trace, at: usize| (trace.offsets[at] * sign + 3) as usize;

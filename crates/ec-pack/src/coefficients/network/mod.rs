@@ -1,6 +1,6 @@
-//! The networks: one or two ReLU layers and a linear one, for each position.
+//! The networks: a ReLU layer and a linear one, for each position.
 //!
-//! There are no bias terms. One input is constant, and so is each layer's unit 0.
+//! There are no bias terms. One input is constant, and so is hidden unit 0.
 
 mod deep;
 mod dense;

@@ -43,7 +43,7 @@ impl<S: Isa> Shallow<S> {
                     .sum::<i32>()
             };
             let mut offsets = group.map(|unit| (-INPUT_CENTRE * sum(unit)) as u32);
-            if (index * GROUP).is_multiple_of(design.lower) {
+            if (index * GROUP).is_multiple_of(design.hidden) {
                 // Unit 0 has no weights, and is the constant 1.
                 offsets[0] = (2.0 / HIDDEN_UNIT) as u32;
             }
@@ -78,9 +78,9 @@ impl<S: Isa> Shallow<S> {
         quads: &[Ints<S>],
         outputs: &mut [Floats<S>],
     ) {
-        let (isa, size, groups) = (quads[0].isa(), quads.len() + 1, design.lower / GROUP);
+        let (isa, size, groups) = (quads[0].isa(), quads.len() + 1, design.hidden / GROUP);
         let layer = &self.first[index * groups * size..][..groups * size];
-        for first in (0..design.lower).step_by(S::ACCUMULATORS) {
+        for first in (0..design.hidden).step_by(S::ACCUMULATORS) {
             let (rows, within) = (&layer[first / GROUP * size..][..size], first % GROUP);
             let mut sums = [Ints::zero(isa); GROUP];
             for unit in 0..S::ACCUMULATORS {
@@ -103,7 +103,7 @@ impl<S: Isa> Shallow<S> {
             .zip(layer.as_chunks::<TILE>().0)
         {
             let mut sums = [Ints::zero(isa); TILE];
-            for pair in 0..design.lower / 2 {
+            for pair in 0..design.hidden / 2 {
                 for output in 0..TILE {
                     sums[output] = sums[output].add_dot2(
                         self.hidden[pair],
@@ -127,7 +127,7 @@ impl<S: Isa> Shallow<S> {
         step: Step,
     ) {
         let mut hidden = [Floats::zero(gradients[0].isa()); LANES];
-        for pair in 0..design.lower / 2 {
+        for pair in 0..design.hidden / 2 {
             hidden[2 * pair] = (self.hidden[pair] & 0xFFFF).float() * HIDDEN_UNIT;
             hidden[2 * pair + 1] = (self.hidden[pair] >> 16).float() * HIDDEN_UNIT;
         }

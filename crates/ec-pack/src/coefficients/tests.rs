@@ -1,0 +1,376 @@
+use super::distribution::Distribution;
+use super::guide::{Guide, Scratch, Source, basis};
+use super::lanes::{Floats, Ints, LaneSet, Portable};
+use super::symbols::Outcome;
+use super::wavefront::{Band, Blocks};
+use super::*;
+use geometry::{POSITIONS, Steps};
+
+struct Random(u64);
+
+impl Random {
+    fn next(&mut self) -> u32 {
+        self.0 = self
+            .0
+            .wrapping_mul(6_364_136_223_846_793_005)
+            .wrapping_add(1);
+        (self.0 >> 32) as u32
+    }
+
+    /// From -1 to 1.
+    fn unit(&mut self) -> f32 {
+        self.next() as i32 as f32 / 2_147_483_648.0
+    }
+
+    fn laplace(&mut self, scale: f32) -> f32 {
+        let unit = self.unit();
+        (unit.abs().max(1e-9).ln() * scale).copysign(unit)
+    }
+}
+
+struct Picture {
+    layout: Layout,
+    mcu_rows: usize,
+    planes: Vec<Vec<Block>>,
+}
+
+impl Picture {
+    fn new(
+        mcus: (usize, usize),
+        sampling: &[(usize, usize)],
+        step: u16,
+        mut value: impl FnMut(usize) -> i16,
+    ) -> Self {
+        let components = sampling
+            .iter()
+            .map(|&(h, v)| Component {
+                h,
+                v,
+                quantisers: [step; 64],
+            })
+            .collect();
+        let plane = |&(h, v): &(usize, usize)| {
+            (0..mcus.0 * h * mcus.1 * v)
+                .map(|_| std::array::from_fn(&mut value))
+                .collect()
+        };
+        Self {
+            layout: Layout {
+                components,
+                mcus_wide: mcus.0,
+            },
+            mcu_rows: mcus.1,
+            planes: sampling.iter().map(plane).collect(),
+        }
+    }
+
+    fn stripes(&self) -> impl Iterator<Item = Vec<&[Block]>> {
+        (0..self.mcu_rows).step_by(STRIPE_MCU_ROWS).map(|top| {
+            let bottom = self.mcu_rows.min(top + STRIPE_MCU_ROWS);
+            let rows = self
+                .planes
+                .iter()
+                .map(|plane| (plane, plane.len() / self.mcu_rows));
+            rows.map(|(plane, row)| &plane[top * row..bottom * row])
+                .collect()
+        })
+    }
+
+    fn encode(&self, level: Level, simd: Simd) -> Vec<u8> {
+        let mut encoder = Encoder::with_simd(level, &self.layout, simd);
+        self.stripes()
+            .for_each(|stripe| encoder.encode_stripe(&stripe));
+        encoder.finish()
+    }
+
+    /// Whether `coded` decodes to this picture.
+    fn matches(&self, coded: &[u8], level: Level, simd: Simd) -> Result<bool, Error> {
+        let (mut decoder, mut same) = (Decoder::with_simd(level, &self.layout, coded, simd)?, true);
+        for stripe in self.stripes() {
+            let mut planes: Vec<_> = stripe
+                .iter()
+                .map(|plane| vec![[9; 64]; plane.len()])
+                .collect();
+            decoder
+                .decode_stripe(&mut planes.iter_mut().map(Vec::as_mut_slice).collect::<Vec<_>>())?;
+            same &= planes == stripe;
+        }
+        decoder.finish().map(|()| same)
+    }
+
+    fn check_everywhere(&self, levels: &[Level]) {
+        for &level in levels {
+            let coded = self.encode(level, Simd::Portable);
+            for simd in Simd::available() {
+                assert!(
+                    simd == Simd::Portable || self.encode(level, simd) == coded,
+                    "{level:?} on {simd:?}"
+                );
+                assert!(
+                    self.matches(&coded, level, simd).unwrap(),
+                    "{level:?} on {simd:?}"
+                );
+            }
+        }
+    }
+}
+
+fn photo_like(random: &mut Random) -> impl FnMut(usize) -> i16 {
+    |zigzag| random.laplace(12.0 / (1 + zigzag * zigzag / 3) as f32) as i16
+}
+
+#[test]
+fn every_instruction_set_writes_the_same_bytes_for_any_sampling() {
+    let mut random = Random(1);
+    for (mcus, sampling) in [
+        ((3, 17), &[(2, 2), (1, 1), (1, 1)][..]),
+        ((1, 1), &[(1, 1)]),
+        ((1, 6), &[(4, 3), (2, 3), (1, 1), (3, 2), (1, 2)]),
+    ] {
+        Picture::new(mcus, sampling, 6, photo_like(&mut random)).check_everywhere(Level::ALL);
+    }
+}
+
+#[test]
+fn every_instruction_set_writes_the_same_bytes_for_extreme_coefficients() {
+    let mut random = Random(2);
+    for step in [0, 1, 65_535] {
+        let extreme = |_| match random.next() % 6 {
+            0 => i16::MIN,
+            1 => i16::MAX,
+            2 => 0,
+            _ => random.next() as i16 >> (random.next() % 16),
+        };
+        Picture::new((4, 3), &[(2, 1), (1, 1), (1, 1)], step, extreme).check_everywhere(Level::ALL);
+    }
+}
+
+#[test]
+fn independent_values_cost_little_more_than_their_entropy() {
+    let (mut random, mut counts) = (Random(3), [[0_u32; 256]; 64]);
+    let picture = Picture::new((240, 64), &[(1, 1)], 4, |zigzag| {
+        let value = (random.laplace(2.0) + random.laplace(2.0)).round() as i16;
+        counts[zigzag][usize::from(value as u8)] += 1;
+        value
+    });
+    let entropy: f64 = counts
+        .iter()
+        .map(|counts| ec_models::entropy(counts) * 240.0 * 64.0 / 8.0)
+        .sum();
+    // Long enough for more than one chunk of the coder.
+    let coded = picture.encode(Level::Default, Simd::best());
+    assert!(
+        (entropy..1.05 * entropy).contains(&(coded.len() as f64)),
+        "{} against {entropy}",
+        coded.len()
+    );
+    assert!(
+        picture
+            .matches(&coded, Level::Default, Simd::best())
+            .unwrap()
+    );
+    let picture = Picture::new((600, 16), &[(1, 1)], 4, |_| 1);
+    assert!(
+        picture
+            .matches(
+                &picture.encode(Level::Fast, Simd::best()),
+                Level::Fast,
+                Simd::best()
+            )
+            .unwrap()
+    );
+}
+
+/// Saved with `earlier` and then with 2.
+fn resaved(earlier: f32, random: &mut Random) -> Picture {
+    Picture::new((24, 18), &[(1, 1)], 2, |zigzag| {
+        let value = (random.laplace(30.0 / (1 + zigzag / 4) as f32) / earlier).round() * earlier;
+        ((value + random.unit() * 0.6) / 2.0).round() as i16
+    })
+}
+
+#[test]
+fn the_earlier_quantiser_is_found_and_only_where_there_is_one() {
+    let mut random = Random(4);
+    let look = |picture: &Picture| {
+        Detector::new(&picture.layout)
+            .look(&[&picture.planes[0]])
+            .to_vec()
+    };
+    for earlier in [5, 7, 12] {
+        assert_eq!(
+            look(&resaved(f32::from(earlier), &mut random))[0][..12],
+            [earlier; 12]
+        );
+    }
+    assert!(look(&resaved(0.01, &mut random)).is_empty());
+}
+
+#[test]
+fn a_resaved_picture_comes_back_with_its_outliers() {
+    let mut picture = resaved(7.0, &mut Random(5));
+    (picture.planes[0][3], picture.planes[0][400]) = ([i16::MIN; 64], [i16::MAX; 64]);
+    picture.check_everywhere(&[Level::Default]);
+    let [fast, default] =
+        [Level::Fast, Level::Default].map(|level| picture.encode(level, Simd::best()).len());
+    assert!(4 * default < 3 * fast, "{default} against {fast}");
+}
+
+#[test]
+fn damage_never_panics_and_a_cut_is_an_error() {
+    let mut random = Random(6);
+    let (small, large) = (
+        Picture::new((2, 2), &[(1, 1); 3], 6, photo_like(&mut random)),
+        resaved(7.0, &mut random),
+    );
+    for (picture, stride) in [(small, 3), (large, 331)] {
+        let coded = picture.encode(Level::Default, Simd::best());
+        for at in (0..coded.len()).step_by(stride) {
+            assert!(
+                picture
+                    .matches(&coded[..at], Level::Default, Simd::best())
+                    .is_err()
+            );
+            let mut damaged = coded.clone();
+            damaged[at] ^= 0x14;
+            assert!(
+                !matches!(
+                    picture.matches(&damaged, Level::Default, Simd::best()),
+                    Ok(true)
+                ),
+                "byte {at}"
+            );
+        }
+    }
+}
+
+fn random_floats(random: &mut Random, count: usize, spread: f32) -> Vec<Floats<Portable>> {
+    (0..count)
+        .map(|_| Floats::from_array(Portable, std::array::from_fn(|_| random.unit() * spread)))
+        .collect()
+}
+
+#[test]
+fn cumulative_probabilities_never_fall() {
+    let mut random = Random(7);
+    for design in Level::ALL.iter().map(|&level| Design::of(level)) {
+        let (outputs, predictions) = (
+            random_floats(&mut random, 32, 12.0),
+            random_floats(&mut random, 7, 40.0),
+        );
+        let distribution =
+            Distribution::new(&design, &outputs, &predictions, Floats::zero(Portable));
+        let below = |value: i32| distribution.below(&design, Floats::splat(Portable, value as f32));
+        for value in -4000..4000 {
+            assert!(
+                (below(value + 1) - below(value))
+                    .bits()
+                    .below(0)
+                    .lanes()
+                    .is_empty(),
+                "{value}"
+            );
+        }
+    }
+}
+
+#[test]
+fn gradients_match_finite_differences() {
+    let (mut random, design) = (Random(8), Design::of(Level::Max));
+    let (mut outputs, predictions) = (
+        random_floats(&mut random, 32, 0.3),
+        random_floats(&mut random, 7, 1.0),
+    );
+    let distribution =
+        |outputs: &[_]| Distribution::new(&design, outputs, &predictions, Floats::zero(Portable));
+    let (values, all) = ((Ints::indices(Portable) & 3) - 1, Ints::splat(Portable, -1));
+    let log_probability = |outputs: &[_], lane| {
+        let distribution = distribution(outputs);
+        let bin = distribution.below(&design, values.float() + 1.0)
+            - distribution.below(&design, values.float());
+        (bin.lane(lane) * (1.0 - distribution.end.lane(lane))).ln()
+    };
+    let mut gradients = vec![Floats::zero(Portable); 32];
+    distribution(&outputs).gradient(
+        &design,
+        &Outcome {
+            asked: all,
+            coded: all,
+            values,
+        },
+        &predictions,
+        &outputs,
+        &mut gradients,
+    );
+    for output in 0..design.share_output(design.parts) {
+        let (lower, original) = (outputs[output] - 0.01, outputs[output]);
+        for lane in 0..16 {
+            outputs[output] = lower;
+            let before = log_probability(&outputs, lane);
+            outputs[output] = lower + 0.02;
+            let (slope, gradient) = (
+                (log_probability(&outputs, lane) - before) / 0.02,
+                gradients[output].lane(lane),
+            );
+            // The gradient treats the piecewise linear powers of two as exact ones.
+            let is_power = (0..2).any(|part| {
+                [0, design.scale_output(part), design.share_output(part)].contains(&output)
+            });
+            let allowed = 0.01 + slope.abs() * if is_power { 0.5 } else { 0.03 };
+            assert!(
+                (slope - gradient).abs() < allowed,
+                "output {output}: {gradient} against {slope}"
+            );
+        }
+        outputs[output] = original;
+    }
+}
+
+#[test]
+fn a_guide_is_the_transform_of_the_averaged_pixels() {
+    let mut random = Random(9);
+    let low = |zigzag: usize| POSITIONS[zigzag].row().max(POSITIONS[zigzag].column()) < 4;
+    let picture = Picture::new((1, 1), &[(2, 2), (1, 1)], 3, |zigzag| {
+        i16::from(low(zigzag)) * (random.unit() * 50.0) as i16
+    });
+    let pixel = |x: usize, y: usize| -> f32 {
+        let terms = POSITIONS.iter().zip(picture.planes[0][y / 8 * 2 + x / 8]);
+        terms
+            .map(|(at, value)| {
+                3.0 * f32::from(value) * basis(at.column(), x % 8) * basis(at.row(), y % 8)
+            })
+            .sum()
+    };
+    let (guide, mut blocks) = (
+        Guide::new(&picture.layout.components, 0, 1).unwrap(),
+        Blocks::new(Portable),
+    );
+    let band = Band {
+        top: 0,
+        rows: 1,
+        width: 1,
+        is_first: true,
+    };
+    let source = Source {
+        guide: &guide,
+        plane: &picture.planes[0],
+        steps: &Steps::new([3; 64]),
+        band,
+        step: 0,
+        lanes: LaneSet::from_bits(1),
+    };
+    source.read(&mut Scratch::new(Portable), &mut blocks);
+    for at in POSITIONS {
+        let term = |index: usize| {
+            pixel(index % 16, index / 16) / 4.0
+                * basis(at.column(), index % 16 / 2)
+                * basis(at.row(), index / 32)
+        };
+        assert!((blocks.values[at.cell()].lane(0) - (0..256).map(term).sum::<f32>()).abs() < 0.01);
+    }
+    assert!((basis(3, 5) - 0.5 * (33.0 * std::f32::consts::PI / 16.0).cos()).abs() < 1e-6);
+    assert_eq!(
+        POSITIONS.map(|at| (8 * at.row() + at.column()) as u8),
+        ec_jpeg_entropy::block::ZIGZAG
+    );
+}
