@@ -7,6 +7,7 @@ mod dictionary;
 mod freeze;
 mod programs;
 mod sample;
+mod train;
 
 use std::path::Path;
 use std::process::ExitCode;
@@ -31,6 +32,8 @@ enum Task {
     Freeze(freeze::Args),
     /// Paint docs/sample.jpg again
     Sample,
+    /// Train the weights of the JPEG models on folders of photos
+    Train(train::Args),
 }
 
 fn main() -> ExitCode {
@@ -40,6 +43,7 @@ fn main() -> ExitCode {
         Task::Dictionary => dictionary::run(),
         Task::Freeze(args) => freeze::run(&args),
         Task::Sample => sample::run(),
+        Task::Train(args) => train::run(&args),
     };
     match result {
         Ok(()) => ExitCode::SUCCESS,

@@ -6,6 +6,7 @@ mod examples;
 mod h264;
 mod images;
 mod jpeg;
+mod recompression;
 mod round_trip;
 
 use std::time::Instant;
@@ -29,10 +30,11 @@ const GROUPS: &[(&str, Group)] = &[
     ("jbig", images::bilevel::run),
     ("jpeg-lossless", images::lossless_jpeg::run),
     ("jpeg-ls", images::jpeg_ls::run),
-    ("round-trip", round_trip::run),
     ("jpeg-odd", jpeg::odd::run),
     ("jpeg-read", jpeg::reader::run),
     ("jpeg-write", jpeg::writer::run),
+    ("recompression", recompression::run),
+    ("round-trip", round_trip::run),
 ];
 
 #[derive(clap::Args)]
