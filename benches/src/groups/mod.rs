@@ -7,6 +7,7 @@ mod context;
 mod h264;
 mod integers;
 mod optimize;
+mod photos;
 mod range;
 mod scans;
 
@@ -28,6 +29,8 @@ pub struct Group {
 #[rustfmt::skip]
 pub const GROUPS: &[Group] = &[
     Group { name: "scans", title: "JPEG scans", each_simd: true, run: scans::run },
+    Group { name: "photos", title: "JPEG recompression", each_simd: false, run: photos::run },
+    Group { name: "photos-simd", title: "JPEG recompression by instruction set", each_simd: true, run: photos::default_level },
     Group { name: "optimize", title: "JPEG optimiser", each_simd: false, run: optimize::run },
     Group { name: "context", title: "Context mixing", each_simd: false, run: context::run },
     Group { name: "huffman", title: "Huffman", each_simd: true, run: bytes::huffman },

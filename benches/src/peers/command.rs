@@ -2,7 +2,7 @@
 
 use std::ffi::OsStr;
 use std::process::{Command, Stdio};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use crate::{Bench, Race, Result, timing};
 
@@ -30,6 +30,13 @@ impl Program {
             name,
             start_up_seconds,
         })
+    }
+
+    /// Runs it once, leaves what it wrote in `output`, and returns the seconds less its start-up.
+    pub fn time(self, args: &[&OsStr], output: &mut Vec<u8>) -> Result<f64> {
+        let start = Instant::now();
+        *output = self.run(args)?;
+        Ok(start.elapsed().as_secs_f64() - self.start_up_seconds)
     }
 
     /// Runs it and returns what it wrote.

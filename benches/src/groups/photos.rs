@@ -1,0 +1,439 @@
+//! JPEG recompression beside Lepton, JPEG XL and arithmetic-coded JPEG.
+
+use std::ffi::OsStr;
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use ec_jpeg_entropy::{Encoder, Frame, Plane, Tables};
+use ec_pack::{Level, Options};
+
+use super::command::Cli;
+use crate::chart::{self, Axis, Series};
+use crate::codec::{AnyCodec, from_functions};
+use crate::peers::{Program, RustPeer};
+use crate::photo::Photo;
+use crate::{Bench, Job, Race, Result, Row, report, workspace_root};
+
+const LEPTON: &str = "lepton_jpeg";
+const LEVELS: [(Level, Job); 3] = [
+    (
+        Level::Fast,
+        Job::new("Photos, fast level", LEPTON).speed(3.0, 3.0),
+    ),
+    (
+        Level::Default,
+        Job::new("Photos, default level", LEPTON).speed(1.5, 1.5),
+    ),
+    (
+        Level::Max,
+        Job::new("Photos, max level", LEPTON).speed(0.1, 0.1),
+    ),
+];
+const THREADS: Job = Job::new("One photo on two threads", "one thread").speed(1.7, 1.7);
+
+/// A name, and the files that are measured together.
+type Set = (String, Vec<Vec<u8>>);
+
+fn ours<'a>(level: Level, threads: usize) -> AnyCodec<'a, u8> {
+    let options = move || {
+        Options::default()
+            .level(level)
+            .verify(false)
+            .threads(threads)
+    };
+    from_functions(
+        move |input, output| {
+            *output = ec_pack::compress_with(input, &options());
+            Ok(())
+        },
+        move |input, output| {
+            let decoded = ec_pack::decompress_with(input, &options())?;
+            output
+                .get_mut(..decoded.len())
+                .ok_or("too long")?
+                .copy_from_slice(&decoded);
+            Ok(())
+        },
+    )
+}
+
+/// One codec's total size, and its seconds to encode and to decode.
+#[derive(Clone, Copy, Default)]
+struct Total {
+    size: usize,
+    seconds: [f64; 2],
+}
+
+/// Races all the codecs on each file in turn.
+fn race(bench: &Bench, files: &[Vec<u8>], codecs: &mut [AnyCodec<u8>]) -> Result<Vec<Total>> {
+    let mut totals = vec![Total::default(); codecs.len()];
+    for file in files {
+        let mut results = vec![(0, vec![0; file.len()]); codecs.len()];
+        for way in 0..2 {
+            let turns = codecs
+                .iter_mut()
+                .zip(&mut results)
+                .map(|(codec, (size, decoded))| {
+                    move || {
+                        if way == 0 {
+                            codec.encode(file).map(|coded| *size = coded)
+                        } else {
+                            codec.decode(decoded)
+                        }
+                    }
+                });
+            let mut turns: Vec<_> = turns.collect();
+            let seconds =
+                bench.race_all(&mut turns.iter_mut().map(|turn| turn as _).collect::<Vec<_>>())?;
+            totals
+                .iter_mut()
+                .zip(seconds)
+                .for_each(|(total, seconds)| total.seconds[way] += seconds);
+        }
+        for (total, (size, decoded)) in totals.iter_mut().zip(results) {
+            if decoded != *file {
+                return Err("a photo was decoded wrongly".into());
+            }
+            total.size += size;
+        }
+    }
+    Ok(totals)
+}
+
+fn record(bench: &mut Bench, job: Job, (name, files): &Set, ours: Total, peer: Option<Total>) {
+    let [encode, decode] = [0, 1].map(|way| {
+        Some(Race {
+            ours: ours.seconds[way],
+            peer: peer.map(|peer| peer.seconds[way]),
+        })
+    });
+    let row = Row::new(job, name, length(files));
+    bench.record(Row {
+        encode,
+        decode,
+        size: Some(ours.size),
+        peer_size: peer.map(|peer| peer.size),
+        ..row
+    });
+}
+
+fn length(files: &[Vec<u8>]) -> usize {
+    files.iter().map(Vec::len).sum()
+}
+
+fn test_photos(bench: &Bench) -> Result<(Vec<PathBuf>, Set)> {
+    let (name, paths) = match bench.corpus.files("jpeg/test", "jpg")? {
+        paths if paths.is_empty() => ("generated", vec![workspace_root().join("docs/sample.jpg")]),
+        paths => ("test photos", paths),
+    };
+    let files = paths.iter().map(fs::read).collect::<std::io::Result<_>>()?;
+    Ok((paths, (name.into(), files)))
+}
+
+/// The test photos' DC values make pictures an eighth as wide; here they are saved at three qualities.
+fn thumbnails(photos: &[Vec<u8>]) -> Result<Set> {
+    let mut files = Vec::new();
+    for photo in photos {
+        let jpeg = ec_jpeg_entropy::decode(photo)?;
+        let (frame, planes) = (jpeg.frame(), jpeg.planes());
+        let ((width, height), (wide, high)) = (frame.blocks(0), frame.sampling(0));
+        let mean = |component: usize, index: usize| {
+            let Some(plane) = planes.get(component) else {
+                return 0.0;
+            };
+            let (h, v) = frame.sampling(component);
+            let dc = plane.row(index / width * v / high)[index % width * h / wide][0];
+            f64::from(dc) * plane.quantisers().map_or(1.0, |steps| f64::from(steps[0])) / 8.0
+        };
+        let pixel = |index| {
+            let (y, cb, cr) = (mean(0, index) + 128.5, mean(1, index), mean(2, index));
+            [y + 1.402 * cr, y - 0.344 * cb - 0.714 * cr, y + 1.772 * cb].map(|value| value as u8)
+        };
+        let small = Photo::new(
+            width.try_into()?,
+            height.try_into()?,
+            (0..width * height).map(pixel).collect(),
+        );
+        for quality in [60, 75, 90] {
+            let (frame, planes) = small.quantise(quality);
+            files.push(Encoder::new().encode(&frame, &planes)?);
+        }
+    }
+    files.retain(|file| (5_000..=50_000).contains(&file.len()));
+    Ok((format!("{} thumbnails of 5 to 50 kB", files.len()), files))
+}
+
+/// The default level alone, which also runs on the narrower instruction sets.
+pub(super) fn default_level(bench: &mut Bench) -> Result {
+    let (job, (_, set)) = (
+        Job {
+            name: "Default level",
+            ..LEVELS[1].1
+        },
+        test_photos(bench)?,
+    );
+    if bench.wants(&job, &set.0) {
+        let mut codecs = vec![ours(Level::Default, 1)];
+        codecs.extend(
+            bench
+                .optional(RustPeer::lepton())
+                .map(|lepton| lepton.codec([])),
+        );
+        let totals = race(bench, &set.1, &mut codecs)?;
+        record(bench, job, &set, totals[0], totals.get(1).copied());
+    }
+    Ok(())
+}
+
+pub(super) fn run(bench: &mut Bench) -> Result {
+    let lepton = bench.optional(RustPeer::lepton());
+    let (paths, photos) = test_photos(bench)?;
+    let mut sets = vec![thumbnails(&photos.1)?];
+    let mut resaved = bench
+        .corpus
+        .files("jpeg/resaved", "jpg")?
+        .iter()
+        .map(fs::read)
+        .collect::<std::io::Result<Vec<_>>>()?;
+    resaved.retain(|file| lepton.is_none_or(|lepton| restores(lepton.codec([]), file)));
+    sets.push((format!("{} re-saved photos", resaved.len()), resaved));
+    sets.insert(0, photos);
+
+    let mut savings = Vec::new();
+    for (index, set) in sets.iter().enumerate().filter(|(_, set)| !set.1.is_empty()) {
+        let levels: Vec<_> = LEVELS
+            .into_iter()
+            .filter(|(_, job)| bench.wants(job, &set.0))
+            .collect();
+        if levels.is_empty() {
+            continue;
+        }
+        let mut codecs: Vec<_> = levels.iter().map(|&(level, _)| ours(level, 1)).collect();
+        codecs.extend(lepton.map(|lepton| lepton.codec([])));
+        let totals = race(bench, &set.1, &mut codecs)?;
+        for (&(_, job), &total) in levels.iter().zip(&totals) {
+            // The speed targets are for the test photos.
+            let job = if index == 0 {
+                job
+            } else {
+                Job::new(job.name.trim_start_matches("Photos, "), LEPTON)
+            };
+            record(bench, job, set, total, totals.get(levels.len()).copied());
+        }
+        let names = levels
+            .iter()
+            .map(|(level, _)| format!("ec {}", level.name()))
+            .chain([LEPTON.into()]);
+        let mut results: Vec<_> = names.zip(totals).collect();
+        if index == 0 && levels.len() == LEVELS.len() {
+            results.extend(other_peers(bench, &paths)?);
+            plot(bench, length(&set.1), &results);
+        }
+        let line = |(name, total): &(String, Total)| {
+            let (saved, speed) = point(length(&set.1), total);
+            vec![
+                set.0.clone(),
+                name.clone(),
+                total.size.to_string(),
+                format!("{saved:.1}%"),
+                format!("{speed:.1}"),
+            ]
+        };
+        savings.extend(results.iter().map(line));
+    }
+    bench.note(report::table(
+        &["data", "coder", "bytes", "saved", "encode MB/s"],
+        &savings,
+    ));
+    large_photo(bench, &sets[0].1)
+}
+
+fn restores(mut codec: AnyCodec<u8>, file: &[u8]) -> bool {
+    let mut decoded = vec![0; file.len()];
+    codec.encode(file).is_ok() && codec.decode(&mut decoded).is_ok() && decoded == file
+}
+
+/// The percentage saved, and the megabytes encoded a second.
+fn point(length: usize, total: &Total) -> (f64, f64) {
+    (
+        100.0 * (1.0 - total.size as f64 / length as f64),
+        length as f64 / total.seconds[0] / 1e6,
+    )
+}
+
+fn other_peers(bench: &mut Bench, paths: &[PathBuf]) -> Result<Vec<(String, Total)>> {
+    let mut results = Vec::new();
+    let peers = [
+        (
+            "cjxl",
+            Program::find("cjxl", "--version", "libjxl-tools"),
+            "--lossless_jpeg=1 --num_threads=0 IN /dev/stdout",
+        ),
+        (
+            "jpegtran -arithmetic",
+            Program::find("jpegtran", "-version", "libjpeg-turbo-progs"),
+            "-copy all -arithmetic IN",
+        ),
+    ];
+    for (name, program, line) in peers {
+        let Some(program) = bench.optional(program) else {
+            continue;
+        };
+        let (mut total, mut output) = (Total::default(), Vec::new());
+        for path in paths {
+            let args: Vec<&OsStr> = line
+                .split(' ')
+                .map(|arg| {
+                    if arg == "IN" {
+                        path.as_ref()
+                    } else {
+                        arg.as_ref()
+                    }
+                })
+                .collect();
+            total.seconds[0] += program.time(&args, &mut output)?;
+            total.size += output.len();
+        }
+        results.push((name.into(), total));
+    }
+    Ok(results)
+}
+
+fn plot(bench: &mut Bench, length: usize, results: &[(String, Total)]) {
+    let series = |name: &str, results: &[(String, Total)], joined| {
+        let points = results.iter().map(|(label, total)| {
+            let (saved, speed) = point(length, total);
+            (speed, saved, label.clone())
+        });
+        Series {
+            name: name.into(),
+            points: points.collect(),
+            joined,
+        }
+    };
+    let (ours, peers) = results.split_at(LEVELS.len());
+    let (x, y) = (
+        Axis::Log("encoding speed, MB/s, one thread"),
+        Axis::Linear("percent saved"),
+    );
+    let svg = chart::plot(
+        "JPEG recompression: size against speed",
+        x,
+        y,
+        &[series("ec", ours, true), series("peers", peers, false)],
+    );
+    bench.chart("recompression", svg);
+}
+
+/// Threads and memory, on the largest test photo repeated to 24 megapixels.
+fn large_photo(bench: &mut Bench, photos: &[Vec<u8>]) -> Result {
+    if !bench.wants(&THREADS, "24 megapixels") {
+        return Ok(());
+    }
+    let source = ec_jpeg_entropy::decode(
+        photos
+            .iter()
+            .max_by_key(|photo| photo.len())
+            .ok_or("no photo")?,
+    )?;
+    let mut frame = Frame {
+        width: 6000,
+        height: 4000,
+        ..source.frame().clone()
+    };
+    let tile = |(component, plane): (usize, &Plane)| {
+        let quantisers = plane.quantisers().copied().unwrap_or([1; 64]);
+        Plane::from_fn(&frame, component, quantisers, |x, y| {
+            plane.row(y % plane.height())[x % plane.width()]
+        })
+    };
+    let planes: Vec<_> = source.planes().iter().enumerate().map(tile).collect();
+    frame.process = ec_jpeg_entropy::Process::Baseline;
+    let set = (
+        "24 megapixels, default level".into(),
+        vec![
+            Encoder::new()
+                .tables(Tables::default())
+                .encode(&frame, &planes)?,
+        ],
+    );
+    let totals = race(
+        bench,
+        &set.1,
+        &mut [ours(Level::Default, 2), ours(Level::Default, 1)],
+    )?;
+    record(bench, THREADS, &set, totals[0], Some(totals[1]));
+
+    let Some(time) = bench.optional(Program::find("time", "--version", "time")) else {
+        return Ok(());
+    };
+    frame.process = ec_jpeg_entropy::Process::Progressive;
+    let progressive = Encoder::new().encode(&frame, &planes)?;
+    let coefficients = planes
+        .iter()
+        .map(|plane| size_of_val(plane.blocks()))
+        .sum::<usize>();
+    let (cli, mut lines) = (Cli::build()?, Vec::new());
+    for (scans, file, level, allowed) in [
+        ("one", &set.1[0], "default", 64_000_000 + set.1[0].len()),
+        (
+            "several",
+            &progressive,
+            "default",
+            64_000_000 + progressive.len() + coefficients,
+        ),
+        ("several", &progressive, "max", 512_000_000),
+    ] {
+        let (jpeg, packed) = (cli.path("large.jpg"), cli.path("large.jpg.ec"));
+        fs::write(&jpeg, file)?;
+        let peaks = [
+            peak(time, &cli, &["compress", "--level", level], &jpeg)?,
+            peak(time, &cli, &["decompress"], &packed)?,
+            allowed,
+        ];
+        let megabytes = peaks.map(|bytes| {
+            format!(
+                "{:.0}{}",
+                bytes as f64 / 1e6,
+                if bytes > allowed { " **miss**" } else { "" }
+            )
+        });
+        lines.push(
+            [scans.into(), level.into()]
+                .into_iter()
+                .chain(megabytes)
+                .collect(),
+        );
+    }
+    let header = [
+        "scans",
+        "level",
+        "compress and verify, MB",
+        "decompress, MB",
+        "target, MB",
+    ];
+    bench.note(format!(
+        "Peak memory for that photo, on one thread:\n\n{}",
+        report::table(&header, &lines)
+    ));
+    Ok(())
+}
+
+/// The peak resident bytes of a command on `file`, from GNU time.
+fn peak(time: Program, cli: &Cli, command: &[&str], file: &Path) -> Result<usize> {
+    let mut args: Vec<&OsStr> = vec![
+        "-f%M".as_ref(),
+        "-o/dev/stdout".as_ref(),
+        cli.program.as_ref(),
+    ];
+    args.extend(
+        command
+            .iter()
+            .chain(&["-qfT1"])
+            .map(OsStr::new)
+            .chain([file.as_ref()]),
+    );
+    let mut output = Vec::new();
+    time.time(&args, &mut output)?;
+    Ok(1024 * String::from_utf8(output)?.trim().parse::<usize>()?)
+}
