@@ -179,3 +179,14 @@ pub(super) fn window<const N: usize, T>(items: &[T], start: usize) -> &[T; N] {
 pub(super) fn window_mut<const N: usize, T>(items: &mut [T], start: usize) -> &mut [T; N] {
     &mut items[start..start + N].as_chunks_mut().0[0]
 }
+
+/// Starts fetching a byte's cache line: the CPU does not follow this many streams by itself.
+#[inline(always)]
+pub(super) fn prefetch(_byte: &u8) {
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: every x86-64 CPU has the instruction, and the address is valid.
+    unsafe {
+        use core::arch::x86_64::{_MM_HINT_T1, _mm_prefetch};
+        _mm_prefetch::<_MM_HINT_T1>(core::ptr::from_ref(_byte).cast());
+    }
+}

@@ -4,7 +4,7 @@
 use ec_bits::cpu::Simd;
 
 use super::MAX_LANES;
-use super::kernel::{Steps, transpose};
+use super::kernel::{Steps, prefetch, transpose};
 
 /// Steps in a tile.
 pub(super) const TILE_STEPS: usize = 64;
@@ -70,6 +70,9 @@ impl Tile {
         let segment_len = segments.len() / self.lanes;
         for (segment, stretch) in segments.chunks_exact_mut(segment_len).zip(stretches) {
             copy(&stretch[..count], &mut segment[first..][..count]);
+            if let Some(next) = segment.get(first + 2 * TILE_STEPS - 1) {
+                prefetch(next);
+            }
         }
     }
 }
