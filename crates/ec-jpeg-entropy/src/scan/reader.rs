@@ -52,6 +52,9 @@ impl<'a> ScanReader<'a> {
             _ if !scan.in_order && purpose == Purpose::Restoring => {
                 Coder::Refused(Oddity::BadProgression)
             }
+            Coding::Arithmetic if !scan.in_order && scan.data().is_empty() => {
+                Coder::Refused(Oddity::Truncated)
+            }
             Coding::Arithmetic => {
                 Coder::Arithmetic(Box::new(arithmetic::Decoder::new(scan, purpose, simd)))
             }

@@ -2,6 +2,7 @@
 //! 16 or fewer bits that follow its codeword.
 
 use crate::Class;
+use crate::block::{amplitude, category};
 
 use crate::scan::Band;
 
@@ -49,20 +50,37 @@ pub(super) const fn index(token: u32) -> usize {
     (token >> 16) as usize % INDICES
 }
 
-/// The token of a DC difference.
+/// The size category of `value` as an index, and its amplitude.
+const fn compute(value: i16) -> u32 {
+    new(category(value) as usize, amplitude(value) as u32)
+}
+
+/// [`compute`] for the values that nearly all are, from the lowest.
+static SMALL_VALUES: [u32; 1024] = {
+    let (mut tokens, mut index) = ([0; 1024], 0);
+    while index < 1024 {
+        tokens[index] = compute(index as i16 - 512);
+        index += 1;
+    }
+    tokens
+};
+
+/// The token of a DC difference, or of an AC value whose run is part of `base`.
+///
+/// The one magnitude of 16 bits has no symbol, so it gets an index that has no codeword.
 #[inline(always)]
 pub(super) fn of_value(base: usize, value: i16) -> u32 {
-    let value = i32::from(value);
-    let size = 32 - value.unsigned_abs().leading_zeros();
-    new(
-        base + size as usize,
-        (value + (value >> 31)) as u32 & ((1 << size) - 1),
-    )
+    if let Some(token) = SMALL_VALUES.get((isize::from(value) + 512) as usize) {
+        return new(base, 0) + token;
+    }
+    core::hint::cold_path();
+    match value {
+        i16::MIN => new(TOO_LARGE, 0),
+        _ => new(base, 0) + compute(value),
+    }
 }
 
 /// Writes the tokens of the coefficients that `mask` marks, and returns how many.
-///
-/// The one magnitude of 16 bits has no symbol, so it gets an index that has no codeword.
 #[inline(always)]
 pub(crate) fn of_coefficients(
     block: &crate::Block,
@@ -82,13 +100,9 @@ pub(crate) fn of_coefficients(
             room[count % 256] = new(base + usize::from(super::ZRL), 0);
             (count, run) = (count + 1, run - 16);
         }
-        let (sign, magnitude) = (block[k] >> 15, block[k].unsigned_abs() >> band.shift);
-        let size = 32 - u32::from(magnitude).leading_zeros();
-        let bits = u32::from(magnitude ^ sign as u16) & ((1 << size) - 1);
-        room[count % 256] = match size {
-            16 => new(TOO_LARGE, 0),
-            _ => new(base + 16 * run + size as usize, bits),
-        };
+        // The point transform rounds towards zero.
+        let value = (block[k] + ((block[k] >> 15) & ((1 << band.shift) - 1))) >> band.shift;
+        room[count % 256] = of_value(base + 16 * run, value);
         count += 1;
     }
     count
