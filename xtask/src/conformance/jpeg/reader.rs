@@ -60,14 +60,18 @@ fn agree_but_for_damage(ours: &[Block], theirs: &[Block]) -> Result {
 /// The check for what libjpeg does not read: 12 bits, DNL, 255 components.
 fn gives_its_scans_again(jpeg: &Jpeg<'_>) -> Result {
     jpeg.scans().iter().try_for_each(|scan| {
+        // The writer takes a scan's components only in frame order, so the frame is put in theirs.
+        let (mut frame, mut planes) = (jpeg.frame().clone(), jpeg.planes().to_vec());
+        let mut header = scan.header().clone();
+        let mut places: Vec<_> = header.components.iter().map(|c| c.index).collect();
+        places.sort_unstable();
+        for (component, place) in header.components.iter_mut().zip(places) {
+            frame.components[place] = jpeg.frame().components[component.index];
+            planes[place] = jpeg.planes()[component.index].clone();
+            component.index = place;
+        }
         let mut data = Vec::new();
-        encode_scan(
-            jpeg.frame(),
-            jpeg.planes(),
-            scan.header(),
-            scan.tables(),
-            &mut data,
-        )?;
+        encode_scan(&frame, &planes, &header, scan.tables(), &mut data)?;
         ensure_same("scan bytes", &data, scan.data())
     })
 }
