@@ -23,10 +23,6 @@ use crate::{Error, Level, Limits, Options, coefficients, varint};
 /// The levels by their number in a payload.
 const LEVELS: [Level; 3] = [Level::Fast, Level::Default, Level::Max];
 
-/// A file that shrinks this many times is no photo. Its bytes may repeat in a way that the model
-/// does not see, and are then quick to try as they are.
-const REPETITIVE_RATIO: usize = 32;
-
 /// Appends the payload for `input`, unless it holds no picture that can be modelled.
 pub(crate) fn encode(input: &[u8], options: &Options, output: &mut Vec<u8>) -> bool {
     let part_count = |scan_bytes| coefficients::part_count(options.level, scan_bytes);
@@ -46,7 +42,8 @@ pub(crate) fn encode_in_parts(
     }
     let (start, _busy) = (output.len(), model::Busy::new());
     write_payload(input, &pictures, options.level, &part_count, output);
-    if options.level > Level::Fast && output.len() - start < input.len() / REPETITIVE_RATIO {
+    // A test pattern may repeat in a way that the model does not see, and is quick to try as bytes.
+    if options.level > Level::Fast && stream::is_repetitive(input) {
         let mut as_bytes = Vec::new();
         write_payload(input, &[], options.level, &part_count, &mut as_bytes);
         if 2 * as_bytes.len() < output.len() - start {

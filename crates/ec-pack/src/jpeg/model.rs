@@ -2,7 +2,7 @@
 
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
-use ec_jpeg_entropy::{Block, Coding, Frame, Plane, Structure, exact};
+use ec_jpeg_entropy::{Block, Coding, Frame, Oddity, Plane, Structure, exact};
 
 use super::budget;
 use super::search::Found;
@@ -32,6 +32,9 @@ impl Drop for Busy {
         BUSY_FRAMES.fetch_sub(1, Relaxed);
     }
 }
+
+/// Modelling a block takes about as long as three bytes of its scans do, on top of those bytes.
+const BLOCK_WORK: u64 = 3;
 
 /// Rows of a picture that are coded without the others.
 pub(super) struct Part {
@@ -70,11 +73,20 @@ pub(super) fn encode(
 ) -> Vec<Part> {
     let structure = picture.structure();
     let scan_bytes = budget::scan_bytes(&structure);
+    // The rows that a cut file has are not known yet, so only its bytes count.
+    let is_cut =
+        (structure.warnings().iter()).any(|warning| warning.oddity() == Oddity::MissingEoi);
+    let row_work = if is_cut {
+        0
+    } else {
+        BLOCK_WORK * structure.frame().blocks_in_row() as u64
+    };
     let splitter = Splitter {
         frame: structure.frame(),
         layout: layout(&structure),
         level,
-        scan_bytes,
+        row_work,
+        work: scan_bytes as u64 + row_work * structure.frame().mcus().1 as u64,
         parts: match structure.frame().coding {
             Coding::Huffman => part_count(scan_bytes),
             // Its state is too large to hand over.
@@ -88,7 +100,9 @@ struct Splitter<'a> {
     frame: &'a Frame,
     layout: Layout,
     level: Level,
-    scan_bytes: usize,
+    /// The time that modelling takes, for a row apart from its bytes and for the whole picture.
+    row_work: u64,
+    work: u64,
     parts: usize,
 }
 
@@ -145,19 +159,22 @@ impl Splitter<'_> {
         decoder.end_part();
     }
 
-    /// Has `read` take stripes up to the one that ends nearest to this part's share of the bytes.
+    /// Has `read` take stripes up to the one that ends nearest to this part's share of the work.
     fn each_stripe<'a>(
         &self,
         decoder: &mut exact::Decoder<'a>,
         number: usize,
         mut read: impl FnMut(&mut exact::Decoder<'a>),
     ) {
-        let target = self.scan_bytes / self.parts * (number + 1);
-        let mut before = decoder.bytes_read();
+        let target = self.work * (number as u64 + 1) / self.parts as u64;
+        let done = |decoder: &exact::Decoder<'_>| {
+            decoder.bytes_read() as u64 + self.row_work * decoder.row() as u64
+        };
+        let mut before = done(decoder);
         while !decoder.is_finished() {
             read(decoder);
             decoder.take_warnings();
-            let after = decoder.bytes_read();
+            let after = done(decoder);
             if number + 1 < self.parts && after + after.saturating_sub(before) / 2 >= target {
                 return;
             }

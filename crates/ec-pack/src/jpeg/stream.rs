@@ -59,6 +59,12 @@ fn choose_runs(input: &[u8], level: Level) -> Vec<(Coder, Range<usize>)> {
     runs
 }
 
+/// Whether every chunk of `input` repeats itself, as no photo's scan does.
+pub(super) fn is_repetitive(input: &[u8]) -> bool {
+    let mut chunks = input.chunks_exact(CHUNK_BYTES);
+    chunks.len() > 0 && chunks.all(|chunk| repeats(chunk) > CHUNK_BYTES / 2)
+}
+
 /// About how many positions of `chunk` start four bytes that came earlier in it.
 fn repeats(chunk: &[u8]) -> usize {
     let mut seen = [0u32; 1 << 12];

@@ -234,12 +234,13 @@ fn a_damaged_payload_never_panics() {
 
 #[test]
 fn a_picture_that_repeats_is_coded_as_bytes() {
-    let frame = Frame::new(512, 512, &[(1, 1)]);
-    let plane = Plane::from_fn(&frame, 0, [1; 64], |_, _| {
-        std::array::from_fn(|k| k as i16 % 2)
-    });
-    let file = ec_jpeg_entropy::encode(&frame, &[plane]).unwrap();
-    assert!(round_trip(&file, Level::Default, 1).unwrap().len() < 300);
+    let frame = Frame::new(1024, 1024, &[(1, 1)]);
+    // Blocks that look like none of their neighbours, and come round every eleven.
+    let block =
+        |x, y: usize| std::array::from_fn(|k| (scramble((x + 128 * y) % 11 * 64 + k) % 2) as i16);
+    let file =
+        ec_jpeg_entropy::encode(&frame, &[Plane::from_fn(&frame, 0, [1; 64], block)]).unwrap();
+    assert!(round_trip(&file, Level::Default, 1).unwrap().len() < file.len() / 100);
 }
 
 #[test]
