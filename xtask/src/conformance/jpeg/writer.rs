@@ -3,7 +3,8 @@
 use std::fs;
 
 use ec_jpeg_entropy::{
-    Coding, Encoder, Error, Frame, Jpeg, Mode, Optimizer, Process, Tables, Warning, decode,
+    Coding, Encoder, Error, Frame, Jpeg, Marker, Mode, Optimizer, Process, Segments, Tables,
+    Warning, decode,
 };
 
 use super::peers::{View, Viewer};
@@ -26,7 +27,7 @@ pub(crate) fn run(corpus: &Corpus, checks: &Checks) -> Result {
     checks.each_file(&dct_files(corpus)?, |path| {
         let file = fs::read(path)?;
         let jpeg = decoder_for(path)?.decode(&file)?;
-        match Viewer::find(&file)? {
+        match Viewer::find(&for_peer(&file, &jpeg)?)? {
             Some((viewer, view)) => FORMS.into_iter().try_for_each(|form| {
                 check_form(&file, &jpeg, form, viewer, &view).map_err(|error| {
                     match error.is::<Missing>() {
@@ -46,6 +47,19 @@ pub(crate) fn run(corpus: &Corpus, checks: &Checks) -> Result {
     let dnl = Encoder::new().height_in_dnl(true);
     checks.check("DNL", || shows_the_same(&grey, &dnl, Viewer::Jpeg));
     Ok(())
+}
+
+/// `file`, with the height moved from DNL to the frame header if it is progressive. Otherwise
+/// libjpeg-tools gets the last row of blocks wrong.
+fn for_peer(file: &[u8], jpeg: &Jpeg<'_>) -> Result<Vec<u8>> {
+    let mut bytes = file.to_vec();
+    let sof = Segments::new(file)?.find(|segment| segment.marker().is_sof());
+    let dnl = Segments::new(file)?.find(|segment| segment.marker() == Marker::DNL);
+    if let (Some(sof), Some(dnl), Process::Progressive) = (sof, dnl, jpeg.frame().process) {
+        bytes[sof.range().start + 5..][..2].copy_from_slice(dnl.payload());
+        bytes.drain(dnl.range());
+    }
+    Ok(bytes)
 }
 
 fn check_form(
