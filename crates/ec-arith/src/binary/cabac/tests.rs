@@ -189,7 +189,7 @@ fn initialisation_rounds_down_and_clamps() {
 fn skewed_bins(mut seed: u32, contexts: u32, len: usize) -> Vec<Bin> {
     let bin = |_| {
         seed = seed.wrapping_mul(747_796_405).wrapping_add(1);
-        let context = (seed >> 8 & 0xFF).pow(3) * contexts / (1 << 24);
+        let context = ((seed >> 8 & 0xFF).pow(3) >> 8) * contexts / (1 << 16);
         Bin::decision(context as usize, seed >> 24 < context * 37 % 256)
     };
     (0..len).map(bin).collect()
@@ -209,7 +209,7 @@ fn the_chosen_start_is_the_shortest_of_the_three() {
     let mut winners = [0; 3];
     for seed in 0..30 {
         let starts = [0, 1, 2].map(|choice| -> Vec<_> {
-            let n = |index: u32| (index + seed).pow(3) * (7 + 4 * choice) % 40 + 44;
+            let n = |index: u32| (index + seed).pow(3) * (7 + 4 * ((choice + seed) % 3)) % 40 + 44;
             (0..90).map(|i| Context::new(0, n(i) as i8, 0)).collect()
         });
         let bins = skewed_bins(seed, 90, 1 + 23 * (seed * seed) as usize);
