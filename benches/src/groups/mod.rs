@@ -5,6 +5,7 @@ mod coders;
 mod command;
 mod context;
 mod h264;
+mod images;
 mod integers;
 mod optimize;
 mod photos;
@@ -32,6 +33,8 @@ pub const GROUPS: &[Group] = &[
     Group { name: "photos", title: "JPEG recompression", each_simd: false, run: photos::run },
     Group { name: "photos-simd", title: "JPEG recompression by instruction set", each_simd: true, run: photos::default_level },
     Group { name: "optimize", title: "JPEG optimiser", each_simd: false, run: optimize::run },
+    Group { name: "image", title: "The image codec", each_simd: false, run: images::packing },
+    Group { name: "image-formats", title: "JPEG-LS, lossless JPEG and JBIG", each_simd: false, run: images::formats },
     Group { name: "context", title: "Context mixing", each_simd: false, run: context::run },
     Group { name: "huffman", title: "Huffman", each_simd: true, run: bytes::huffman },
     Group { name: "rans", title: "rANS", each_simd: true, run: bytes::rans },

@@ -2,7 +2,8 @@
 //!
 //! A payload is a row of sections, each of which restores a stretch of the input. Those that hold
 //! an image hand its samples to [`planes`], and the file's own syntax stays with the section. The
-//! layout is in `docs/format/image.md`.
+//! layout is in `docs/format/image.md`. Every constant of the models belongs to the format, so a
+//! better model needs a new tile method.
 
 mod bilevel;
 mod grid;

@@ -247,9 +247,9 @@ impl Model for Odds {
     #[inline(always)]
     fn find(&self, point: u32) -> (usize, Range<u32>) {
         let (mut ends, mut end) = ([0; LANES], 0);
-        for lane in 0..LANES {
-            end += self.weights[lane];
-            ends[lane] = end;
+        for (slot, weight) in ends.iter_mut().zip(*self.weights) {
+            end += weight;
+            *slot = end;
         }
         let lane = ends.iter().map(|&end| u32::from(end <= point)).sum::<u32>() as usize % LANES;
         (lane, ends[lane] - self.weights[lane]..ends[lane])
