@@ -110,8 +110,8 @@ const LAST_LAYER_ONLY: Learning = Learning {
     taps_rate: 0.0,
     prior: 100.0,
     decay: 0.998,
-    steps_per_period: 192,
-    longest_period: 16,
+    steps_per_period: 160,
+    longest_period: 24,
 };
 
 pub(super) const FAST: Design = Design {
@@ -124,8 +124,8 @@ pub(super) const FAST: Design = Design {
     shaped: false,
     deep_learning: false,
     learning: Learning {
-        steps_per_period: 32,
-        longest_period: 32,
+        steps_per_period: 8,
+        longest_period: 64,
         ..LAST_LAYER_ONLY
     },
     part_bytes: 400_000,
@@ -133,7 +133,7 @@ pub(super) const FAST: Design = Design {
 
 pub(super) const DEFAULT: Design = Design {
     level: Level::Default,
-    quads: 11,
+    quads: 10,
     predictions: 4,
     edge_depth: 8,
     shaped: true,

@@ -11,7 +11,7 @@
 //! heavy tails and more a nearly normal one. Unlike an exponential it is cheap,
 //! square roots invert it, and rounding cannot make it fall, so that the
 //! intervals of two values never overlap. A design without a shape takes a
-//! rough `2^z` for the odds, which is cheaper still.
+//! Laplace distribution, which needs no division.
 
 use super::design::Design;
 use super::lanes::{Floats, Ints, Isa};
@@ -114,13 +114,32 @@ impl<S: Isa> Distribution<S> {
             }
             None => (zero, zero),
         };
-        let odds = outputs[Design::END_OUTPUT].clamp(-14.0, 10.0).rough_exp2();
+        let end = outputs[Design::END_OUTPUT].clamp(-13.0, 9.0);
+        let end = if design.shaped {
+            let odds = end.rough_exp2();
+            odds / (odds + 1.0)
+        } else {
+            from_tail(end, laplace_tail(end.abs()))
+        };
         Self {
-            end: odds / (odds + 1.0),
+            end,
             parts,
             dead_zone,
             shape,
             mean,
+        }
+    }
+
+    /// Copies as much of `other` as `design` uses.
+    #[inline(always)]
+    pub(super) fn keep(&mut self, design: &Design, other: &Self) {
+        (self.end, self.mean, self.parts[0].inverse_scale) =
+            (other.end, other.mean, other.parts[0].inverse_scale);
+        if design.shaped {
+            (self.dead_zone, self.shape) = (other.dead_zone, other.shape);
+        }
+        if design.parts > 1 {
+            self.parts = other.parts;
         }
     }
 
@@ -149,45 +168,55 @@ impl<S: Isa> Distribution<S> {
 
     #[inline(always)]
     pub(super) fn cumulative(&self, design: &Design, z: Floats<S>) -> Floats<S> {
-        let (distance, one) = (z.abs().at_most(100.0), Floats::splat(z.isa(), 1.0));
-        let odds = if design.shaped {
-            self.root_of_odds(distance).squared().squared().squared()
-        } else {
-            distance.rough_exp2()
-        };
-        let tail = one / (odds + 1.0);
-        z.bits().below(0).select(tail, one - tail)
+        let distance = z.abs().at_most(100.0);
+        if !design.shaped {
+            return from_tail(z, laplace_tail(distance));
+        }
+        let odds = self.root_of_odds(distance).squared().squared().squared();
+        from_tail(z, Floats::splat(z.isa(), 1.0) / (odds + 1.0))
     }
 
-    /// For a single part: the value that holds the point with odds of `below`
-    /// to `above`. Rounding errors can make it miss, so it is only a guess.
+    /// For a single part: the value that holds the point with `below` of a `total`
+    /// probability below it. Rounding errors can make it miss, so it is only a guess.
     #[inline(always)]
     pub(super) fn quantile(
         &self,
         design: &Design,
         below: Floats<S>,
-        above: Floats<S>,
+        total: Floats<S>,
     ) -> Floats<S> {
-        let side = below - above;
-        let is_low = side.bits().below(0);
-        let odds = is_low.select(above, below) / is_low.select(below, above);
-        let inverse_scale = self.parts[0].inverse_scale;
-        let distance = if design.shaped {
-            let rise = odds.sqrt().sqrt().sqrt() - 1.0;
-            rise / (((self.shape * rise + 1.0 / 256.0).sqrt() + 1.0 / 16.0) * inverse_scale)
-        } else {
-            odds.rough_log2() * (Floats::splat(side.isa(), 1.0) / inverse_scale)
-        };
-        let mut point = self.mean + distance.times_sign_of(side);
-        if design.shaped {
-            point = point
+        let (side, inverse_scale) = (below - total * 0.5, self.parts[0].inverse_scale);
+        let tail = (total * 0.5 - side.abs()).abs();
+        let point = if design.shaped {
+            let rise = ((total - tail) / tail).abs().sqrt().sqrt().sqrt() - 1.0;
+            let distance =
+                rise / (((self.shape * rise + 1.0 / 256.0).sqrt() + 1.0 / 16.0) * inverse_scale);
+            let point = self.mean + distance.times_sign_of(side);
+            point
                 - self
                     .dead_zone
                     .times_sign_of(point)
-                    .only(is_inside_one(point));
-        }
+                    .only(is_inside_one(point))
+        } else {
+            let scale = Floats::splat(side.isa(), 1.0) / inverse_scale;
+            self.mean - ((tail + tail) / total).rough_log2() * scale.times_sign_of(side)
+        };
         point.clamp(-32768.0, 32767.0).round()
     }
+}
+
+/// `2^-distance / 2`, roughly.
+#[inline(always)]
+fn laplace_tail<S: Isa>(distance: Floats<S>) -> Floats<S> {
+    (distance * -1.0).rough_exp2() * 0.5
+}
+
+/// The cumulative probability at `z`, given the probability further out.
+#[inline(always)]
+fn from_tail<S: Isa>(z: Floats<S>, tail: Floats<S>) -> Floats<S> {
+    z.bits()
+        .below(0)
+        .select(tail, Floats::splat(z.isa(), 1.0) - tail)
 }
 
 #[inline(always)]

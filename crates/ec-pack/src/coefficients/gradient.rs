@@ -31,15 +31,18 @@ impl<S: Isa> Edge<S> {
     #[inline(always)]
     fn new(design: &Design, distribution: &Distribution<S>, z: Floats<S>, side: Floats<S>) -> Self {
         let cumulative = distribution.cumulative(design, (z * -1.0).times_sign_of(side));
-        let by_log_odds = cumulative - cumulative * cumulative;
         let (by_z, by_shape) = if design.shaped {
-            let by_root = by_log_odds * 8.0 / distribution.root_of_odds(z.abs());
+            let by_root =
+                (cumulative - cumulative * cumulative) * 8.0 / distribution.root_of_odds(z.abs());
             (
                 by_root * (distribution.shape * z.abs() * 2.0 + 0.125),
                 by_root * z * z.abs(),
             )
         } else {
-            (by_log_odds * LN_2, Floats::zero(z.isa()))
+            (
+                distribution.cumulative(design, z.abs() * -1.0) * LN_2,
+                Floats::zero(z.isa()),
+            )
         };
         Self {
             z,

@@ -62,6 +62,10 @@ pub(super) struct Guide {
 }
 
 impl Guide {
+    pub(super) fn shrinks(&self) -> bool {
+        self.across.len() * self.down.len() > 1
+    }
+
     /// `None` unless a whole number of the source's blocks covers each of the target's.
     pub(super) fn new(components: &[Component], source: usize, target: usize) -> Option<Self> {
         let (from, to) = (&components[source], &components[target]);

@@ -2,7 +2,7 @@
 
 use super::design::{DEFAULT, Design, FAST};
 use super::distribution::Distribution;
-use super::features::{Features, GUIDES};
+use super::features::{Features, GUIDES, MAX_PREDICTIONS};
 use super::geometry::{POSITIONS, Position, Steps};
 use super::guide::{Guide, Scratch, Source};
 use super::lanes::{Floats, Ints, Isa, LANES};
@@ -64,6 +64,8 @@ pub(super) struct Model<S: Isa> {
     /// The blocks of this step: read before encoding, written after decoding.
     blocks: Sideways<S>,
     scratch: Box<Scratch<S>>,
+    /// What the encoder has predicted for each position of this step.
+    distributions: Vec<Distribution<S>>,
     encoder: Encoder<S>,
 }
 
@@ -96,24 +98,34 @@ impl<S: Isa> Model<S> {
     }
 
     pub(super) fn new(isa: S, design: Design, weights: Weights<S>) -> Box<Self> {
+        let zero = Floats::zero(isa);
         Box::new(Self {
             isa,
             design,
             network: weights.network,
-            outputs: [Floats::zero(isa); MAX_OUTPUTS],
-            gradients: [Floats::zero(isa); MAX_OUTPUTS],
+            outputs: [zero; MAX_OUTPUTS],
+            gradients: [zero; MAX_OUTPUTS],
             predictors: weights.predictors,
             components: Vec::new(),
             window: Window::new(isa),
             features: Features::new(isa),
             blocks: Sideways::new(isa),
             scratch: Scratch::new(isa),
+            distributions: vec![
+                Distribution::new(
+                    &design,
+                    &[zero; MAX_OUTPUTS],
+                    &[zero; MAX_PREDICTIONS],
+                    zero
+                );
+                POSITIONS.len()
+            ],
             encoder: Encoder::new(),
         })
     }
 
     pub(super) fn start_picture(&mut self, layout: &Layout) {
-        let all = &layout.components;
+        let (all, level) = (&layout.components, self.design.level);
         let states = all
             .iter()
             .enumerate()
@@ -121,7 +133,11 @@ impl<S: Isa> Model<S> {
                 width: layout.mcus_wide * component.h,
                 steps: Steps::new(component.quantisers),
                 guides: [
-                    (index >= 1).then(|| Guide::new(all, 0, index)).flatten(),
+                    // Shrinking luma a second time is not worth its time below the top level.
+                    (index >= 1)
+                        .then(|| Guide::new(all, 0, index))
+                        .flatten()
+                        .filter(|luma| index == 1 || level == Level::Max || !luma.shrinks()),
                     (index >= 2)
                         .then(|| Guide::new(all, index - 1, index))
                         .flatten(),
@@ -165,7 +181,10 @@ impl<S: Isa> Model<S> {
             component,
             &self.components[component].steps,
         );
-        self.window.start_band(&self.components[component].edges);
+        self.window.start_band(
+            &self.components[component].edges,
+            self.design.level != Level::Max && !self.features.is_guided(),
+        );
         for step in 0..band.steps() {
             let first = band.top * band.width + step;
             let addresses = self.isa.run(
@@ -298,6 +317,7 @@ impl<S: Isa> Model<S> {
         learns: bool,
     ) -> usize {
         let (mut open, mut asked) = (self.window.active.mask(self.isa), Ints::zero(self.isa));
+        let mut length = POSITIONS.len();
         for &position in &POSITIONS {
             let zigzag = position.zigzag();
             self.isa.apart(
@@ -314,9 +334,9 @@ impl<S: Isa> Model<S> {
             let base = self.features.base(&self.window, position);
             let distribution =
                 Distribution::new(design, &self.outputs, &self.features.predictions, base);
-            let slots = Slots::new(design, &distribution, open, asked);
             let outcome = match &mut decoder {
                 Some(decoder) => {
+                    let slots = Slots::new(design, &distribution, open, asked);
                     let outcome = self.isa.apart(
                         #[inline(always)]
                         || slots.decode(decoder),
@@ -325,11 +345,8 @@ impl<S: Isa> Model<S> {
                     outcome
                 }
                 None => {
-                    let coded = self.blocks.last.above(zigzag as i32 - 1) & open;
-                    self.isa.apart(
-                        #[inline(always)]
-                        || slots.encode(&mut self.encoder, self.blocks.get(zigzag), coded),
-                    )
+                    self.distributions[zigzag].keep(design, &distribution);
+                    self.known(zigzag, open, asked)
                 }
             };
             if learns {
@@ -340,7 +357,8 @@ impl<S: Isa> Model<S> {
             }
             open = outcome.coded;
             if open.lanes().is_empty() {
-                return zigzag;
+                length = zigzag;
+                break;
             }
             self.isa.apart(
                 #[inline(always)]
@@ -354,14 +372,38 @@ impl<S: Isa> Model<S> {
                     )
                 },
             );
-            // A block can end only after DC or after a value other than zero.
-            asked = if zigzag == 0 {
-                open
-            } else {
-                outcome.values.nonzero()
-            };
+            asked = outcome.asked_next(zigzag);
         }
-        POSITIONS.len()
+        if decoder.is_none() {
+            self.isa.apart(
+                #[inline(always)]
+                || self.encode_blocks(design, length),
+            );
+        }
+        length
+    }
+
+    /// What the encoder knows that a position holds.
+    #[inline(always)]
+    fn known(&self, zigzag: usize, open: Ints<S>, asked: Ints<S>) -> Outcome<S> {
+        Outcome {
+            asked,
+            coded: self.blocks.last.above(zigzag as i32 - 1) & open,
+            values: self.blocks.get(zigzag),
+        }
+    }
+
+    /// Encodes with the distributions that `code_blocks` kept. As two short loops,
+    /// the work of one position overlaps with that of the next.
+    #[inline(always)]
+    fn encode_blocks(&mut self, design: &Design, length: usize) {
+        let (mut open, mut asked) = (self.window.active.mask(self.isa), Ints::zero(self.isa));
+        for zigzag in 0..POSITIONS.len().min(length + 1) {
+            let outcome = self.known(zigzag, open, asked);
+            Slots::new(design, &self.distributions[zigzag], open, asked)
+                .encode(&mut self.encoder, &outcome);
+            (open, asked) = (outcome.coded, outcome.asked_next(zigzag));
+        }
     }
 
     #[inline(always)]

@@ -90,32 +90,12 @@ impl<S: Isa> Encoder<S> {
         let Some(isa) = self.pending.first().map(|first| first.isa()) else {
             return;
         };
-        let mut words = Vec::new();
-        let (mut states, mut length) = (Ints::splat(isa, LOWEST), 0);
-        isa.run(
+        let (states, words) = isa.run(
             #[inline(always)]
-            || {
-                let mut state = states;
-                for &packed in self.pending.iter().rev() {
-                    let width = packed.unsigned_shr(16);
-                    let full = (state.unsigned_shr(32 - PRECISION) - width).above(-1);
-                    if words.len() < length + 2 * LANES {
-                        words.resize(length + 4096, 0);
-                    }
-                    let room = words[length..]
-                        .first_chunk_mut()
-                        .expect("a round writes at most a word a lane");
-                    state.store_words(full.lanes(), room);
-                    length += 2 * full.lanes().len();
-                    let (quotient, remainder) =
-                        divide(full.select_ints(state.unsigned_shr(16), state), width);
-                    state = (quotient << PRECISION) + remainder + (packed & 0xFFFF);
-                }
-                states = state;
-            },
+            || encode_backwards(isa, &self.pending),
         );
         self.pending.clear();
-        varint::write_bytes(&mut self.output, &words[..length]);
+        varint::write_bytes(&mut self.output, &words);
         // A small picture leaves most lanes unused.
         let used = (states - LOWEST).nonzero().lanes();
         self.output.extend((used.as_bits() as u16).to_le_bytes());
@@ -124,21 +104,42 @@ impl<S: Isa> Encoder<S> {
     }
 }
 
+/// The final states, and the words that they shed.
+#[inline(always)]
+fn encode_backwards<S: Isa>(isa: S, rounds: &[Ints<S>]) -> (Ints<S>, Vec<u8>) {
+    const BATCH: usize = 128;
+    let (mut states, mut words) = (Ints::splat(isa, LOWEST), Vec::new());
+    let mut room = [0; 2 * LANES * (BATCH + 1)];
+    for batch in rounds.rchunks(BATCH) {
+        let mut length = 0;
+        for &packed in batch.iter().rev() {
+            let width = packed.unsigned_shr(16);
+            let full = (states.unsigned_shr(32 - PRECISION) - width).above(-1);
+            states.store_words(
+                full.lanes(),
+                room[length..]
+                    .first_chunk_mut()
+                    .expect("a round sheds at most a word a lane"),
+            );
+            length += 2 * full.lanes().len();
+            let kept = full.select_ints(states.unsigned_shr(16), states);
+            // The quotient times the total, plus the remainder and the start.
+            states =
+                kept + (packed & 0xFFFF) + divide(kept, width) * (Ints::splat(isa, TOTAL) - width);
+        }
+        words.extend_from_slice(&room[..length]);
+    }
+    (states, words)
+}
+
 /// Divides an unsigned state. The quotient has 17 bits, so a float is at most one too small.
 #[inline(always)]
-fn divide<S: Isa>(state: Ints<S>, width: Ints<S>) -> (Ints<S>, Ints<S>) {
+fn divide<S: Isa>(state: Ints<S>, width: Ints<S>) -> Ints<S> {
     let twice_inverse = Floats::splat(state.isa(), 1.999_998) / width.float();
     let quotient = (state.unsigned_shr(1).float() * twice_inverse).truncate();
     let remainder = state - quotient * width;
     // Halving dropped a bit, which at a width of 1 costs one more.
-    let (once, twice) = (
-        (remainder - width).above(-1),
-        (remainder - (width << 1)).above(-1),
-    );
-    (
-        quotient - once - twice,
-        remainder - (width & once) - (width & twice),
-    )
+    quotient - (remainder - width).above(-1) - (remainder - (width << 1)).above(-1)
 }
 
 /// The input that a [`Decoder`] has yet to read.
@@ -278,17 +279,13 @@ mod tests {
             let top = ((u64::from(width) << (32 - PRECISION)) - 1) as u32;
             let states: [u32; LANES] =
                 std::array::from_fn(|lane| (top >> (lane / 4 * 5)).saturating_sub(lane as u32 % 4));
-            let (quotients, remainders) = divide(
+            let quotients = divide(
                 Ints::from_array(Portable, states.map(|state| state as i32)),
                 Ints::splat(Portable, width as i32),
             );
             assert_eq!(
                 quotients.to_array(),
                 states.map(|state| (state / width) as i32)
-            );
-            assert_eq!(
-                remainders.to_array(),
-                states.map(|state| (state % width) as i32)
             );
         }
     }

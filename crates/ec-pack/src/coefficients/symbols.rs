@@ -26,6 +26,18 @@ pub(super) struct Outcome<S: Isa> {
     pub(super) values: Ints<S>,
 }
 
+impl<S: Isa> Outcome<S> {
+    /// A block can end only after DC or after a value other than zero.
+    #[inline(always)]
+    pub(super) fn asked_next(&self, zigzag: usize) -> Ints<S> {
+        if zigzag == 0 {
+            self.coded
+        } else {
+            self.values.nonzero()
+        }
+    }
+}
+
 /// The slots of each lane.
 pub(super) struct Slots<'a, S: Isa> {
     design: &'a Design,
@@ -88,14 +100,9 @@ impl<'a, S: Isa> Slots<'a, S> {
             .or(coded, end.or(self.open, whole))
     }
 
-    /// Encodes `values`, of which only the `coded` lanes count.
     #[inline(always)]
-    pub(super) fn encode(
-        &self,
-        coder: &mut Encoder<S>,
-        values: Ints<S>,
-        coded: Ints<S>,
-    ) -> Outcome<S> {
+    pub(super) fn encode(&self, coder: &mut Encoder<S>, outcome: &Outcome<S>) {
+        let Outcome { values, coded, .. } = *outcome;
         let interval = self.of_value(values.float());
         let escaped = (interval.end - interval.start).below(1) & coded;
         coder.put(self.choose(interval, coded, escaped));
@@ -109,11 +116,6 @@ impl<'a, S: Isa> Slots<'a, S> {
                 folded & ((Ints::splat(bits.isa(), 1) << bits) - 1),
                 bits,
             ));
-        }
-        Outcome {
-            asked: self.asked,
-            coded,
-            values,
         }
     }
 
@@ -144,9 +146,7 @@ impl<'a, S: Isa> Slots<'a, S> {
     fn find(&self, slots: Ints<S>, wanted: Ints<S>) -> (Floats<S>, Interval<S>) {
         if self.design.parts == 1 {
             let below = (slots - self.first).float() + 0.5;
-            let guess =
-                self.distribution
-                    .quantile(self.design, below.abs(), (self.span - below).abs());
+            let guess = self.distribution.quantile(self.design, below, self.span);
             let interval = self.of_value(guess);
             let wrong = (slots - interval.start).below(0) | (interval.end - slots).below(1);
             if (wrong & wanted).lanes().is_empty() {

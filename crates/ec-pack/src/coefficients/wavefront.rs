@@ -94,7 +94,7 @@ impl<S: Isa> Blocks<S> {
 
     /// Becomes `source` moved one lane on, with `first` in lane 0.
     #[inline(always)]
-    fn shift_from(&mut self, source: &Self, first: &Edge) {
+    fn shift_from(&mut self, source: &Self, first: &Edge, carried: usize) {
         let extent = source.extent.max(first.extent);
         let entries = &first.entries;
         for position in &POSITIONS[..extent.max(self.extent)] {
@@ -102,7 +102,7 @@ impl<S: Isa> Blocks<S> {
             self.values[at] = source.values[at].shift_in(entries[zigzag].0);
             self.summaries[zigzag] = source.summaries[zigzag].shift_in(entries[zigzag].1);
         }
-        for index in 0..CARRIED {
+        for index in 0..carried.min(CARRIED) {
             self.carry[index] = source.carry[index].shift_in(first.carry[index]);
         }
         self.extent = extent;
@@ -168,6 +168,8 @@ pub(super) struct Window<S: Isa> {
     pub(super) at_border: Ints<S>,
     /// The mean of the left and upper blocks' `carry`.
     pub(super) inherited: [Floats<S>; CARRIED],
+    /// How many of the carries the component uses.
+    carried: usize,
 }
 
 impl<S: Isa> Window<S> {
@@ -183,16 +185,18 @@ impl<S: Isa> Window<S> {
             active: LaneSet::default(),
             at_border: zero.bits(),
             inherited: [zero; CARRIED],
+            carried: CARRIED,
         }
     }
 
     #[inline(always)]
-    pub(super) fn start_band(&mut self, edges: &[Edge]) {
+    pub(super) fn start_band(&mut self, edges: &[Edge], only_dc: bool) {
+        self.carried = if only_dc { 1 } else { CARRIED };
         let empty = Blocks::new(self.at_border.isa());
         self.own.clone_from(&empty);
         self.up.clone_from(&empty);
         self.up_right
-            .shift_from(&empty, edges.first().unwrap_or(&NO_EDGE));
+            .shift_from(&empty, edges.first().unwrap_or(&NO_EDGE), self.carried);
     }
 
     #[inline(always)]
@@ -201,8 +205,11 @@ impl<S: Isa> Window<S> {
         std::mem::swap(&mut self.left, &mut self.own);
         std::mem::swap(&mut self.up_left, &mut self.up);
         std::mem::swap(&mut self.up, &mut self.up_right);
-        self.up_right
-            .shift_from(&self.left, edges.get(step + 1).unwrap_or(&NO_EDGE));
+        self.up_right.shift_from(
+            &self.left,
+            edges.get(step + 1).unwrap_or(&NO_EDGE),
+            self.carried,
+        );
         self.own.clear();
 
         let lane = Ints::indices(isa);
@@ -214,7 +221,7 @@ impl<S: Isa> Window<S> {
         self.at_border = no_left | no_up;
 
         // A missing neighbour takes the place of the other one.
-        for index in 0..CARRIED {
+        for index in 0..self.carried.min(CARRIED) {
             let (left, up) = (self.left.carry[index], self.up.carry[index]);
             let mean = (no_left.select(up, left) + no_up.select(left, up)) * 0.5;
             self.inherited[index] = (mean + TRICKLE).only(active);

@@ -130,7 +130,6 @@ impl<S: Isa> Features<S> {
             others[0].summaries[zigzag],
             others[1].summaries[zigzag],
             quad([transposed, two_before, diagonal, missed]),
-            quad([row.own, column.own, row.neighbour, column.neighbour]),
             quad([
                 top.abs() * 8.0,
                 side.abs() * 8.0,
@@ -144,7 +143,7 @@ impl<S: Isa> Features<S> {
                 agreements[3],
             ]),
         ];
-        self.quads[4..11].copy_from_slice(&quads);
+        self.quads[4..10].copy_from_slice(&quads);
     }
 
     /// Each slanted prediction takes its sign and strength from how they have fared nearby.
@@ -185,6 +184,7 @@ impl<S: Isa> Features<S> {
             ])
         };
         let quads = [
+            quad([row.own, column.own, row.neighbour, column.neighbour]),
             quad([
                 running.neighbours_short,
                 running.misses,
@@ -211,6 +211,6 @@ impl<S: Isa> Features<S> {
                 own.carry[CARRIED_LEAN].abs() * 4.0,
             ]),
         ];
-        self.quads[11..16].copy_from_slice(&quads);
+        self.quads[10..16].copy_from_slice(&quads);
     }
 }

@@ -268,8 +268,6 @@ impl<S: Isa> Features<S> {
         window.own.misses[at] = miss * step;
         row.own = row.own * 0.75 + size;
         column.own = column.own * 0.75 + size;
-        row.neighbour = row.neighbour * 0.75 + left;
-        column.neighbour = column.neighbour * 0.75 + up;
 
         for prediction in 0..FIRST_SLANT {
             let agreed = agreement(value, self.predictions[prediction]);
@@ -297,6 +295,12 @@ impl<S: Isa> Features<S> {
             window.up_left.values[at].abs() + window.up_right.values[at].abs()
         };
         let running = &mut self.running;
+        let (row, column) = (
+            &mut self.rows[position.row()],
+            &mut self.columns[position.column()],
+        );
+        row.neighbour = row.neighbour * 0.75 + left;
+        column.neighbour = column.neighbour * 0.75 + up;
         running.guides_long = running.guides_long * 0.875 + others * gain;
         running.neighbours_short = running.neighbours_short * 0.625 + (left + up);
         running.misses = running.misses * 0.8125 + miss * 3.0;
