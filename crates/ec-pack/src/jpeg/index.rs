@@ -12,6 +12,8 @@ pub(super) struct Entry<'a> {
     /// Where other bytes interrupt it: the length of its piece before them, and theirs.
     pub(super) breaks: Vec<(usize, usize)>,
     pub(super) parts: Vec<PartEntry<'a>>,
+    /// If it has no parts, the number of the earlier picture whose scans it repeats.
+    pub(super) original: Option<usize>,
 }
 
 pub(super) struct PartEntry<'a> {
@@ -21,7 +23,7 @@ pub(super) struct PartEntry<'a> {
 }
 
 impl<'a> Entry<'a> {
-    pub(super) fn new(pieces: &[Range<usize>], parts: &'a [Part]) -> Self {
+    pub(super) fn new(pieces: &[Range<usize>], parts: &'a [Part], original: Option<usize>) -> Self {
         let mut row = 0;
         let entry = |part: &'a Part| {
             row += part.rows;
@@ -36,6 +38,7 @@ impl<'a> Entry<'a> {
             start: pieces[0].start,
             breaks: pieces.windows(2).map(interruption).collect(),
             parts: parts.iter().map(entry).collect(),
+            original,
         }
     }
 }
@@ -57,6 +60,9 @@ pub(super) fn write(entries: &[Entry<'_>]) -> Vec<u8> {
             put(&mut output, gap);
         }
         put(&mut output, entry.parts.len());
+        if let Some(original) = entry.original {
+            put(&mut output, original);
+        }
         for part in &entry.parts {
             put(&mut output, part.rows.len());
             put(&mut output, part.coefficients.len());
@@ -75,10 +81,17 @@ pub(super) fn read<'a>(
     let (mut entries, mut start) = (Vec::new(), 0);
     while !input.is_empty() {
         start += varint::read_len(&mut input, len - start)?;
+        let breaks = read_breaks(&mut input, len - start)?;
+        let parts = read_parts(&mut input, &mut coefficients)?;
+        let original = parts
+            .is_empty()
+            .then(|| read_original(&mut input, &entries))
+            .transpose()?;
         entries.push(Entry {
             start,
-            breaks: read_breaks(&mut input, len - start)?,
-            parts: read_parts(&mut input, &mut coefficients)?,
+            breaks,
+            parts,
+            original,
         });
     }
     match coefficients {
@@ -113,8 +126,13 @@ fn read_parts<'a>(
             side_data: varint::read_bytes(input)?,
         });
     }
-    match parts.is_empty() {
-        true => Err(Error::damaged("a picture has no parts")),
-        false => Ok(parts),
+    Ok(parts)
+}
+
+fn read_original(input: &mut &[u8], earlier: &[Entry<'_>]) -> Result<usize, Error> {
+    let number = varint::read_len(input, earlier.len())?;
+    match earlier.get(number) {
+        Some(entry) if !entry.parts.is_empty() => Ok(number),
+        _ => Err(Error::damaged("a picture repeats one that is not there")),
     }
 }

@@ -60,10 +60,14 @@ fn write_payload(
     part_count: &(impl Fn(usize) -> usize + Sync),
     output: &mut Vec<u8>,
 ) {
+    let originals = search::originals(input, pictures);
     let (parts, (headers, others)) = rayon::join(
         || -> Vec<_> {
-            let encode = |picture| model::encode(picture, level, part_count);
-            pictures.par_iter().map(encode).collect()
+            let encode = |(picture, original): (_, &Option<usize>)| match original {
+                Some(_) => Vec::new(),
+                None => model::encode(picture, level, part_count),
+            };
+            pictures.par_iter().zip(&originals).map(encode).collect()
         },
         || {
             let headers: Vec<u8> = pictures.iter().flat_map(|p| p.headers(input)).collect();
@@ -74,8 +78,8 @@ fn write_payload(
             )
         },
     );
-    let entries: Vec<Entry> = (pictures.iter().zip(&parts))
-        .map(|(picture, parts)| Entry::new(&picture.pieces, parts))
+    let entries: Vec<Entry> = (pictures.iter().zip(&parts).zip(originals))
+        .map(|((picture, parts), original)| Entry::new(&picture.pieces, parts, original))
         .collect();
     output.push(LEVELS.iter().take_while(|&&other| other != level).count() as u8);
     output.extend(headers);
@@ -124,7 +128,7 @@ pub(crate) fn decode(
         || restorer.pictures(&headers, &entries),
         || payload.others.decode(len),
     );
-    restore::assemble(&entries, &pictures?, &others?, output)
+    restore::assemble(&entries, &pictures?, &others?, len, output)
 }
 
 /// Where the bytes of `payload` go.

@@ -21,12 +21,12 @@ pub(super) struct Restored<'a> {
 }
 
 impl Restored<'_> {
-    /// Its bytes, in order.
-    fn slices(&self) -> Vec<&[u8]> {
+    /// Its bytes, in order, with the scans of `source`, which has as many.
+    fn slices<'a>(&'a self, source: &'a Restored<'_>) -> Vec<&'a [u8]> {
         let (mut slices, mut start) = (Vec::new(), 0);
         for (scan, &offset) in self.scan_offsets.iter().enumerate() {
             slices.push(&self.headers[start..offset]);
-            slices.extend(self.parts.iter().map(|part| &part[scan][..]));
+            slices.extend(source.parts.iter().map(|part| &part[scan][..]));
             start = offset;
         }
         slices.push(&self.headers[start..]);
@@ -143,14 +143,24 @@ pub(super) fn assemble(
     entries: &[Entry<'_>],
     pictures: &[Restored<'_>],
     mut others: &[u8],
+    len: usize,
     output: &mut Vec<u8>,
 ) -> Result<(), Error> {
-    let mut placed = Vec::new();
+    let (mut placed, mut total) = (Vec::new(), others.len());
     for (entry, picture) in entries.iter().zip(pictures) {
-        place(entry, picture.slices(), &mut placed);
+        let source = entry.original.map_or(picture, |number| &pictures[number]);
+        if source.scan_offsets.len() != picture.scan_offsets.len() {
+            return Err(Error::damaged("a picture repeats one with other scans"));
+        }
+        let slices = picture.slices(source);
+        total += slices.iter().map(|slice| slice.len()).sum::<usize>();
+        if total > len {
+            return Err(Error::damaged("a frame decodes to the wrong length"));
+        }
+        place(entry, slices, &mut placed);
     }
     placed.sort_by_key(|(range, _)| range.start);
-    output.reserve(others.len() + placed.iter().map(|(range, _)| range.len()).sum::<usize>());
+    output.reserve(total);
     let mut end = 0;
     for (range, bytes) in placed {
         let gap = range

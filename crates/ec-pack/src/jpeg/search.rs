@@ -1,5 +1,6 @@
 //! Finds the pictures in a run of bytes, and which bytes belong to each.
 
+use std::collections::HashMap;
 use std::ops::Range;
 
 use ec_jpeg_entropy::{Error, Limits, Marker, Segment, Segments, Structure, Tables};
@@ -154,6 +155,29 @@ impl<'a> Search<'a> {
         }
         admitted
     }
+}
+
+/// For each picture, the number of an earlier one whose scans have the same bytes. Editors store
+/// one thumbnail twice, and a still scene repeats its frame.
+pub(super) fn originals(input: &[u8], pictures: &[Found<'_>]) -> Vec<Option<usize>> {
+    if pictures.len() < 2 {
+        return vec![None; pictures.len()];
+    }
+    let mut first_seen = HashMap::new();
+    let original = |(number, picture): (usize, &Found<'_>)| {
+        let scans: Vec<&[u8]> = picture
+            .scans
+            .iter()
+            .map(|scan| &input[scan.clone()])
+            .collect();
+        let shape: Vec<usize> = scans.iter().map(|scan| scan.len()).collect();
+        let hash = twox_hash::XxHash3_64::oneshot(scans[scans.len() - 1]);
+        let (first, known) = first_seen
+            .entry((shape, hash))
+            .or_insert_with(|| (number, scans.clone()));
+        (*first != number && *known == scans).then_some(*first)
+    };
+    pictures.iter().enumerate().map(original).collect()
 }
 
 /// The bytes of `input` that belong to no picture.

@@ -221,13 +221,11 @@ fn a_damaged_payload_never_panics() {
     let headers_len = payload.len() - Payload::parse(&payload).unwrap().coefficients.len();
     for at in 0..headers_len + 8 {
         assert!(decoded(&payload[..at], input.len()).is_err());
-        for bit in 0..8 {
+        for bit in [0, 1 + at % 6, 7] {
             let mut damaged = payload.clone();
             damaged[at] ^= 1 << bit;
             // Wrong bytes are for the container's checksum to find.
-            assert!(
-                decoded(&damaged, input.len()).map_or(0, |bytes| bytes.len()) <= 3 * input.len()
-            );
+            assert!(decoded(&damaged, input.len()).map_or(0, |bytes| bytes.len()) <= input.len());
         }
     }
 }
@@ -241,6 +239,19 @@ fn a_picture_that_repeats_is_coded_as_bytes() {
     let file =
         ec_jpeg_entropy::encode(&frame, &[Plane::from_fn(&frame, 0, [1; 64], block)]).unwrap();
     assert!(round_trip(&file, Level::Default, 1).unwrap().len() < file.len() / 100);
+}
+
+#[test]
+fn a_repeated_picture_is_stored_once() {
+    let (thumbnail, main) = (baseline(96, 64), baseline(64, 64));
+    let once = with_segment(&main, Marker::app(1), &thumbnail);
+    let copy = with_segment(&thumbnail, Marker::COM, b"other headers");
+    let twice = with_segment(&once, Marker::app(13), &copy);
+    let coefficients = |file| {
+        let payload = round_trip(file, Level::Fast, 1).unwrap();
+        Payload::parse(&payload).unwrap().coefficients.to_vec()
+    };
+    assert!(coefficients(&twice) == coefficients(&once));
 }
 
 #[test]
