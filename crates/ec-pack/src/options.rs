@@ -158,6 +158,7 @@ pub struct Options {
     pub(crate) codec: Codec,
     pub(crate) limits: Limits,
     pub(crate) verify: bool,
+    pub(crate) jpeg_parts: Option<usize>,
     pub(crate) resources: Arc<Resources>,
 }
 
@@ -168,6 +169,7 @@ impl Default for Options {
             codec: Codec::Auto,
             limits: Limits::default(),
             verify: true,
+            jpeg_parts: None,
             resources: Resources::new(0, 1 << 30),
         }
     }
@@ -193,6 +195,13 @@ impl Options {
     /// it is by default. One that does not come back goes to a byte coder.
     pub fn verify(self, verify: bool) -> Self {
         Self { verify, ..self }
+    }
+
+    /// Splits even a small JPEG into parts, for the frozen test files. Not a stable API.
+    #[doc(hidden)]
+    pub fn jpeg_parts(self, count: usize) -> Self {
+        let jpeg_parts = Some(count.clamp(1, 64));
+        Self { jpeg_parts, ..self }
     }
 
     /// Sets the number of threads. The default, 0, uses rayon's: one for each core.

@@ -34,7 +34,11 @@ pub(crate) fn run(args: &Args) -> Result {
         }
         for (variant, codec, level) in variants(sample.codec) {
             let path = tests.join(format!("frozen/{}.{variant}.ec", sample.name));
-            write_if_missing(&path, || compress(&original, codec, level))?;
+            let mut options = Options::default().codec(codec).level(level);
+            if sample.name.starts_with("multi-part") {
+                options = options.jpeg_parts(3);
+            }
+            write_if_missing(&path, || compress(&original, codec, &options))?;
         }
     }
     Ok(())
@@ -71,10 +75,9 @@ fn variants(codec: Codec) -> Vec<(&'static str, Codec, Level)> {
     }
 }
 
-fn compress(original: &[u8], codec: Codec, level: Level) -> Result<Vec<u8>> {
+fn compress(original: &[u8], codec: Codec, options: &Options) -> Result<Vec<u8>> {
     let mut packed = Vec::new();
-    let options = Options::default().codec(codec).level(level);
-    let used = ec_pack::compress_stream(original, &mut packed, &options)?.main_codec();
+    let used = ec_pack::compress_stream(original, &mut packed, options)?.main_codec();
     if codec != Codec::Auto && used != codec {
         return Err(format!("a sample for {codec} went to {used}").into());
     }

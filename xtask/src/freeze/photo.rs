@@ -91,7 +91,7 @@ impl Photo {
         plane
     }
 
-    pub(super) fn write_planes(&self, planes: &[Plane]) -> Result<Vec<u8>> {
+    fn write_planes(&self, planes: &[Plane]) -> Result<Vec<u8>> {
         let mut file = Marker::SOI.to_bytes().to_vec();
         Segment::new(Marker::app(0), b"JFIF\0\x01\x01\0\0\x01\0\x01\0\0")?.write(&mut file);
         for slot in 0..planes.len().min(2) as u8 {

@@ -1,6 +1,6 @@
 //! The originals of the frozen files. All are generated here.
 
-use ec_jpeg_entropy::{Coding, Marker, Plane, Process, Segment};
+use ec_jpeg_entropy::{Coding, Marker, Process, Segment};
 use ec_pack::Codec;
 
 use super::photo::{Photo, scene};
@@ -44,6 +44,7 @@ fn jpegs() -> Result<Vec<(&'static str, Vec<u8>)>> {
         file.truncate(file.len() * 3 / 4);
         file
     };
+    let tall = Photo::new(24, 700, COLOUR);
     let tiny = Photo::new(16, 16, &[(1, 1)]).write()?;
     Ok(vec![
         ("baseline.jpg", photo.write()?),
@@ -70,7 +71,12 @@ fn jpegs() -> Result<Vec<(&'static str, Vec<u8>)>> {
         ("cut-progressive.jpg", cut(progressive.write()?)),
         ("damaged.jpg", damage(restart.clone())),
         ("nested.jpg", nest(&photo.write()?, &tiny)?),
-        ("multi-part.jpg", large()?),
+        ("multi-part.jpg", tall.write()?),
+        (
+            "multi-part-progressive.jpg",
+            tall.with(|photo| photo.frame.process = Process::Progressive)
+                .write()?,
+        ),
         ("restart.jpg", restart),
         ("tiny.jpg", tiny),
     ])
@@ -88,17 +94,6 @@ fn nest(outer: &[u8], inner: &[u8]) -> Result<Vec<u8>> {
     let mut file = outer[..2].to_vec();
     Segment::new(Marker::app(1), &[b"Exif\0\0", inner].concat())?.write(&mut file);
     Ok([&file, &outer[2..], &text(300), inner].concat())
-}
-
-/// Enough scan data for several parts, and so regular that little of it is left.
-fn large() -> Result<Vec<u8>> {
-    let photo = Photo::new(1024, 2048, &[(1, 1)]).with(|photo| photo.fineness = 255);
-    let mut plane = Plane::new(&photo.frame, 0);
-    for (index, block) in plane.blocks_mut().iter_mut().enumerate() {
-        block.fill(512);
-        block[0] = (index / 1000) as i16;
-    }
-    photo.write_planes(&[plane])
 }
 
 fn random() -> impl FnMut() -> usize {

@@ -97,8 +97,9 @@ fn encode_picture(
     }
     let start = output.len();
     let is_good = options.resources.run_parallel(|| {
-        let is_encoded = match method {
-            Method::Jpeg => crate::jpeg::encode(piece, options, output),
+        let is_encoded = match (method, options.jpeg_parts) {
+            (Method::Jpeg, None) => crate::jpeg::encode(piece, options, output),
+            (Method::Jpeg, Some(n)) => crate::jpeg::encode_in_parts(piece, options, |_| n, output),
             _ => crate::image::encode(piece, options, output),
         };
         let restores = |payload| {
