@@ -1,6 +1,5 @@
 #![doc = include_str!("../README.md")]
 #![deny(unsafe_code)]
-#![allow(dead_code)]
 
 mod bytes;
 mod coefficients;

@@ -54,7 +54,7 @@ pub enum Codec {
     Context,
     /// The JPEG coefficient model; other data is coded as by `Auto`.
     Jpeg,
-    /// The model for uncompressed images; other data is coded as by `Auto`.
+    /// The model for PNM and lossless JPEG images; other data is coded as by `Auto`.
     Image,
 }
 

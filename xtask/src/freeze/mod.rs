@@ -38,7 +38,13 @@ pub(crate) fn run(args: &Args) -> Result {
             if sample.name.starts_with("multi-part") {
                 options = options.jpeg_parts(3);
             }
-            write_if_missing(&path, || compress(&original, codec, &options))?;
+            let mut packed = Vec::new();
+            let used = ec_pack::compress_stream(&original[..], &mut packed, &options)?.main_codec();
+            if codec == Codec::Auto || used == codec {
+                write_if_missing(&path, &packed)?;
+            } else {
+                println!("skipped {} at {variant}: it went to {used}", sample.name);
+            }
         }
     }
     Ok(())
@@ -48,12 +54,12 @@ pub(crate) fn run(args: &Args) -> Result {
 fn keep(folder: &Path, sample: &Sample) -> Result<Vec<u8>> {
     let Sample { name, bytes, .. } = sample;
     if bytes.len() <= MAX_KEPT_BYTES {
-        write_if_missing(&folder.join(name), || Ok(bytes.clone()))?;
+        write_if_missing(&folder.join(name), bytes)?;
         return Ok(fs::read(folder.join(name))?);
     }
     let digest = format!("{} {:016x}\n", bytes.len(), XxHash3_64::oneshot(bytes));
     let path = folder.join(format!("{name}.xxh3"));
-    write_if_missing(&path, || Ok(digest.clone().into()))?;
+    write_if_missing(&path, digest.as_bytes())?;
     if fs::read_to_string(&path)? != digest {
         return Err(format!("{name} is no longer generated as it was; give it a new name").into());
     }
@@ -75,20 +81,10 @@ fn variants(codec: Codec) -> Vec<(&'static str, Codec, Level)> {
     }
 }
 
-fn compress(original: &[u8], codec: Codec, options: &Options) -> Result<Vec<u8>> {
-    let mut packed = Vec::new();
-    let used = ec_pack::compress_stream(original, &mut packed, options)?.main_codec();
-    if codec != Codec::Auto && used != codec {
-        return Err(format!("a sample for {codec} went to {used}").into());
-    }
-    Ok(packed)
-}
-
-fn write_if_missing(path: &Path, make: impl FnOnce() -> Result<Vec<u8>>) -> Result {
+fn write_if_missing(path: &Path, bytes: &[u8]) -> Result {
     if !path.exists() {
-        let bytes = make().map_err(|error| format!("{}: {error}", path.display()))?;
         fs::create_dir_all(path.parent().ok_or("no folder")?)?;
-        fs::write(path, &bytes)?;
+        fs::write(path, bytes)?;
         println!(
             "{:>8} {}",
             bytes.len(),

@@ -5,6 +5,7 @@ use ec_pack::Codec;
 
 use super::photo::{Photo, scene};
 use crate::Result;
+use crate::programs::Scratch;
 
 const COLOUR: &[(u8, u8)] = &[(2, 2), (1, 1), (1, 1)];
 
@@ -25,6 +26,8 @@ pub(super) fn all() -> Result<Vec<Sample>> {
         ("colour.ppm", Codec::Image, image("P6", 3, 255)),
         ("deep.pgm", Codec::Image, image("P5", 1, 4095)),
         ("page.pbm", Codec::Image, page()),
+        ("plain.pgm", Codec::Image, plain_image()),
+        ("lossless.jpg", Codec::Image, lossless_jpeg()?),
     ];
     let jpegs = jpegs()?
         .into_iter()
@@ -137,6 +140,38 @@ fn image(magic: &str, channels: usize, max: u16) -> Vec<u8> {
         file.extend(&(sample as u16).min(max).to_be_bytes()[usize::from(max < 256)..]);
     }
     file
+}
+
+fn plain_image() -> Vec<u8> {
+    let row = |y| {
+        (0..16)
+            .map(|x| (scene(x, y, 0) as u8).to_string())
+            .collect::<Vec<_>>()
+            .join(" ")
+    };
+    let rows: Vec<_> = (0..24).map(row).collect();
+    format!("P2\n16 24\n255\n{}\n", rows.join("\n")).into_bytes()
+}
+
+fn lossless_jpeg() -> Result<Vec<u8>> {
+    let scratch = Scratch::new()?;
+    scratch.write("in.ppm", image("P6", 3, 255))?;
+    let words = [
+        "ec-cli",
+        "image",
+        "encode",
+        "--format",
+        "lossless-jpeg",
+        "-o",
+    ]
+    .map(Into::into);
+    // If it fails, it says why and writes no file.
+    let _ = ec_cli::run(
+        words
+            .into_iter()
+            .chain(["out.jpg", "in.ppm"].map(|name| scratch.path(name))),
+    );
+    scratch.read("out.jpg")
 }
 
 fn page() -> Vec<u8> {

@@ -1,7 +1,7 @@
 //! One file, from its name to its output, in the order that loses nothing.
 //!
-//! With `--rm` that order is: write a temporary file, sync it, read it back and compare it with
-//! the input, rename it, sync the folder, see that the input is as it was, and only then remove
+//! With `--rm` that order is: write a temporary file, read it back and compare it with the input,
+//! sync it, rename it, sync the folder, see that the input is as it was, and only then remove
 //! the input. Wherever the process dies, one whole copy has its proper name.
 
 use std::{
@@ -177,7 +177,10 @@ impl Batch {
         };
         if removes {
             output::sync_folder(target).about(target)?;
-            output::remove_if(source.path, || source.check_still_there())?;
+            output::remove_if(source.path, || {
+                fs::metadata(target).about(target)?;
+                source.check_still_there()
+            })?;
         }
         Ok(Done {
             was_there,

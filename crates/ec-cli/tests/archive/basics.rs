@@ -16,6 +16,29 @@ fn a_file_comes_back_and_the_input_stays() {
 }
 
 #[test]
+fn a_photo_is_known_by_its_content_also_inside_another_file() {
+    let photo = crate::reports::jpeg();
+    let wrapped = [&text(512, 1), &photo[..], &text(100, 2)].concat();
+    let folder = Folder::with(&[("A.JPG", &photo), ("bare", &photo), ("b.tar", &wrapped)]);
+    let lines = json_lines(&folder.ok("compress --json -r --rm .").stdout);
+    assert!(lines.len() == 3 && lines.iter().all(|line| line["codec"] == "jpeg"));
+    assert_eq!(folder.read("A.JPG.ec"), folder.read("bare.ec"));
+    folder.fails("test --max-frame 100 bare.ec", "raise it with --max-frame");
+    folder.ok("decompress -r .");
+    assert_eq!(
+        (folder.read("bare"), folder.read("b.tar")),
+        (photo, wrapped)
+    );
+
+    let limited = json_lines(
+        &folder
+            .ok("compress --json --max-pixels 10 bare -o x")
+            .stdout,
+    );
+    assert_ne!(limited[0]["codec"], "jpeg");
+}
+
+#[test]
 fn pipes_work_with_and_without_a_dash() {
     let (folder, original) = (Folder::new(), text(3 << 20, 2));
     let packed = expect(folder.pipe("compress --level fast -T 3", &original), 0, "");

@@ -5,7 +5,7 @@ use serde_json::Value;
 use crate::{Folder, json_lines, text};
 
 /// One grey block: a DC difference of 1 and one AC value of -1.
-fn jpeg() -> Vec<u8> {
+pub(crate) fn jpeg() -> Vec<u8> {
     let table = |class: u8, symbols: &[u8]| {
         let header = [0xff, 0xc4, 0, 19 + symbols.len() as u8, class];
         // Every codeword has 8 bits.
