@@ -6,6 +6,7 @@ use std::{collections::HashSet, env, fs, path::PathBuf, process::Command};
 
 use ec_bits::cpu::Simd;
 use ec_pack::{Codec, Level, Options};
+use rayon::prelude::*;
 use twox_hash::XxHash3_64;
 
 fn folder(name: &str) -> PathBuf {
@@ -23,6 +24,20 @@ fn names_in(name: &str) -> Vec<String> {
 
 fn digest(bytes: &[u8]) -> String {
     format!("{} {:016x}\n", bytes.len(), XxHash3_64::oneshot(bytes))
+}
+
+/// Checks one frozen file, and returns its codec and the name of its sample.
+fn decode(name: &str) -> (Codec, &str) {
+    let sample = name.rsplitn(3, '.').last().unwrap();
+    let expected = match fs::read(folder("samples").join(sample)) {
+        Ok(original) => digest(&original),
+        Err(_) => fs::read_to_string(folder("samples").join(format!("{sample}.xxh3"))).unwrap(),
+    };
+    let (packed, mut decoded) = (fs::read(folder("frozen").join(name)).unwrap(), Vec::new());
+    let summary = ec_pack::decompress_stream(&packed[..], &mut decoded, &Options::default());
+    let summary = summary.unwrap_or_else(|error| panic!("{name}: {error}"));
+    assert_eq!(digest(&decoded), expected, "{name}");
+    (summary.main_codec(), sample)
 }
 
 /// Runs one of the ignored tests under each instruction set, and returns the digests it prints.
@@ -66,23 +81,10 @@ fn every_instruction_set_writes_the_same_bytes() {
 #[ignore = "runs as a child of the test for every instruction set"]
 fn decode_all() {
     println!("running on {}", Simd::best().name());
-    let (mut codecs, mut samples) = (HashSet::from([Codec::Auto]), HashSet::new());
-    for name in names_in("frozen") {
-        let sample = name.rsplitn(3, '.').last().unwrap();
-        let expected = match fs::read(folder("samples").join(sample)) {
-            Ok(original) => digest(&original),
-            Err(_) => fs::read_to_string(folder("samples").join(format!("{sample}.xxh3"))).unwrap(),
-        };
-        let (packed, mut decoded) = (fs::read(folder("frozen").join(&name)).unwrap(), Vec::new());
-        let summary = ec_pack::decompress_stream(&packed[..], &mut decoded, &Options::default());
-        codecs.insert(
-            summary
-                .unwrap_or_else(|error| panic!("{name}: {error}"))
-                .main_codec(),
-        );
-        assert_eq!(digest(&decoded), expected, "{name}");
-        samples.insert(sample.to_owned());
-    }
+    let names = names_in("frozen");
+    let (mut codecs, samples): (HashSet<_>, HashSet<_>) =
+        names.par_iter().map(|name| decode(name)).unzip();
+    codecs.insert(Codec::Auto);
     assert_eq!(codecs.len(), Codec::ALL.len(), "a codec has no frozen file");
     assert_eq!(
         samples.len(),
