@@ -127,11 +127,10 @@ impl Scans {
             if next_zone > 0 {
                 count(&mut self.following[next_zone - 1][zone], symbol(from, k));
             }
-            for first in next_zone..=zone {
-                count(
-                    &mut self.leading[first][zone],
-                    symbol(CUTS[first].into(), k),
-                );
+            for (leading, &cut) in
+                iter::zip(&mut self.leading[next_zone..=zone], &CUTS[next_zone..])
+            {
+                count(&mut leading[zone], symbol(cut.into(), k));
             }
             (from, next_zone) = (k + 1, zone + 1);
             self.occupied[zone] |= 1 << lane;

@@ -141,8 +141,8 @@ fn best_splits(whole: impl Fn(Range<usize>) -> Plan) -> Plans {
     for start in (0..ZONES).rev() {
         for end in start + 1..=ZONES {
             let mut plan = whole(start..end);
-            for cut in start + 1..end {
-                plan.keep_cheaper(&plans[start][cut], &plans[cut][end]);
+            for (cut, from_cut) in plans.iter().enumerate().take(end).skip(start + 1) {
+                plan.keep_cheaper(&plans[start][cut], &from_cut[end]);
             }
             plans[start][end] = plan;
         }
