@@ -98,7 +98,8 @@ pub fn at_each_size<T: Copy>((name, source): (String, Vec<T>)) -> impl Iterator<
 impl Bench {
     /// Prose, a skewed source, structured binary and the residuals of a photo, each with its name.
     pub fn byte_sources(&self) -> Result<Vec<(String, Vec<u8>)>> {
-        let sources: [(_, _, fn() -> Vec<u8>); 4] = [
+        type Generator = fn() -> Vec<u8>;
+        let sources: [(_, _, Generator); 4] = [
             ("book1", "text/calgary/book1", prose),
             ("ptt5", "text/canterbury/ptt5", skewed),
             ("kennedy.xls", "text/canterbury/kennedy.xls", records),

@@ -65,6 +65,8 @@ fn jpegs() -> Result<Vec<(&'static str, Vec<u8>)>> {
             "four-components.jpg",
             Photo::new(40, 24, &[(2, 1), (1, 1), (1, 2), (1, 1)]).write()?,
         ),
+        // Long enough for a second chunk of the coder, and for every level to learn less often.
+        ("long.jpg", Photo::new(6400, 8, &[(1, 1)]).write()?),
         ("stripes.jpg", Photo::new(40, 300, &[(1, 1)]).write()?),
         (
             "resaved.jpg",
