@@ -74,7 +74,7 @@ impl Encoder {
     ///
     /// [`Error::ImpossibleSymbol`] if the model has no interval for it. The
     /// encoder and the model are then unchanged.
-    #[inline]
+    #[inline(always)]
     pub fn encode(
         &mut self,
         model: &mut (impl Model + ?Sized),
@@ -159,7 +159,7 @@ impl<'a> Decoder<'a> {
     ///
     /// [`Error::UnexpectedEnd`] or [`Error::Damaged`]. Damage may show late
     /// or not at all: most byte strings are the code of some message.
-    #[inline]
+    #[inline(always)]
     pub fn decode(&mut self, model: &mut (impl Model + ?Sized)) -> Result<usize, Error> {
         if self.state.is_past(self.input) {
             return Err(Error::UnexpectedEnd);
