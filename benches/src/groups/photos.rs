@@ -29,6 +29,11 @@ const LEVELS: [(Level, Job); 3] = [
         Job::new("Photos, max level", LEPTON).speed(0.1, 0.1),
     ),
 ];
+const OTHER_PHOTOS: [&str; 3] = [
+    "Small or re-saved, fast",
+    "Small or re-saved, default",
+    "Small or re-saved, max",
+];
 const THREADS: Job = Job::new("One photo on two threads", "one thread").speed(1.7, 1.7);
 
 /// A name, and the files that are measured together.
@@ -211,12 +216,12 @@ pub(super) fn run(bench: &mut Bench) -> Result {
         let mut codecs: Vec<_> = levels.iter().map(|&(level, _)| ours(level, 1)).collect();
         codecs.extend(lepton.map(|lepton| lepton.codec([])));
         let totals = race(bench, &set.1, &mut codecs)?;
-        for (&(_, job), &total) in levels.iter().zip(&totals) {
+        for (&(level, job), &total) in levels.iter().zip(&totals) {
             // The speed targets are for the test photos.
             let job = if index == 0 {
                 job
             } else {
-                Job::new(job.name.trim_start_matches("Photos, "), LEPTON)
+                Job::new(OTHER_PHOTOS[level as usize], LEPTON)
             };
             record(bench, job, set, total, totals.get(levels.len()).copied());
         }

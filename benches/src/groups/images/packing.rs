@@ -28,9 +28,13 @@ const JOBS: [(Job, Level, &str); 3] = [
 pub(in crate::groups) fn run(bench: &mut Bench) -> Result {
     let cjxl = bench.optional(Program::find("cjxl", "--version", "libjxl-tools"));
     for (name, images) in sets(bench)? {
+        let is_deep = name == "medical";
+        if is_deep {
+            bench.note("The medical images have no peer: cjxl 0.7 does not give back the samples of a PGM of 10 or 12 bits.");
+        }
         race_set(
             bench,
-            cjxl,
+            cjxl.filter(|_| !is_deep),
             name,
             &images.iter().map(to_pnm).collect::<Result<Vec<_>>>()?,
         )?;
