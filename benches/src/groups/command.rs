@@ -250,7 +250,7 @@ fn memory(bench: &mut Bench, cli: &Cli, prose: &[u8]) -> Result {
         bench.note("**Not measured:** peak memory, which is read from Linux's `/proc`.");
         return Ok(());
     }
-    let photo = include_bytes!("../../../crates/ec-pack/tests/samples/cut.jpg");
+    let photo = &fs::read(workspace_root().join("crates/ec-pack/tests/samples/cut.jpg"))?;
     let mut lines = Vec::new();
     for (data, start, threads) in [
         ("prose", &[][..], 1),

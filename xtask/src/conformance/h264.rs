@@ -1,6 +1,6 @@
 //! The H.264 transcoder against ffmpeg: on the corpus, on x264's output and on random syntax.
 
-#[path = "../../../crates/ec-h264/tests/h264/streams.rs"]
+#[path = "h264_streams.rs"]
 mod streams;
 
 use std::fs;

@@ -1,15 +1,18 @@
 //! `cargo xtask sample`: a photo to try the program on, which belongs to nobody else.
 
 mod noise;
+// A link to the benchmarks' file: cargo cannot package a dependency on an unpublished crate.
+#[allow(dead_code, unreachable_pub)]
+mod photo;
 mod scene;
 
 use std::{array, fs};
 
-use ec_benches::photo::Photo;
 use ec_jpeg_entropy::{Encoder, Marker, Segment, Tables};
 use rayon::prelude::*;
 
 use crate::{Result, workspace_root};
+use photo::Photo;
 
 const PATH: &str = "docs/sample.jpg";
 const WIDTH: u16 = 960;

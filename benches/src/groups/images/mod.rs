@@ -1,7 +1,6 @@
 //! Lossless images: the standard formats, and the `image` codec.
 
 // The conformance checks use the same binding.
-#[path = "../../../../xtask/src/conformance/images/charls.rs"]
 mod charls;
 mod formats;
 mod packing;

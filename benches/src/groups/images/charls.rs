@@ -1,0 +1,1 @@
+../../../../xtask/src/conformance/images/charls.rs

@@ -1,0 +1,1 @@
+../../../crates/ec-h264/tests/h264/streams.rs
