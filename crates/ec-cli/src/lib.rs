@@ -6,10 +6,13 @@ mod commands;
 mod error;
 mod input;
 mod lesson;
+mod levels;
 mod limits;
+mod mirror;
 mod output;
 mod platform;
 mod report;
+mod selection;
 // Public only for the fuzzer.
 #[doc(hidden)]
 pub mod typed;
@@ -22,6 +25,7 @@ use clap::Parser;
 ///
 /// The exit code is 0 on success, 1 if any input failed and 2 for wrong usage.
 pub fn run(args: impl IntoIterator<Item = impl Into<OsString> + Clone>) -> ExitCode {
+    let args = levels::spell_out(args.into_iter().map(Into::into).collect());
     let cli = match commands::Cli::try_parse_from(args) {
         Ok(cli) => cli,
         Err(error) => {

@@ -2,6 +2,8 @@
 
 use ec_pack::{Limits, Options};
 
+use crate::error::Error;
+
 /// Limits on one JPEG.
 #[derive(clap::Args)]
 #[command(next_help_heading = "Limits", about = None, long_about = None)]
@@ -65,6 +67,13 @@ impl DecodeLimitArgs {
         let mut limits = self.pictures.limits();
         limits.max_output_bytes = self.max_output.unwrap_or(limits.max_output_bytes);
         Options::default().limits(limits)
+    }
+
+    pub(crate) fn options_to_compress(&self) -> crate::error::Result<Options> {
+        match self.max_output {
+            Some(_) => Err(Error::usage("--max-output limits decompressing; add -d")),
+            None => Ok(self.options()),
+        }
     }
 }
 

@@ -6,13 +6,15 @@ pub(crate) use system::*;
 mod system {
     use std::{
         ffi::OsStr,
-        fs::{File, Metadata, Permissions},
+        fs::{DirBuilder, File, Metadata, Permissions},
         io,
         os::{
             fd::AsFd,
             unix::{
                 ffi::OsStrExt,
-                fs::{FileTypeExt, MetadataExt, OpenOptionsExt, PermissionsExt, fchown},
+                fs::{
+                    DirBuilderExt, FileTypeExt, MetadataExt, OpenOptionsExt, PermissionsExt, fchown,
+                },
             },
         },
         path::{Path, PathBuf},
@@ -34,6 +36,17 @@ mod system {
 
     pub(crate) fn is_same_file(a: &Metadata, b: &Metadata) -> bool {
         (a.dev(), a.ino()) == (b.dev(), b.ino())
+    }
+
+    /// Whether the file has other names.
+    pub(crate) fn has_hard_links(metadata: &Metadata) -> bool {
+        metadata.nlink() > 1
+    }
+
+    /// Makes a folder that its owner can fill, and that is closed to whoever `model` is.
+    pub(crate) fn create_folder(path: &Path, model: Option<&Metadata>) -> io::Result<()> {
+        let mode = model.map_or(0o777, |model| model.mode() & 0o777 | 0o700);
+        DirBuilder::new().mode(mode).create(path)
     }
 
     /// Whether two looks found the same file, and nothing wrote to it in between.
@@ -87,6 +100,15 @@ mod system {
 
     pub(crate) fn is_stream(metadata: &Metadata) -> bool {
         !metadata.is_file() && !metadata.is_dir()
+    }
+
+    /// Stable Rust has no count of links here.
+    pub(crate) fn has_hard_links(_: &Metadata) -> bool {
+        false
+    }
+
+    pub(crate) fn create_folder(path: &Path, _model: Option<&Metadata>) -> io::Result<()> {
+        std::fs::create_dir(path)
     }
 
     /// Stable Rust has no file index here. A wrong "yes" only refuses an overwrite.

@@ -14,7 +14,6 @@ use ec_pack::{Options, Summary};
 
 use super::{
     Action, Batch,
-    inputs::{Input, Origin, has_ec_suffix},
     source::{Source, decodes_to},
 };
 use crate::{
@@ -23,6 +22,7 @@ use crate::{
     limits,
     output::{self, Temporary},
     platform, report,
+    selection::{Input, Origin, has_ec_suffix},
 };
 
 pub(super) enum Outcome {
@@ -58,14 +58,14 @@ impl Batch {
             Origin::Unreadable(cause) => return Err(Error::about(path, cause)),
             Origin::Named | Origin::Found => {}
         }
-        let is_beside = self.action != Action::Test && self.output.is_none() && !input.is_stdin();
-        if let Some(done) = self.removed_earlier(path) {
+        let is_own_file = self.action != Action::Test && self.output.is_none() && !input.is_stdin();
+        if let Some(done) = self.removed_earlier(input) {
             return Ok(Outcome::Done(done));
         }
         if matches!(input.origin, Origin::Named) && !input.is_stdin() {
-            self.check_kind(path, is_beside)?;
+            self.check_kind(path, is_own_file)?;
         }
-        if is_beside && self.action == Action::Compress && has_ec_suffix(path) && !self.force {
+        if is_own_file && self.action == Action::Compress && has_ec_suffix(path) && !self.force {
             return Ok(Outcome::Skipped(
                 "already has the .ec suffix (-f compresses it again)",
             ));
@@ -77,22 +77,20 @@ impl Batch {
                 "compressed data is not read from a terminal",
             ));
         }
-        let done = if is_beside {
-            self.to_file(&source, &self.name_beside(path)?)?
-        } else {
-            self.to_named_output(&source)?
-        };
-        Ok(Outcome::Done(done))
+        match is_own_file {
+            true => self.to_file(input, &source, &self.own_output(input)?),
+            false => self.to_named_output(input, &source),
+        }
     }
 
     /// Looks before opening, as opening a pipe blocks.
-    fn check_kind(&self, path: &Path, is_beside: bool) -> Result<()> {
+    fn check_kind(&self, path: &Path, is_own_file: bool) -> Result<()> {
         let metadata = fs::metadata(path).about(path)?;
         let fault = if metadata.is_dir() {
             "is a folder; use -r to go through it"
-        } else if is_beside && !metadata.is_file() {
+        } else if is_own_file && !metadata.is_file() {
             "is not a regular file; use -c or -o to read it"
-        } else if (is_beside || self.remove) && !self.force && path.is_symlink() {
+        } else if (is_own_file || self.remove) && !self.force && path.is_symlink() {
             "is a symbolic link; use -f to follow it"
         } else {
             return Ok(());
@@ -100,26 +98,32 @@ impl Batch {
         Err(Error::about(path, fault))
     }
 
-    fn name_beside(&self, path: &Path) -> Result<PathBuf> {
+    /// The output that is named after `input`: beside it, or in the output folder.
+    fn own_output(&self, input: &Input) -> Result<PathBuf> {
+        let path = match &self.mirror {
+            Some(mirror) => &mirror.place(input),
+            None => &input.path,
+        };
         match self.action {
             Action::Compress => Ok(path.with_added_extension("ec")),
             _ if has_ec_suffix(path) => Ok(path.with_extension("")),
             _ => Err(Error::about(
-                path,
+                &input.path,
                 "has no .ec suffix; name the output with -o, or use -c",
             )),
         }
     }
 
     /// A scheduler may repeat a job that had got as far as removing its input.
-    fn removed_earlier(&self, path: &Path) -> Option<Done> {
+    fn removed_earlier(&self, input: &Input) -> Option<Done> {
+        let path = &input.path;
         let may_be = self.remove && self.action == Action::Compress && self.output.is_none();
         if !may_be || is_dash(path) || path.symlink_metadata().err()?.kind() != ErrorKind::NotFound
         {
             return None;
         }
         let target = self
-            .name_beside(path)
+            .own_output(input)
             .ok()
             .filter(|target| target.is_file())?;
         let packed = File::open(&target).ok()?;
@@ -130,11 +134,11 @@ impl Batch {
         })
     }
 
-    fn to_named_output(&self, source: &Source) -> Result<Done> {
+    fn to_named_output(&self, input: &Input, source: &Source) -> Result<Outcome> {
         let target = self.output.as_deref().unwrap_or(Path::new("-"));
         if self.action == Action::Test {
             let summary = self.transfer(source, io::sink(), target, &self.options)?;
-            return Ok(Done::new(None, summary));
+            return Ok(Outcome::Done(Done::new(None, summary)));
         }
         let stream = if is_dash(target) {
             Some(platform::as_file(io::stdout())?)
@@ -145,7 +149,7 @@ impl Batch {
             None
         };
         let Some(stream) = stream else {
-            return self.to_file(source, &output::follow_link(target)?);
+            return self.to_file(input, source, &output::follow_link(target)?);
         };
         source.check_is_not(stream.metadata())?;
         if self.action == Action::Compress && !self.force && stream.is_terminal() {
@@ -155,11 +159,19 @@ impl Batch {
             ));
         }
         let summary = self.transfer(source, &stream, target, &self.options)?;
-        Ok(Done::new(Some(target), summary))
+        Ok(Outcome::Done(Done::new(Some(target), summary)))
     }
 
-    fn to_file(&self, source: &Source, target: &Path) -> Result<Done> {
+    fn to_file(&self, input: &Input, source: &Source, target: &Path) -> Result<Outcome> {
         let removes = self.remove && source.is_named_file();
+        if removes && !self.force && platform::has_hard_links(&source.metadata) {
+            return Ok(Outcome::Skipped(
+                "has other hard links, so removing it would free nothing (-f does it anyway)",
+            ));
+        }
+        if let Some(mirror) = &self.mirror {
+            mirror.make_folders(input)?;
+        }
         let mut earlier = None;
         if let Ok(existing) = target.symlink_metadata() {
             output::clear_leftovers(target);
@@ -172,8 +184,11 @@ impl Batch {
         }
         let was_there = earlier.is_some();
         let summary = match earlier {
-            Some(summary) => summary,
+            Some(summary) => Some(summary).filter(|summary| self.is_worth_keeping(source, summary)),
             None => self.write_new(source, target, removes)?,
+        };
+        let Some(summary) = summary else {
+            return Ok(Outcome::Skipped("shrinks no more than --min-saving"));
         };
         if removes {
             output::sync_folder(target).about(target)?;
@@ -182,11 +197,18 @@ impl Batch {
                 source.check_still_there()
             })?;
         }
-        Ok(Done {
+        Ok(Outcome::Done(Done {
             was_there,
             is_removed: removes,
             ..Done::new(Some(target), summary)
-        })
+        }))
+    }
+
+    /// What came from a pipe cannot be left alone, so its output is always kept.
+    fn is_worth_keeping(&self, source: &Source, summary: &Summary) -> bool {
+        let (original, packed) = (summary.original_bytes(), summary.compressed_bytes());
+        let saving = report::percent(original.saturating_sub(packed), original);
+        !source.is_named_file() || self.min_saving.is_none_or(|least| saving > least)
     }
 
     /// Accepts an existing output if it stands for the same bytes as the input.
@@ -205,13 +227,14 @@ impl Batch {
         Ok(summary)
     }
 
-    fn write_new(&self, source: &Source, target: &Path, removes: bool) -> Result<Summary> {
+    /// Writes nothing if the result is not worth keeping.
+    fn write_new(&self, source: &Source, target: &Path, removes: bool) -> Result<Option<Summary>> {
         let attempt = |options: &Options| -> Result<_> {
             let temporary = Temporary::create(target, source.is_named_file())?;
             let summary = self.transfer(source, temporary.file(), target, options)?;
-            Ok((temporary, summary))
+            Ok((self.is_worth_keeping(source, &summary)).then_some((temporary, summary)))
         };
-        let commit = |temporary: Temporary| {
+        let commit = |(temporary, summary): (Temporary, Summary)| {
             if source.is_named_file() {
                 self.copy_attributes(source, temporary.file(), target);
             }
@@ -219,19 +242,18 @@ impl Batch {
             if removes || (self.force && target.exists()) {
                 temporary.file().sync_all().about(target)?;
             }
-            temporary.commit(self.force)
+            temporary.commit(self.force).map(|()| summary)
         };
         if !removes {
-            let (temporary, summary) = attempt(&self.options)?;
-            return commit(temporary).map(|()| summary);
+            return attempt(&self.options)?.map(commit).transpose();
         }
         // Reading back covers the encoder's own check, so the first try goes without. That
         // check can fall back to a byte coder, so a second try has it.
         for verify in [false, true] {
             (&source.file).rewind().about(source.path)?;
-            let (temporary, summary) = attempt(&self.options.clone().verify(verify))?;
-            if self.compare(source, temporary.file()).is_ok() {
-                return commit(temporary).map(|()| summary);
+            match attempt(&self.options.clone().verify(verify))? {
+                Some((temporary, _)) if self.compare(source, temporary.file()).is_err() => {}
+                written => return written.map(commit).transpose(),
             }
             source.check_unchanged()?;
         }

@@ -1,6 +1,5 @@
 //! What `compress`, `decompress` and `test` share: many files, threads, and a tally.
 
-mod inputs;
 mod job;
 mod source;
 mod tally;
@@ -8,7 +7,7 @@ mod tally;
 use std::{
     io::{self, IsTerminal},
     num::NonZero,
-    path::PathBuf,
+    path::{Path, PathBuf},
     sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed},
     thread,
 };
@@ -19,9 +18,10 @@ use crate::{
     error::{Error, Result},
     input::is_dash,
     limits::parse_size,
+    mirror::{self, Mirror},
     report,
+    selection::{self, Input, Selection, has_ec_suffix},
 };
-use inputs::Input;
 use tally::Tally;
 
 /// Beyond this, threads only cost memory.
@@ -31,15 +31,8 @@ const MAX_THREADS: usize = 256;
 #[derive(clap::Args)]
 #[command(about = None, long_about = None)]
 pub(crate) struct InputArgs {
-    /// Files, or folders with -r; none or - is standard input
-    #[arg(value_name = "PATH")]
-    paths: Vec<PathBuf>,
-    /// Go through folders
-    #[arg(short, long)]
-    recursive: bool,
-    /// Read more paths from a file (- is standard input), one a line or ended by NUL
-    #[arg(long, value_name = "LIST")]
-    files_from: Option<PathBuf>,
+    #[command(flatten)]
+    selection: Selection,
     /// Use this many threads; 0 is one for each core
     #[arg(short = 'T', long, value_name = "N", default_value_t = 0)]
     threads: usize,
@@ -61,13 +54,16 @@ pub(crate) struct InputArgs {
 #[derive(clap::Args, Default)]
 #[command(about = None, long_about = None)]
 pub(crate) struct OutputArgs {
-    /// Write to this file; there must be one input
+    /// Write to this file, or mirror the inputs' tree in this folder
     #[arg(short, long, value_name = "OUT")]
     output: Option<PathBuf>,
+    /// Write into this folder, each input under its whole path
+    #[arg(long, value_name = "DIR", conflicts_with_all = ["output", "stdout"])]
+    output_dir_mirror: Option<PathBuf>,
     /// Write to standard output
     #[arg(short = 'c', long, conflicts_with = "output")]
     stdout: bool,
-    /// Overwrite existing files, and follow symbolic links that are named
+    /// Overwrite existing files, follow named symbolic links, let --rm remove a hard link
     #[arg(short, long)]
     force: bool,
     /// Remove each input once its output is verified and on disk
@@ -76,6 +72,16 @@ pub(crate) struct OutputArgs {
     /// Keep the inputs, as is the default
     #[arg(short, long, conflicts_with = "remove")]
     keep: bool,
+    #[arg(skip)]
+    min_saving: Option<f64>,
+}
+
+impl OutputArgs {
+    /// Leaves files alone unless they shrink by more than `percent`.
+    pub(crate) fn min_saving(mut self, percent: Option<f64>) -> Self {
+        self.min_saving = percent;
+        self
+    }
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -91,8 +97,11 @@ struct Batch {
     options: Options,
     /// The output for all inputs; `-` is standard output.
     output: Option<PathBuf>,
+    /// Where outputs go that are not beside their inputs, if there is no `output`.
+    mirror: Option<Mirror>,
     force: bool,
     remove: bool,
+    min_saving: Option<f64>,
     /// Whether an output that already holds its input counts as done.
     resumes: bool,
     tally: Tally,
@@ -105,23 +114,35 @@ pub(crate) fn run(
     output: OutputArgs,
     options: Options,
 ) -> Result<()> {
-    let target = if output.stdout {
-        Some("-".into())
-    } else {
-        output.output
+    let (target, folder) = match output.output {
+        _ if output.stdout => (Some("-".into()), None),
+        Some(path) if mirror::is_folder(&path, &input.selection) => (None, Some(path)),
+        target => (target, output.output_dir_mirror.clone()),
     };
-    let mut inputs = inputs::list(&input, action)?;
-    if target.is_none() {
-        inputs::remove_repeats(&mut inputs);
+    let wants = |path: &Path| has_ec_suffix(path) != (action == Action::Compress);
+    let mut inputs = input.selection.list(wants, action != Action::Test)?;
+    if output.output_dir_mirror.is_some() {
+        for input in &mut inputs {
+            input.relative = selection::names(&input.path).collect();
+        }
     }
+    if target.is_none() {
+        selection::remove_repeats(&mut inputs);
+    }
+    let mirror = folder.map(|root| Mirror::new(root, &inputs)).transpose()?;
     let to_stdout = action != Action::Test
         && match &target {
             Some(path) => is_dash(path),
             None => inputs.iter().any(Input::is_stdin),
         };
-    if target.is_some() && !to_stdout && (inputs.len() > 1 || input.recursive) {
+    if target.is_some() && !to_stdout && inputs.len() > 1 {
         return Err(Error::usage(
-            "-o takes one input file; use -c to join several",
+            "-o takes one input file; end it with / for a folder, or use -c to join several",
+        ));
+    }
+    if output.min_saving.is_some() && (to_stdout || inputs.iter().any(Input::is_stdin)) {
+        return Err(Error::usage(
+            "--min-saving leaves files alone, so it works from files to files",
         ));
     }
     if action == Action::Compress && to_stdout && !output.force && io::stdout().is_terminal() {
@@ -142,13 +163,15 @@ pub(crate) fn run(
     if let Some(bytes) = input.memory_budget {
         options = options.memory_budget(bytes);
     }
-    let is_many = inputs.len() > 1 || input.recursive || input.files_from.is_some();
+    let is_many = inputs.len() > 1 || input.selection.is_open_ended();
     let batch = Batch {
         action,
         options,
         output: target,
+        mirror,
         force: output.force,
         remove: output.remove,
+        min_saving: output.min_saving,
         resumes: is_many || output.remove,
         tally: Tally::new(action, &input, &inputs, is_many, to_stdout),
     };

@@ -12,12 +12,12 @@ use serde_json::{Value, json};
 
 use super::{
     Action, InputArgs,
-    inputs::Input,
     job::{Done, Outcome},
 };
 use crate::{
     error::{Error, Result},
     report,
+    selection::Input,
 };
 
 pub(super) struct Tally {

@@ -1,23 +1,39 @@
 //! `ec-cli compress`.
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use ec_pack::{Codec, Level, Options};
+use ec_pack::{Codec, Level};
 
 use crate::{
     batch::{self, Action, InputArgs, OutputArgs},
     error::Result,
-    limits::LimitArgs,
+    levels,
+    limits::DecodeLimitArgs,
 };
 
 /// Make files smaller: a.jpg becomes a.jpg.ec
 #[derive(clap::Args)]
-#[command(after_help = EXAMPLES)]
+#[command(after_help = EXAMPLES, args_override_self = true)]
 pub(crate) struct Args {
     #[command(flatten)]
     output: OutputArgs,
-    /// Trade time for size
-    #[arg(long, default_value_t, value_parser = level_parser())]
+    /// Trade time for size; -1 and -2 are fast, -3 to -8 default, -9 to -19 max
+    #[arg(long, default_value_t, value_parser = levels::parser())]
     level: Level,
+    /// The same as --level fast
+    #[arg(long, overrides_with_all = ["level", "best"])]
+    // zstd's number says how much faster, and there is one fast level.
+    #[arg(value_name = "N", num_args = 0..=1, require_equals = true)]
+    fast: Option<Option<u32>>,
+    /// The same as --level max
+    #[arg(long, overrides_with = "level")]
+    best: bool,
+    /// Decompress instead, as tar -I asks
+    #[arg(short, long, alias = "uncompress")]
+    decompress: bool,
+    /// Leave a file alone unless it shrinks by more than this
+    #[arg(long, value_name = "PERCENT", value_parser = parse_percent)]
+    #[arg(conflicts_with_all = ["stdout", "decompress"])]
+    min_saving: Option<f64>,
     /// Use one codec instead of choosing by content
     #[arg(long, value_name = "NAME", default_value_t, value_parser = codec_parser())]
     codec: Codec,
@@ -27,18 +43,20 @@ pub(crate) struct Args {
     #[command(flatten)]
     input: InputArgs,
     #[command(flatten)]
-    limits: LimitArgs,
+    limits: DecodeLimitArgs,
 }
 
 const EXAMPLES: &str = "\
 Examples:
   ec-cli compress photo.jpg              writes photo.jpg.ec
   ec-cli compress -r --rm photos         a whole archive; run it again to resume
-  tar c photos | ec-cli compress > photos.tar.ec";
+  ec-cli compress -r photos -o packed    mirrors the tree
+  tar -I 'ec-cli compress' -cf photos.tar.ec photos";
 
-fn level_parser() -> impl TypedValueParser<Value = Level> {
-    PossibleValuesParser::new(Level::ALL.iter().map(|level| level.name()))
-        .try_map(|name| name.parse::<Level>())
+fn parse_percent(text: &str) -> std::result::Result<f64, &'static str> {
+    let number = text.trim_end_matches('%').trim().parse().ok();
+    (number.filter(|percent| (0.0..100.0).contains(percent)))
+        .ok_or("expected a percentage below 100, such as 0, 2 or 0.5")
 }
 
 fn codec_parser() -> impl TypedValueParser<Value = Codec> {
@@ -47,10 +65,16 @@ fn codec_parser() -> impl TypedValueParser<Value = Codec> {
 }
 
 pub(crate) fn run(args: Args) -> Result<()> {
-    let options = Options::default()
-        .level(args.level)
-        .codec(args.codec)
-        .verify(!args.no_verify)
-        .limits(args.limits.limits());
-    batch::run(Action::Compress, args.input, args.output, options)
+    let level = match (args.fast, args.best) {
+        (Some(_), _) => Level::Fast,
+        (_, true) => Level::Max,
+        _ => args.level,
+    };
+    let (action, options) = match args.decompress {
+        true => (Action::Decompress, args.limits.options()),
+        false => (Action::Compress, args.limits.options_to_compress()?),
+    };
+    let options = options.level(level).codec(args.codec);
+    let output = args.output.min_saving(args.min_saving);
+    batch::run(action, args.input, output, options.verify(!args.no_verify))
 }

@@ -8,10 +8,13 @@ use crate::{
 
 /// Get the original bytes back: a.jpg.ec becomes a.jpg
 #[derive(clap::Args)]
-#[command(after_help = EXAMPLES)]
+#[command(after_help = EXAMPLES, args_override_self = true)]
 pub(crate) struct Args {
     #[command(flatten)]
     output: OutputArgs,
+    /// Changes nothing; tar -I passes it
+    #[arg(short = 'd', long = "decompress", hide = true)]
+    _decompress: bool,
     #[command(flatten)]
     input: InputArgs,
     #[command(flatten)]

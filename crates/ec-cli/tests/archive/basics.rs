@@ -140,7 +140,6 @@ fn wrong_usage_exits_with_2_and_a_bad_input_with_1() {
     }
     folder.fails("compress missing", "missing: ");
     folder.fails("compress d", "d: is a folder; use -r");
-    folder.fails("compress -f a -o d", "d: is a folder");
     folder.fails("compress a -o nowhere/x", "nowhere/x: cannot create it");
     folder.fails("decompress a", "a: has no .ec suffix");
     assert_eq!(folder.names(), ["a", "d/b"]);

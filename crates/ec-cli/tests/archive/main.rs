@@ -4,6 +4,7 @@ mod basics;
 mod batches;
 #[cfg(unix)]
 mod files;
+mod habits;
 #[cfg(unix)]
 mod interruptions;
 mod jpeg;
