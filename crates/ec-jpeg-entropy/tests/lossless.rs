@@ -1,6 +1,6 @@
 //! Lossless JPEG: streams worked out from the standard, every option, and bad input.
 
-use ec_jpeg_entropy::lossless::{self, Image, Options, Predictor, Structure};
+use ec_jpeg_entropy::lossless::{self, Image, Note, Options, Predictor, ReadOptions, Structure};
 use ec_jpeg_entropy::{Coding, Error, Limits};
 
 fn decode(file: &[u8]) -> Result<Image, Error> {
@@ -156,4 +156,153 @@ fn no_flipped_bit_panics() {
         });
         assert!(refused.count() > 200);
     }
+}
+
+fn read(
+    file: &[u8],
+    change: impl FnOnce(&mut ReadOptions),
+) -> Result<(Vec<Vec<u16>>, Vec<Note>), Error> {
+    let mut options = ReadOptions::default();
+    change(&mut options);
+    lossless::read(file, &options, &Limits::default())
+        .map(|(image, notes)| (image.into_planes(), notes))
+}
+
+/// A file of 8 x 6 samples that declares `bits`, whatever they hold. It has no Adobe segment.
+fn declaring(bits: u8, planes: &[Vec<u16>], mut options: Options, wraps_early: bool) -> Vec<u8> {
+    // Arithmetic coding has no table that could lack a size.
+    options.coding = Coding::Arithmetic;
+    let blank = Image::from_planes(8, 6, (1 << bits) - 1, vec![vec![0; 48]; planes.len()]).unwrap();
+    let file = lossless::encode(&blank, &options).unwrap();
+    let Structure {
+        frame, mut scans, ..
+    } = Structure::parse(&file, &Limits::default()).unwrap();
+    let start = file
+        .windows(2)
+        .position(|pair| pair == [0xFF, 0xCB])
+        .unwrap();
+    let mut output = [&file[..2], &file[start..scans[0].data.start]].concat();
+    scans[0].wraps_early = wraps_early;
+    scans[0].encode(&frame, planes, &mut output).unwrap();
+    [output, vec![0xFF, 0xD9]].concat()
+}
+
+#[test]
+fn samples_beyond_the_precision_are_predicted_modulo_65536() {
+    for (number, bits) in (1..=7).flat_map(|number| [(number, 8), (number, 12)]) {
+        for (point_transform, restart_rows) in [(0, 0), (0, 2), (2, 2)] {
+            let signed =
+                (0..48).map(|index| ((20 - index * 7 % 45) << point_transform) as i16 as u16);
+            let (planes, mut options) = (vec![signed.collect()], Options::default());
+            options.predictor = Predictor::from_number(number);
+            (options.point_transform, options.restart_rows) = (point_transform, restart_rows);
+            let file = declaring(bits, &planes, options, false);
+            assert_eq!(
+                read(&file, |_| {}),
+                Ok((planes, vec![Note::BeyondPrecision(bits)]))
+            );
+            assert_eq!(decode(&file).unwrap().max_value(), 65535);
+        }
+    }
+}
+
+#[test]
+fn differences_that_wrap_early_are_still_read() {
+    let mut options = Options::default();
+    options.predictor = Some(Predictor::Average);
+    let (bytes, deep) = (vec![plane(48, 255)], vec![plane(48, 4095)]);
+    let file = declaring(8, &bytes, options.clone(), true);
+    assert_eq!(
+        read(&file, |_| {}),
+        Ok((bytes, vec![Note::WrappedEarly(8)]))
+    );
+    let file = declaring(12, &deep, options, true);
+    assert_eq!(read(&file, |_| {}).unwrap().1, [Note::BeyondPrecision(12)]);
+    assert_eq!(
+        read(&file, |o| o.wraps_early = Some(true)),
+        Ok((deep, vec![]))
+    );
+}
+
+#[test]
+fn ffmpeg_rgb_without_its_comment_is_named_and_undone_on_request() {
+    // (R + 2 G + B) / 4, then B - G and R - G around 256.
+    let stored = [199, 200, 243].map(|sample| vec![sample; 48]).to_vec();
+    let rgb = [204, 217, 161].map(|sample| vec![sample; 48]).to_vec();
+    let file = declaring(9, &stored, Options::default(), true);
+    assert_eq!(
+        read(&file, |_| {}),
+        Ok((stored.clone(), vec![Note::LikeFfmpegRgb]))
+    );
+    assert_eq!(
+        read(&file, |o| o.ffmpeg_rgb = true),
+        Ok((rgb.clone(), vec![]))
+    );
+    let commented = [&file[..2], b"\xFF\xFE\0\x06Lavc", &file[2..]].concat();
+    assert_eq!(read(&commented, |_| {}), Ok((rgb, vec![])));
+    let other = declaring(10, &stored, Options::default(), false);
+    assert!(read(&other, |o| o.ffmpeg_rgb = true).is_err());
+}
+
+#[test]
+fn only_the_end_marker_may_be_missing() {
+    let planes = vec![plane(200, 255)];
+    let image = Image::from_planes(20, 10, 255, planes.clone()).unwrap();
+    let mut options = Options::default();
+    let file = lossless::encode(&image, &options).unwrap();
+    let body = &file[..file.len() - 2];
+    for (ending, note) in [
+        (&[][..], Note::NoEndMarker),
+        (&[0xFF], Note::NoEndMarker),
+        (&[0; 9], Note::NoEndMarker),
+        (&file, Note::NoEndMarker),
+        (b"\xFF\xFF\xFF\xD9", Note::FillBytes),
+        (b"\xFF\0\xFF\0\xFF\0\xFF\0\xFF\0\xFF\xD9", Note::FillBytes),
+    ] {
+        assert_eq!(
+            read(&[body, ending].concat(), |_| {}),
+            Ok((planes.clone(), vec![note]))
+        );
+    }
+    for len in 2..body.len() {
+        assert!(matches!(
+            read(&file[..len], |_| {}),
+            Err(Error::CutShort { .. })
+        ));
+    }
+    options.coding = Coding::Arithmetic;
+    let file = lossless::encode(&image, &options).unwrap();
+    assert!(matches!(
+        read(&file[..file.len() - 2], |_| {}),
+        Err(Error::CutShort { .. })
+    ));
+}
+
+#[test]
+fn arithmetic_coding_needs_data_for_a_huge_picture() {
+    let mut options = Options::default();
+    (options.coding, options.predictor) = (Coding::Arithmetic, Some(Predictor::Left));
+    let flat = vec![vec![0; 2100 * 2100]];
+    let image = Image::from_planes(2100, 2100, 255, flat.clone()).unwrap();
+    let mut file = lossless::encode(&image, &options).unwrap();
+    assert!(file.len() < 50 && read(&file, |_| {}) == Ok((flat, vec![])));
+    let structure = Structure::parse(&file, &Limits::default()).unwrap();
+    assert!(matches!(
+        structure.decode_planes(&file),
+        Err(Error::LimitExceeded { .. })
+    ));
+    file[7..11].copy_from_slice(&[0x40, 0, 0x40, 0]);
+    assert!(matches!(decode(&file), Err(Error::LimitExceeded { .. })));
+
+    // A steep ramp has few bytes too, and many decisions a sample.
+    let ramp = (0..400 * 400)
+        .map(|index| (index % 400 * 128) as u16)
+        .collect();
+    let file = lossless::encode(
+        &Image::from_planes(400, 400, 65535, vec![ramp]).unwrap(),
+        &options,
+    )
+    .unwrap();
+    assert!(read(&file, |_| {}).is_ok());
+    assert!(read(&file, |o| o.max_unbacked_decisions = 400 * 400).is_err());
 }

@@ -14,8 +14,9 @@ use crate::{Class, Error, HuffmanTable, Tables};
 /// How often each size occurs, for each table.
 pub(super) type Counts = [[u64; 17]; 4];
 
+/// The bits of the magnitude.
 #[inline(always)]
-fn size(difference: u16) -> usize {
+pub(super) fn size(difference: u16) -> usize {
     16 - (difference as i16).unsigned_abs().leading_zeros() as usize
 }
 

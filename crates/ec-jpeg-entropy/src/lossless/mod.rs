@@ -1,8 +1,8 @@
 //! Lossless JPEG (T.81 Annex H), with Huffman (SOF3) or arithmetic (SOF11) coding.
 //!
 //! There is no transform. Each sample is predicted from its neighbours, and the difference is
-//! coded the way a DC difference is. [`encode`] and [`decode`] handle whole files; [`Structure`]
-//! and [`Scan`] give the parts.
+//! coded the way a DC difference is. [`encode`] and [`decode`] handle whole files, and [`read`] also
+//! says what is odd about one. [`Structure`] and [`Scan`] give the parts.
 //!
 //! ```
 //! use ec_jpeg_entropy::Limits;
@@ -20,14 +20,17 @@ mod huffman;
 mod image;
 mod layout;
 mod predictor;
+mod reader;
+mod reading;
 mod scan;
 mod structure;
 mod writer;
 
 pub use image::Image;
 pub use predictor::Predictor;
+pub use reader::{Note, ReadOptions, decode, read};
 pub use scan::Scan;
-pub use structure::{Structure, decode, is_lossless};
+pub use structure::{Structure, is_lossless};
 pub use writer::{Options, encode, max_encoded_len};
 
 /// A frame gives only a number of bits, so any other maximum value goes in a comment: this, and

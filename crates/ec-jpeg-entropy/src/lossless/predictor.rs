@@ -100,16 +100,18 @@ impl Predictor {
         });
     }
 
-    /// The inverse of [`subtract`](Self::subtract). Sums wrap at `mask`, as some encoders expect.
+    /// The inverse of [`subtract`](Self::subtract). Sums wrap at `mask` or else at 2^16.
     pub(super) fn add(
         self,
         above: &[u16],
         is_first: bool,
         mask: u16,
+        wraps_early: bool,
         differences: &[u16],
         row: &mut [u16],
     ) {
         let (predictor, start) = self.for_row(above, is_first, mask);
+        let mask = if wraps_early { mask } else { u16::MAX };
         let mut a = differences[0].wrapping_add(start) & mask;
         row[0] = a;
         let inputs = differences[1..].iter().zip(above.iter().zip(&above[1..]));

@@ -13,6 +13,7 @@ use super::arithmetic::Model;
 use super::huffman::{self, Codewords, Counts, Lookups};
 use super::image::{check_plane, full_range};
 use super::layout::Layout;
+use super::reading::Reading;
 use crate::{Coding, Error, Frame, Marker, ScanHeader, Tables};
 
 /// A lossless scan with all that its coding depends on.
@@ -26,12 +27,12 @@ pub struct Scan {
     /// Where the coded data lies in the file.
     pub data: Range<usize>,
     /// Makes [`encode`](Self::encode) take differences modulo the samples' range, as FFmpeg does,
-    /// and not modulo 2^16. Decoding reads both.
+    /// and not modulo 2^16. [`read`](super::read) takes both.
     pub wraps_early: bool,
 }
 
 /// Bytes of junk that may follow the coded data of an interval, apart from zeros.
-const MAX_PADDING: usize = 3;
+pub(super) const MAX_PADDING: usize = 3;
 
 impl Scan {
     /// Appends the scan's coded data, with its restart markers. `planes` has an entry for each
@@ -100,16 +101,35 @@ impl Scan {
         Ok(counts)
     }
 
+    /// Tells whether the differences of each row of MCUs pass `test`.
+    pub(super) fn all_differences(
+        &self,
+        frame: &Frame,
+        planes: &[Vec<u16>],
+        test: impl Fn(&[u16]) -> bool,
+    ) -> bool {
+        let layout = Layout::new(frame, &self.header, self.tables.restart_interval);
+        let (Ok(mut rows), Ok(layout)) = (Rows::new(self, frame), layout) else {
+            return false;
+        };
+        layout.intervals().all(|mut interval| {
+            let first = interval.start;
+            interval.all(|y| test(rows.subtract(&layout, planes, y, first)))
+        })
+    }
+
     /// Appends the samples to the planes of the scan's components. `file` is the whole file.
     pub(super) fn decode(
         &self,
         frame: &Frame,
         file: &[u8],
+        reading: &mut Reading,
         planes: &mut [Vec<u16>],
     ) -> Result<(), Error> {
         let mut rows = Rows::new(self, frame)?;
         let layout = Layout::new(frame, &self.header, self.tables.restart_interval)?;
         rows.differences.resize(layout.buffer_len, 0);
+        rows.wraps_early = reading.wraps_early;
         let huffman = frame.coding == Coding::Huffman;
         let lookups = huffman
             .then(|| Lookups::new(&layout, &self.tables))
@@ -147,13 +167,7 @@ impl Scan {
                         .map_err(|_| damaged(at + len, y, "the data ends early"))?;
                     rows.add(&layout, planes, y, interval.start);
                 }
-                if reader
-                    .remaining_bytes()
-                    .iter()
-                    .filter(|&&byte| byte != 0)
-                    .count()
-                    > MAX_PADDING
-                {
+                if !reading.is_padding(reader.remaining_bytes()) {
                     return Err(damaged(
                         here(&reader),
                         interval.end - 1,
@@ -167,6 +181,9 @@ impl Scan {
                 for y in interval.clone() {
                     let read = model.read_row(&layout, &mut decoder, &mut rows.differences);
                     read.ok_or(damaged(at, y, "a difference has more than 16 bits"))?;
+                    // The first decision of each sample has been counted.
+                    let sizes = rows.differences.iter().map(|&d| huffman::size(d) as u64);
+                    reading.spend(2 * sizes.sum::<u64>())?;
                     rows.add(&layout, planes, y, interval.start);
                 }
                 rest = decoder.finish();
@@ -292,6 +309,7 @@ impl Rows {
                     above,
                     y == first && line == 0,
                     self.mask,
+                    self.wraps_early,
                     differences,
                     &mut self.line,
                 );

@@ -2,9 +2,9 @@
 
 use alloc::vec::Vec;
 
-use super::image::{full_range, largest};
-use super::{Image, MAX_VALUE_TAG, Scan};
-use crate::{Error, Frame, Limits, Marker, Process, ScanHeader, Segment, Segments, Tables};
+use super::Scan;
+use super::reading::Reading;
+use crate::{Coding, Error, Frame, Limits, Marker, Process, ScanHeader, Segment, Segments, Tables};
 
 /// How a lossless file is built.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -26,61 +26,6 @@ pub fn is_lossless(input: &[u8]) -> bool {
     frame.is_some_and(|segment| matches!(segment.marker(), Marker(0xC3 | 0xCB)))
 }
 
-/// Decodes the picture at the start of `input`.
-///
-/// The components come as they are stored, with one exception: FFmpeg's 9-bit reversible colour
-/// transform is undone, which gives its 8-bit RGB.
-///
-/// # Errors
-///
-/// If the file is not lossless JPEG, is cut or damaged, or is over the limits.
-pub fn decode(input: &[u8], limits: &Limits) -> Result<Image, Error> {
-    let structure = Structure::parse(input, limits)?;
-    let planes = structure.decode_planes(input)?;
-    let frame = structure.frame;
-    let mut image = Image {
-        max_value: full_range(frame.precision),
-        frame,
-        planes,
-    };
-    let headers = Segments::new(input)?.take_while(|segment| segment.marker() != Marker::SOS);
-    for segment in headers.filter(|segment| segment.marker() == Marker::COM) {
-        if segment.payload().starts_with(b"Lavc") {
-            undo_ffmpeg_transform(&mut image);
-        } else if let Some(max_value) = parse_max_value(&segment)
-            && (largest(&image.planes).max(1)..image.max_value).contains(&max_value)
-        {
-            image.max_value = max_value;
-        }
-    }
-    Ok(image)
-}
-
-fn parse_max_value(comment: &Segment) -> Option<u16> {
-    str::from_utf8(comment.payload())
-        .ok()?
-        .strip_prefix(MAX_VALUE_TAG)?
-        .parse()
-        .ok()
-}
-
-fn undo_ffmpeg_transform(image: &mut Image) {
-    let full_size = image.frame.components.iter().all(|c| (c.h, c.v) == (1, 1));
-    let ([first, second, third, alpha @ ..], 9, true) =
-        (&mut image.planes[..], image.frame.precision, full_size)
-    else {
-        return;
-    };
-    for ((first, second), third) in first.iter_mut().zip(second).zip(third) {
-        let [luma, blue, red] = [*first, *second, *third].map(i32::from);
-        let green = luma - ((blue + red - 512) >> 2);
-        [*first, *second, *third] =
-            [red + green, green, blue + green].map(|value| value as u16 & 255);
-    }
-    alpha.iter_mut().flatten().for_each(|sample| *sample &= 255);
-    (image.frame.precision, image.max_value) = (8, 255);
-}
-
 impl Structure {
     /// Reads the segments of the picture at the start of `input`, without decoding its samples.
     ///
@@ -88,6 +33,16 @@ impl Structure {
     ///
     /// If the file is not lossless JPEG, is cut, has a damaged segment, or is over the limits.
     pub fn parse(input: &[u8], limits: &Limits) -> Result<Self, Error> {
+        match Self::parse_to_end(input, limits)? {
+            (structure, true) => Ok(structure),
+            _ => Err(Error::CutShort {
+                offset: input.len(),
+            }),
+        }
+    }
+
+    /// Also takes a picture that has all its scans but no EOI marker, and tells whether it has one.
+    pub(super) fn parse_to_end(input: &[u8], limits: &Limits) -> Result<(Self, bool), Error> {
         let (mut frame, mut scans, mut tables) = (None::<Frame>, Vec::new(), Tables::default());
         for segment in Segments::new(input)? {
             match (segment.marker(), &mut frame) {
@@ -117,14 +72,22 @@ impl Structure {
                         scans,
                         end: segment.range().end,
                     };
-                    return structure.check(limits).map(|()| structure);
+                    return structure.check(limits).map(|()| (structure, true));
                 }
                 _ => tables.apply(&segment)?,
             }
         }
-        Err(Error::CutShort {
-            offset: input.len(),
-        })
+        let end = input.len();
+        let cut = Error::CutShort { offset: end };
+        let structure = Self {
+            frame: frame.ok_or(cut.clone())?,
+            scans,
+            end,
+        };
+        match structure.check(limits) {
+            Ok(()) => Ok((structure, false)),
+            Err(_) => Err(cut),
+        }
     }
 
     fn check(&self, limits: &Limits) -> Result<(), Error> {
@@ -153,12 +116,27 @@ impl Structure {
         )
     }
 
-    /// Decodes the samples of each component as they are stored in `input`, the file that was parsed.
+    /// Decodes the samples of each component as they are stored in `input`, the file that was
+    /// parsed, for writing the scans again. They wrap around at the frame's precision.
     ///
     /// # Errors
     ///
-    /// If a scan is damaged or lacks a table.
+    /// If a scan is damaged or lacks a table, or arithmetic coding takes more than 2^22 decisions
+    /// beyond 1,024 a byte. [`read`](super::read) has neither the wrapping nor a fixed limit.
     pub fn decode_planes(&self, input: &[u8]) -> Result<Vec<Vec<u16>>, Error> {
+        self.decode_scans(input, &mut Reading::new(self, 1 << 22))
+    }
+
+    pub(super) fn decode_scans(
+        &self,
+        input: &[u8],
+        reading: &mut Reading,
+    ) -> Result<Vec<Vec<u16>>, Error> {
+        if self.frame.coding == Coding::Arithmetic {
+            let sizes = (0..self.frame.components.len()).map(|index| self.frame.samples(index));
+            let samples = sizes.map(|(width, height)| width as u64 * height as u64);
+            reading.spend(samples.sum())?;
+        }
         // Room for what the data can hold at one bit a sample; denser data makes a plane grow.
         let plane = |index| {
             let (width, height) = self.frame.samples(index);
@@ -167,7 +145,7 @@ impl Structure {
         let mut planes: Vec<_> = (0..self.frame.components.len()).map(plane).collect();
         self.scans
             .iter()
-            .try_for_each(|scan| scan.decode(&self.frame, input, &mut planes))?;
+            .try_for_each(|scan| scan.decode(&self.frame, input, reading, &mut planes))?;
         Ok(planes)
     }
 }
