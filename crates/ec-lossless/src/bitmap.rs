@@ -107,4 +107,9 @@ impl Bitmap {
     pub fn rows(&self) -> impl ExactSizeIterator<Item = &[u8]> {
         self.bytes.chunks_exact(self.width.div_ceil(8))
     }
+
+    pub(crate) fn row(&self, y: usize) -> &[u8] {
+        let stride = self.width.div_ceil(8);
+        &self.bytes[y * stride..][..stride]
+    }
 }

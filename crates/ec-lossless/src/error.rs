@@ -46,6 +46,17 @@ pub enum Error {
         /// The limit in force.
         limit: u64,
     },
+    /// The image is past [`Limits::max_unbacked_samples`]: its size is false, or it is huge and flat.
+    #[error(
+        "{len} bytes claim {samples} samples, so the size is false or the image is huge and flat"
+    )]
+    #[non_exhaustive]
+    Unbacked {
+        /// Width times height times components.
+        samples: u64,
+        /// The length of the input.
+        len: usize,
+    },
     /// An image or option is inconsistent, or the format cannot hold it.
     #[error("{0}")]
     InvalidArgument(&'static str),
@@ -72,12 +83,17 @@ pub struct Limits {
     /// bytes in an [`Image`](crate::Image) and one bit in a [`Bitmap`](crate::Bitmap).
     /// The default is 2^29.
     pub max_samples: u64,
+    /// The most samples that JPEG-LS or JBIG may have beyond 2^15 for each byte of the file. It
+    /// keeps a few bytes from costing seconds. In JBIG, blank and repeated rows count an eighth,
+    /// and the rest are counted as they are decoded. The default is 2^25.
+    pub max_unbacked_samples: u64,
 }
 
 impl Default for Limits {
     fn default() -> Self {
         Self {
             max_samples: 1 << 29,
+            max_unbacked_samples: 1 << 25,
         }
     }
 }
@@ -97,5 +113,23 @@ impl Limits {
             return Err(Error::LimitExceeded { samples, limit });
         }
         Ok(())
+    }
+
+    /// Checks that a file of `len` bytes may stand for so many samples.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Unbacked`] if it may not.
+    pub fn check_backing(&self, samples: u64, len: usize) -> Result<(), Error> {
+        if samples > self.backed_samples(len) {
+            return Err(Error::Unbacked { samples, len });
+        }
+        Ok(())
+    }
+
+    pub(crate) fn backed_samples(&self, len: usize) -> u64 {
+        (len as u64)
+            .saturating_mul(1 << 15)
+            .saturating_add(self.max_unbacked_samples)
     }
 }

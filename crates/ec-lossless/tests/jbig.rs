@@ -5,7 +5,7 @@ mod common;
 use common::{flips, noise, tight};
 use ec_arith::binary::{BinaryEncoder, qm};
 use ec_lossless::jbig::{self, Options, Template};
-use ec_lossless::{Bitmap, Error, Limits};
+use ec_lossless::{Bitmap, Error, Image, Limits};
 
 fn decode(file: &[u8]) -> Result<Bitmap, Error> {
     jbig::decode(file, &Limits::default())
@@ -143,12 +143,7 @@ fn a_late_newlen_gives_the_height() {
 #[test]
 fn what_is_refused_is_named() {
     let file = encode(&page(9, 9), Template::ThreeLines, 128);
-    for (at, value, word) in [
-        (1, 3, "progressive"),
-        (2, 8, "planes"),
-        (4, 0x7F, "limit"),
-        (3, 1, "not a JBIG"),
-    ] {
+    for (at, value, word) in [(2, 8, "planes"), (4, 0x7F, "limit"), (3, 1, "not a JBIG")] {
         let changed = [&file[..at], &[value], &file[at + 1..]].concat();
         assert!(
             decode(&changed).unwrap_err().to_string().contains(word),
@@ -171,4 +166,103 @@ fn every_cut_says_where_and_no_flip_panics() {
             .count()
             > 100
     );
+}
+
+/// The test image of T.82 7.2.1: white, then noise, then noise that repeats after 8 pixels.
+fn standard_test_image() -> Bitmap {
+    let (mut bytes, mut register) = (vec![0; 245 * 192], 1u32);
+    for (y, column) in (192..1951).flat_map(|y| (0..245).map(move |column| (y, column))) {
+        let mut pixel = || {
+            register = register << 1 | (register & 0x8805).count_ones() & 1;
+            u8::from(register & 3 == 0)
+        };
+        bytes.push(match y < 1023 || column % 4 == 0 {
+            true => (0..8).fold(0, |byte, _| byte << 1 | pixel()),
+            false => bytes[bytes.len() - 1],
+        });
+    }
+    Bitmap::new(1960, 1951, bytes).unwrap()
+}
+
+#[test]
+fn the_test_image_of_t82_has_its_published_sizes() {
+    let page = standard_test_image();
+    let mut options = Options::default();
+    let moved = jbig::encode(&page, &options).unwrap();
+    // The standard's encoder moves the adaptive pixel a stripe late.
+    assert!(moved.len() < 253_653, "{}", moved.len());
+    assert_eq!(decode(&moved).unwrap(), page);
+    (options.typical_prediction, options.moves_adaptive_pixel) = (false, false);
+    options.stripe_height = 1951;
+    for (template, len) in [
+        (Template::ThreeLines, 317_384),
+        (Template::TwoLines, 317_132),
+    ] {
+        options.template = template;
+        assert_eq!(jbig::encode(&page, &options).unwrap().len(), len);
+    }
+}
+
+#[test]
+fn the_encoder_finds_the_period_of_tiles() {
+    for (period, template) in [
+        (7, Template::ThreeLines),
+        (63, Template::TwoLines),
+        (127, Template::ThreeLines),
+    ] {
+        let mut noise = noise(period as u64);
+        let tile: Vec<_> = (0..period * 40).map(|_| noise(2) as u16).collect();
+        // White margins make the coder switch between runs and single pixels.
+        let sample = |at: usize| match at % 1000 {
+            x @ 150..800 => tile[at / 1000 * period + x % period],
+            _ => 1,
+        };
+        let image =
+            Image::from_planes(1000, 40, 1, vec![(0..40_000).map(sample).collect()]).unwrap();
+        let page = Bitmap::from_image(&image).unwrap();
+        let file = encode(&page, template, 40);
+        let back = file[26];
+        assert_eq!((file[16], &file[20..22]), (back, &[0xFF, 6][..]));
+        assert_eq!(usize::from(back), period);
+        assert_eq!(
+            file[28..],
+            naive_stripe(&page, template, (-isize::from(back), 0))
+        );
+        assert_eq!(decode(&file).unwrap(), page);
+    }
+}
+
+#[test]
+fn a_few_bytes_stand_for_a_blank_page_but_not_for_endless_work() {
+    let claim = |layers: u8, width: u32, height: u32| {
+        let sizes = [width, height, height].map(u32::to_be_bytes).concat();
+        [
+            &[0, layers, 1, 0],
+            &sizes[..],
+            &[0; 4],
+            &b"\x5A\xFF\x02".repeat(1 + usize::from(layers)),
+        ]
+        .concat()
+    };
+    for file in [
+        claim(0, 1, 1 << 29),
+        claim(0, 1 << 29, 1),
+        claim(0, 15_000, 15_000),
+        claim(5, 12_000, 12_000),
+    ] {
+        assert!(
+            matches!(decode(&file), Err(Error::Unbacked { .. })),
+            "{file:?}"
+        );
+    }
+    // A4 at 1,200 dpi, and the tallest tile of a `.ec` file.
+    for (stride, height, byte) in [(1240, 14_032, 0), (1240, 14_032, 0xFF), (1, 1 << 20, 0x55)] {
+        let mut bytes = vec![byte; stride * height];
+        if stride == 1 {
+            bytes.iter_mut().step_by(2).for_each(|byte| *byte = !*byte);
+        }
+        let page = Bitmap::new(8 * stride, height, bytes).unwrap();
+        let file = encode(&page, Template::ThreeLines, u32::MAX);
+        assert!(file.len() < 100 && decode(&file).unwrap() == page);
+    }
 }

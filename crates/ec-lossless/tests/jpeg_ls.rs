@@ -3,7 +3,10 @@
 mod common;
 
 use common::{flips, noise, tight};
-use ec_lossless::jpeg_ls::{self, ColorTransform, Interleave, Options, Preset, Structure};
+use ec_lossless::jpeg_ls::{
+    self, ColorTransform, Interleave, MaxValueReading, Note, Options, Preset, ReadOptions,
+    Structure,
+};
 use ec_lossless::{Error, Format, Image, Limits};
 
 fn decode(file: &[u8]) -> Result<Image, Error> {
@@ -242,4 +245,117 @@ fn every_cut_says_where_and_no_flip_panics() {
         let refused = flips(&file).filter(|changed| jpeg_ls::decode(changed, &tight()).is_err());
         assert!(refused.count() > file.len());
     }
+}
+
+fn read(file: &[u8]) -> Result<(Image, Vec<Note>), Error> {
+    jpeg_ls::read(file, &ReadOptions::default(), &Limits::default())
+}
+
+#[test]
+fn a_transform_leaves_the_fourth_component_alone() {
+    // HP1 stores R - G and B - G around the middle of the range.
+    let stored = Image::from_interleaved(1, 1, 4, 255, &[228u8, 100, 78, 255]).unwrap();
+    let named = |interleave| {
+        let file = jpeg_ls::encode(&stored, &options(|o| o.interleave = interleave)).unwrap();
+        read(&[&file[..2], b"\xFF\xE8\0\x07mrfx\x01", &file[2..]].concat()).unwrap()
+    };
+    let source = Image::from_interleaved(1, 1, 4, 255, &[200u8, 100, 50, 255]).unwrap();
+    assert_eq!(named(Interleave::Line), (source.clone(), vec![]));
+    assert_eq!(named(Interleave::Sample), (source, vec![]));
+    assert_eq!(
+        named(Interleave::None),
+        (stored, vec![Note::UnusedTransform])
+    );
+}
+
+/// CharLS codes the precision's whole range, and only states the `MAXVAL`.
+fn as_charls(image: &Image, full_range: u16, mut options: Options) -> Vec<u8> {
+    let planes = image.clone().into_planes();
+    let wide = Image::from_planes(image.width(), image.height(), full_range, planes).unwrap();
+    options.presets = vec![Preset::default()];
+    options.presets[0].thresholds = [4, 9, 20];
+    let mut file = jpeg_ls::encode(&wide, &options).unwrap();
+    let at = file
+        .windows(2)
+        .position(|pair| pair == [0xFF, 0xF8])
+        .unwrap();
+    file[at + 5..at + 7].copy_from_slice(&image.max_value().to_be_bytes());
+    file
+}
+
+#[test]
+fn a_max_value_as_charls_codes_it_is_read() {
+    for (max_value, full_range) in [(200, 255), (1000, 1023), (255, 4095), (40_000, 65535)] {
+        for (components, interleave) in [
+            (1, Interleave::None),
+            (3, Interleave::Line),
+            (4, Interleave::Sample),
+        ] {
+            let image = picture(30, 9, components, max_value);
+            let file = as_charls(&image, full_range, options(|o| o.interleave = interleave));
+            assert_eq!(read(&file).unwrap(), (image, vec![Note::CharLsMaxValue]));
+        }
+    }
+}
+
+#[test]
+fn a_max_value_that_reads_both_ways_is_said_to() {
+    let slope =
+        |start: u16| Image::from_planes(8, 1, 1000, vec![(start..start + 8).collect()]).unwrap();
+    let file = as_charls(&slope(700), 1023, Options::default());
+    // The first error wraps around at 1,001 in place of 1,024.
+    for (reading, start) in [
+        (MaxValueReading::Standard, 677),
+        (MaxValueReading::CharLs, 700),
+    ] {
+        let mut options = ReadOptions::default();
+        options.preferred = reading;
+        let doubt = vec![Note::AmbiguousMaxValue(reading)];
+        assert_eq!(
+            jpeg_ls::read(&file, &options, &Limits::default()),
+            Ok((slope(start), doubt))
+        );
+        (options.preferred, options.only) = (MaxValueReading::Standard, Some(reading));
+        assert_eq!(
+            jpeg_ls::read(&file, &options, &Limits::default()),
+            Ok((slope(start), vec![]))
+        );
+    }
+    let ours = jpeg_ls::encode(&slope(677), &options(|o| o.exact_range = true)).unwrap();
+    assert_eq!(read(&ours), Ok((slope(677), vec![])));
+}
+
+#[test]
+fn only_the_end_marker_may_be_missing() {
+    let image = picture(11, 5, 3, 255);
+    let file = jpeg_ls::encode(&image, &options(|o| o.interleave = Interleave::None)).unwrap();
+    let body = &file[..file.len() - 2];
+    for ending in [&[][..], &[0xFF], &[0xFF; 5], &[0; 9], &file] {
+        assert_eq!(
+            read(&[body, ending].concat()),
+            Ok((image.clone(), vec![Note::NoEndMarker]))
+        );
+    }
+    assert_eq!(
+        read(&[body, b"\xFF\xFF\xD9"].concat()),
+        Ok((image, vec![Note::FillBytes]))
+    );
+    for len in 2..body.len() {
+        assert!(
+            matches!(read(&file[..len]), Err(Error::Truncated { .. })),
+            "{len}"
+        );
+    }
+}
+
+#[test]
+fn a_flat_image_needs_bytes_or_a_raised_limit() {
+    let image = Image::from_planes(60_000, 200, 255, vec![vec![0; 12_000_000]]).unwrap();
+    let file = assert_round_trip(&image, &Options::default());
+    let mut limits = Limits::default();
+    limits.max_unbacked_samples = 1 << 20;
+    assert!(matches!(
+        jpeg_ls::decode(&file, &limits),
+        Err(Error::Unbacked { .. })
+    ));
 }

@@ -1,5 +1,5 @@
-//! JBIG (ITU-T T.82) for black-and-white images: sequential, with one layer and one plane, as fax
-//! machines use it (ITU-T T.85).
+//! JBIG (ITU-T T.82). It is written as fax machines use it (ITU-T T.85): black and white, in one
+//! layer. Progressive files and several bit planes are read too.
 //!
 //! Each pixel is one decision of the QM coder, in a context made of ten pixels already sent.
 //!
@@ -13,17 +13,23 @@
 //! # Ok::<(), ec_lossless::Error>(())
 //! ```
 
+mod adaptive;
+mod deterministic;
+mod differential;
+mod layers;
+mod padded;
 mod rows;
 mod stream;
 
+use alloc::vec;
 use alloc::vec::Vec;
 
 use ec_arith::binary::{BinaryEncoder, qm};
 
 use self::rows::RowCoder;
 pub(crate) use self::stream::has_plausible_header;
-use self::stream::{ESCAPE, HEADER_LEN, Header, STRIPE_END};
-use crate::{Bitmap, Error, Limits};
+use self::stream::{ESCAPE, HEADER_LEN, Header, MOVE_PIXEL, STRIPE_END, STRIPE_END_AND_RESET};
+use crate::{Bitmap, Error, Image, Limits};
 
 /// Which ten pixels make the context of the pixel `?`. `A` is the adaptive pixel, at its home.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -52,6 +58,9 @@ pub struct Options {
     pub typical_prediction: bool,
     /// Rows in a stripe, after which the coder is flushed. 128 by default.
     pub stripe_height: u32,
+    /// Whether the adaptive pixel moves, by up to 127 pixels, where that makes the file smaller.
+    /// It does on dithered and tiled pages, which are then coded up to four times. On by default.
+    pub moves_adaptive_pixel: bool,
 }
 
 impl Default for Options {
@@ -60,6 +69,7 @@ impl Default for Options {
             template: Template::default(),
             typical_prediction: true,
             stripe_height: 128,
+            moves_adaptive_pixel: true,
         }
     }
 }
@@ -80,53 +90,139 @@ pub fn max_encoded_len(width: usize, height: usize) -> usize {
 ///
 /// [`Error::InvalidArgument`] if the stripe height is 0 or a side is 2^32 or more.
 pub fn encode(bitmap: &Bitmap, options: &Options) -> Result<Vec<u8>, Error> {
-    let mut output = Header::new(bitmap, options)?.to_bytes();
+    if u32::try_from(bitmap.width.max(bitmap.height)).is_err() {
+        return Err(Error::InvalidArgument(
+            "JBIG holds at most 4294967295 pixels a side",
+        ));
+    }
+    if options.stripe_height == 0 {
+        return Err(Error::InvalidArgument(
+            "a stripe must have at least one row",
+        ));
+    }
+    let plans = adaptive::plans(bitmap, options);
+    let files = plans
+        .iter()
+        .map(|plan| encode_by_plan(bitmap, options, plan));
+    Ok(files
+        .min_by_key(Vec::len)
+        .expect("one plan is to stay at home"))
+}
+
+fn encode_by_plan(bitmap: &Bitmap, options: &Options, plan: &[u8]) -> Vec<u8> {
+    let max_move = plan.iter().copied().max().unwrap_or(0);
+    let mut output = stream::write_header(bitmap, options, max_move);
     let mut coder = RowCoder::new(bitmap.width, options);
-    let mut rows = bitmap.rows();
-    while rows.len() > 0 {
+    let (mut rows, mut current) = (bitmap.rows(), 0);
+    for &back in plan {
+        if back != current {
+            output.extend([ESCAPE, MOVE_PIXEL, 0, 0, 0, 0, back, 0]);
+            current = back;
+        }
         let mut encoder = qm::Encoder::new();
         for row in rows.by_ref().take(options.stripe_height as usize) {
-            coder.encode(&mut encoder, row);
+            coder.encode(&mut encoder, back, row);
         }
         output.extend(encoder.finish());
         output.extend([ESCAPE, STRIPE_END]);
     }
-    Ok(output)
+    output
 }
 
-/// Decodes a file.
+/// Decodes a black-and-white file, sequential or progressive, at its full size.
 ///
 /// JBIG has no checksum and any bytes decode to some pixels, so damage is noticed only where it
 /// hits the header or a marker. A cut is always noticed.
 ///
 /// # Errors
 ///
-/// If the file is cut or damaged, is over the limits, is progressive or has several planes.
+/// As [`read`], and if the file has several planes, or stripes after the image.
 pub fn decode(input: &[u8], limits: &Limits) -> Result<Bitmap, Error> {
-    let (header, stripes) = stream::parse(input)?;
-    let (width, height) = (header.width as usize, header.height as usize);
-    limits.check(width, height, 1)?;
-    let mut bytes = Vec::with_capacity(width.div_ceil(8) * height);
-    let mut coder = RowCoder::new(width, &header.options);
-    let mut rows_left = header.height;
-    for stripe in stripes {
-        let mut decoder = qm::Decoder::new(stripe.data);
-        let mut moves = stripe.moves.iter().peekable();
-        let rows = rows_left.min(header.options.stripe_height);
-        for y in 0..rows {
-            while let Some(&(_, offset)) = moves.next_if(|&&(row, _)| row <= y) {
-                coder.move_adaptive_pixel(offset);
-            }
-            coder.decode(&mut decoder, &mut bytes);
-        }
-        rows_left -= rows;
-        if stripe.resets {
-            coder = RowCoder::new(width, &header.options);
-        }
+    if Header::parse(input)?.planes > 1 {
+        return Err(Error::Unsupported(
+            "JBIG with several bit planes as one bitmap",
+        ));
     }
-    Ok(Bitmap {
-        width,
-        height,
-        bytes,
+    let mut contents = read(input, limits)?;
+    let offset = input.len() - contents.trailer_len;
+    if let [.., ESCAPE, STRIPE_END | STRIPE_END_AND_RESET] = input[offset..] {
+        return Err(Error::damaged(
+            offset,
+            "more data than the header's height allows",
+        ));
+    }
+    Ok(contents.planes.remove(0))
+}
+
+/// Decodes each bit plane of a file at its full size. Layers that were sent apart, each lot with
+/// a header of its own, must be joined in order.
+///
+/// # Errors
+///
+/// If the file is cut or damaged, is over the limits, lacks its lowest layers, or has more than
+/// 16 planes.
+pub fn read(input: &[u8], limits: &Limits) -> Result<Contents, Error> {
+    if Header::parse(input)?.planes > 16 {
+        return Err(Error::Unsupported("JBIG with more than 16 bit planes"));
+    }
+    let (entities, trailer) = stream::parse(input)?;
+    Ok(Contents {
+        planes: layers::decode(&entities, input.len(), limits)?,
+        trailer_len: trailer.len(),
     })
+}
+
+/// What [`read`] finds in a file.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Contents {
+    planes: Vec<Bitmap>,
+    trailer_len: usize,
+}
+
+/// How the bits of a sample are spread over planes. The file does not say.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum PlaneCode {
+    /// Gray code, in which neighbouring values differ in one plane. It is the usual choice.
+    #[default]
+    Gray,
+    /// Each plane is a bit of the sample.
+    Binary,
+}
+
+impl Contents {
+    /// The planes, from 1 to 16, with the most significant first.
+    pub fn planes(&self) -> &[Bitmap] {
+        &self.planes
+    }
+
+    /// Takes the planes.
+    pub fn into_planes(self) -> Vec<Bitmap> {
+        self.planes
+    }
+
+    /// The bytes after the image, unless they are only padding.
+    pub fn trailer_len(&self) -> usize {
+        self.trailer_len
+    }
+
+    /// Joins several planes to a grey image. One plane gives [`Bitmap::to_image`].
+    pub fn to_image(&self, code: PlaneCode) -> Image {
+        let (first, gray) = (&self.planes[0], u16::from(code == PlaneCode::Gray));
+        if self.planes.len() == 1 {
+            return first.to_image();
+        }
+        let mut samples = vec![0; first.width * first.height];
+        for (y, line) in samples.chunks_exact_mut(first.width).enumerate() {
+            for row in self.planes.iter().map(|plane| plane.row(y)) {
+                for (eight, &byte) in line.chunks_mut(8).zip(row) {
+                    for (sample, bit) in eight.iter_mut().zip((0..8).rev()) {
+                        *sample = *sample << 1 | u16::from(byte >> bit & 1) ^ (*sample & gray);
+                    }
+                }
+            }
+        }
+        let max_value = u16::MAX >> (16 - self.planes.len());
+        Image::from_planes(first.width, first.height, max_value, vec![samples])
+            .expect("a sample has a bit for each plane")
+    }
 }

@@ -1,59 +1,15 @@
-//! Coding one row of pixels.
+//! Coding one row of the lowest layer, which in a sequential file is the only one.
 //!
 //! Most of a page is white, where pixel after pixel has context 0. One look at the rows above
 //! tells how long that lasts, and the QM coder takes the whole run in a step.
 
-use alloc::vec;
 use alloc::vec::Vec;
 
 use ec_arith::binary::{BinaryDecoder, BinaryEncoder, qm};
 
+use super::adaptive::Offset;
+use super::padded::{Row, SPAN};
 use super::{Options, Template};
-
-/// Where the adaptive pixel lies from the pixel being coded. Zero for both means its home.
-#[derive(Clone, Copy, Default, PartialEq, Eq)]
-pub(super) struct Offset {
-    pub(super) left: i8,
-    pub(super) up: u8,
-}
-
-/// Pixels that one load of the rows above serves.
-const SPAN: usize = 48;
-
-/// A row with white margins, so that a word can be loaded around any pixel.
-#[derive(Clone, PartialEq, Eq)]
-struct Row(Vec<u8>);
-
-impl Row {
-    fn white(width: usize) -> Self {
-        Self(vec![0; 1 + width.div_ceil(8) + 8])
-    }
-
-    fn pixels(&mut self) -> &mut [u8] {
-        let end = self.0.len() - 8;
-        &mut self.0[1..end]
-    }
-
-    /// At least 57 pixels, with pixel `x - back` in the top bit.
-    #[inline(always)]
-    fn window(&self, x: usize, back: usize) -> u64 {
-        let bit = x + 8 - back;
-        let word = self.0[bit / 8..]
-            .first_chunk()
-            .expect("the margin holds a word");
-        u64::from_be_bytes(*word) << (bit % 8)
-    }
-
-    /// Sets the `count` pixels before `end` from the low bits of `pixels`.
-    #[inline(always)]
-    fn put(&mut self, end: usize, pixels: u64, count: usize) {
-        let bit = end + 8 - count;
-        let word = self.0[bit / 8..]
-            .first_chunk_mut()
-            .expect("the margin holds a word");
-        *word = (u64::from_be_bytes(*word) | pixels << (64 - count) >> (bit % 8)).to_be_bytes();
-    }
-}
 
 /// The pixels around the one being coded.
 struct Neighbours {
@@ -61,6 +17,8 @@ struct Neighbours {
     above: [u64; 2],
     /// The row so far, with the latest pixel in bit 0.
     left: u64,
+    /// The row from a moved adaptive pixel on, or 0 where that is not needed.
+    moved: u64,
 }
 
 impl Neighbours {
@@ -73,23 +31,34 @@ impl Neighbours {
         }) as usize
     }
 
+    /// The context with `adaptive` in place of the adaptive pixel's home.
+    #[inline(always)]
+    fn context_with(&self, template: Template, adaptive: bool) -> usize {
+        let bit = match template {
+            Template::ThreeLines => 2,
+            Template::TwoLines => 4,
+        };
+        self.context(template) & !(1 << bit) | usize::from(adaptive) << bit
+    }
+
     #[inline(always)]
     fn advance(&mut self, pixel: bool) {
         self.above = self.above.map(|row| row << 1);
         self.left = self.left << 1 | u64::from(pixel);
+        self.moved <<= 1;
     }
 
     /// Tells whether a run of context 0 starts here that is worth a division. `reach` marks the
     /// pixels on the left that must be white.
     #[inline(always)]
     fn is_white(&self, reach: u64) -> bool {
-        (self.above[0] | self.above[1]) >> 52 | self.left & reach == 0
+        (self.above[0] | self.above[1] | self.moved) >> 52 | self.left & reach == 0
     }
 
     /// For how many white pixels the context stays 0.
     #[inline(always)]
     fn white_run(&self) -> usize {
-        (self.above[0] | self.above[1]).leading_zeros() as usize - 5
+        (self.above[0] | self.above[1] | self.moved).leading_zeros() as usize - 5
     }
 }
 
@@ -98,7 +67,6 @@ pub(super) struct RowCoder {
     width: usize,
     options: Options,
     contexts: [qm::Context; 1024],
-    adaptive: Offset,
     was_typical: bool,
     /// Rows coded since the last reset.
     y: usize,
@@ -112,7 +80,6 @@ impl RowCoder {
             width,
             options: options.clone(),
             contexts: [qm::Context::INITIAL; 1024],
-            adaptive: Offset::default(),
             was_typical: false,
             y: 0,
             row: Row::white(width),
@@ -120,11 +87,8 @@ impl RowCoder {
         }
     }
 
-    pub(super) fn move_adaptive_pixel(&mut self, offset: Offset) {
-        self.adaptive = offset;
-    }
-
-    pub(super) fn encode(&mut self, encoder: &mut qm::Encoder, pixels: &[u8]) {
+    /// The adaptive pixel is `back` pixels to the left, or at its home for 0.
+    pub(super) fn encode(&mut self, encoder: &mut qm::Encoder, back: u8, pixels: &[u8]) {
         self.row.pixels().copy_from_slice(pixels);
         if self.options.typical_prediction {
             let typical = self.row == self.above[0];
@@ -134,41 +98,55 @@ impl RowCoder {
         }
         match self.options.template {
             _ if self.was_typical => {}
-            Template::ThreeLines => self.encode_pixels(encoder, Template::ThreeLines),
-            Template::TwoLines => self.encode_pixels(encoder, Template::TwoLines),
+            template if back > 0 => self.encode_pixels(encoder, Some(back.into()), |near| {
+                near.context_with(template, near.moved >> 63 != 0)
+            }),
+            Template::ThreeLines => {
+                self.encode_pixels(encoder, None, |near| near.context(Template::ThreeLines));
+            }
+            Template::TwoLines => {
+                self.encode_pixels(encoder, None, |near| near.context(Template::TwoLines));
+            }
         }
         self.next_row();
     }
 
-    /// Appends one row to `image`, which holds the rows before it.
-    pub(super) fn decode(&mut self, decoder: &mut qm::Decoder, image: &mut Vec<u8>) {
+    /// Appends one row to `image`, which holds the rows before it. Returns how many pixels may
+    /// have been decoded one by one.
+    pub(super) fn decode(
+        &mut self,
+        decoder: &mut qm::Decoder,
+        adaptive: Offset,
+        image: &mut Vec<u8>,
+    ) -> usize {
         if self.options.typical_prediction {
             self.was_typical ^= !decoder.decode(self.typical_context());
         }
-        self.row.0.fill(0);
-        match (self.options.template, self.adaptive) {
-            _ if self.was_typical => self.row.0.copy_from_slice(&self.above[0].0),
-            (Template::ThreeLines, Offset { left: 0, up: 0 }) => {
-                self.decode_pixels(decoder, 3, |near| near.context(Template::ThreeLines));
+        self.row.pixels().fill(0);
+        match (self.options.template, adaptive.left as usize, adaptive.up) {
+            _ if self.was_typical => self.row.pixels().copy_from_slice(self.above[0].pixels()),
+            (Template::ThreeLines, 0, 0) => {
+                self.decode_pixels(decoder, 3, None, |near| near.context(Template::ThreeLines));
             }
-            (Template::TwoLines, Offset { left: 0, up: 0 }) => {
-                self.decode_pixels(decoder, 15, |near| near.context(Template::TwoLines));
+            (Template::TwoLines, 0, 0) => {
+                self.decode_pixels(decoder, 15, None, |near| near.context(Template::TwoLines));
             }
-            (
-                template,
-                Offset {
-                    left: left @ ..=63,
-                    up: 0,
-                },
-            ) => {
-                self.decode_pixels(decoder, ((1 << left) - 1) | 15, |near| {
-                    moved_context(near, template, near.left >> (left - 1) & 1 != 0)
+            (template, back @ ..64, 0) => {
+                self.decode_pixels(decoder, ((1 << back) - 1) | 15, None, |near| {
+                    near.context_with(template, near.left >> (back - 1) & 1 != 0)
                 });
             }
-            _ => self.decode_with_far_pixel(decoder, image),
+            // So far back, a whole span is in the row already.
+            (template, back, 0) => self.decode_pixels(decoder, 15, Some(back), |near| {
+                near.context_with(template, near.moved >> 63 != 0)
+            }),
+            _ => self.decode_with_raised_pixel(decoder, adaptive, image),
         }
-        image.extend_from_slice(self.row.pixels());
+        let pixels = self.row.pixels();
+        image.extend_from_slice(pixels);
+        let is_blank = adaptive.up == 0 && pixels.iter().fold(0, |any, byte| any | byte) == 0;
         self.next_row();
+        self.width * usize::from(!self.was_typical && !is_blank)
     }
 
     /// The decision on a typical row shares the context of one rare pattern.
@@ -186,19 +164,25 @@ impl RowCoder {
     }
 
     #[inline(always)]
-    fn neighbours(&self, x: usize, left: u64) -> Neighbours {
+    fn neighbours(&self, x: usize, left: u64, moved: Option<usize>) -> Neighbours {
         Neighbours {
             above: [self.above[0].window(x, 3), self.above[1].window(x, 3)],
             left,
+            moved: moved.map_or(0, |back| self.row.window(x, back)),
         }
     }
 
     #[inline(always)]
-    fn encode_pixels(&mut self, encoder: &mut qm::Encoder, template: Template) {
+    fn encode_pixels(
+        &mut self,
+        encoder: &mut qm::Encoder,
+        moved: Option<usize>,
+        context: impl Fn(&Neighbours) -> usize,
+    ) {
         const REACH: u64 = 15;
         let (mut x, mut left) = (0, 0);
         while x < self.width {
-            let mut near = self.neighbours(x, left);
+            let mut near = self.neighbours(x, left, moved);
             let mut pixels = self.row.window(x, 0);
             let end = self.width.min(x + SPAN);
             if near.is_white(REACH) && pixels >> 63 == 0 {
@@ -212,7 +196,7 @@ impl RowCoder {
             }
             loop {
                 let pixel = pixels >> 63 != 0;
-                encoder.encode(&mut self.contexts[near.context(template)], pixel);
+                encoder.encode(&mut self.contexts[context(&near) % 1024], pixel);
                 near.advance(pixel);
                 pixels <<= 1;
                 x += 1;
@@ -229,13 +213,14 @@ impl RowCoder {
         &mut self,
         shared: &mut qm::Decoder,
         reach: u64,
+        moved: Option<usize>,
         context: impl Fn(&Neighbours) -> usize,
     ) {
         // A local copy stays in registers.
         let mut decoder = shared.clone();
         let (mut x, mut left) = (0, 0);
         while x < self.width {
-            let mut near = self.neighbours(x, left);
+            let mut near = self.neighbours(x, left, moved);
             let (start, end) = (x, self.width.min(x + SPAN));
             if near.is_white(reach) {
                 let limit = near.white_run().min(end - x);
@@ -260,31 +245,20 @@ impl RowCoder {
         *shared = decoder;
     }
 
-    /// The plain loop, for an adaptive pixel that [`Neighbours`] does not hold.
-    fn decode_with_far_pixel(&mut self, decoder: &mut qm::Decoder, image: &[u8]) {
-        let (up, stride) = (usize::from(self.adaptive.up), self.width.div_ceil(8));
+    /// The plain loop, for an adaptive pixel in an earlier row.
+    fn decode_with_raised_pixel(
+        &mut self,
+        decoder: &mut qm::Decoder,
+        adaptive: Offset,
+        image: &[u8],
+    ) {
+        let raised = adaptive.raised(image, self.width, self.y);
         let mut left = 0;
         for x in 0..self.width {
-            let column = x.wrapping_add_signed(-isize::from(self.adaptive.left));
-            let byte = match up {
-                _ if column >= self.width || up > self.y => 0,
-                0 => self.row.pixels()[column / 8],
-                _ => image[image.len() - up * stride + column / 8],
-            };
-            let adaptive = byte << (column % 8) >= 0x80;
-            let context = moved_context(&self.neighbours(x, left), self.options.template, adaptive);
+            let near = self.neighbours(x, left, None);
+            let context = near.context_with(self.options.template, raised(x));
             left = left << 1 | u64::from(decoder.decode(&mut self.contexts[context]));
             self.row.put(x + 1, left, 1);
         }
     }
-}
-
-/// The context with `adaptive` in place of the adaptive pixel's home.
-#[inline(always)]
-fn moved_context(near: &Neighbours, template: Template, adaptive: bool) -> usize {
-    let bit = match template {
-        Template::ThreeLines => 2,
-        Template::TwoLines => 4,
-    };
-    near.context(template) & !(1 << bit) | usize::from(adaptive) << bit
 }

@@ -6,6 +6,7 @@ use crate::Plane;
 pub(super) const TAG: &[u8] = b"mrfx";
 
 /// A way to take out what red, green and blue have in common. All sums wrap around.
+/// A fourth component stays as it is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum ColorTransform {
@@ -56,8 +57,8 @@ impl ColorTransform {
 }
 
 fn map_pixels(planes: &mut [Plane], mask: u16, map: impl Fn([i32; 3]) -> [i32; 3]) {
-    let [first, second, third] = planes else {
-        unreachable!("callers check for three components");
+    let [first, second, third, ..] = planes else {
+        unreachable!("callers check for three or four components");
     };
     for ((a, b), c) in first
         .samples

@@ -1,4 +1,4 @@
-//! Decoding a file and its scans.
+//! Decoding a scan.
 
 use ec_bits::stuffing::unstuff_jpeg_ls;
 use ec_bits::{MsbReader, MsbWriter};
@@ -7,85 +7,51 @@ use ec_golomb::Code;
 use super::context::{Interruption, Regular, RunIndex, apply_sign};
 use super::lines::{Coder, Guess, Walker, steps, unit_count};
 use super::parameters::{Parameters, is_simple};
-use super::{Scan, Structure, marker};
-use crate::{Error, Image, Limits, Plane};
+use super::{Scan, marker};
+use crate::{Error, Plane};
 
 /// Bytes of junk that may follow the coded data, apart from zeros and fill bytes.
 const MAX_PADDING: usize = 3;
 
-/// Decodes a file. A colour transform is undone; otherwise the components come as they are stored.
-///
-/// # Errors
-///
-/// As [`Structure::parse`], and if a scan is damaged or the image is over the limits.
-pub fn decode(input: &[u8], limits: &Limits) -> Result<Image, Error> {
-    let file = Structure::parse(input)?;
-    limits.check(file.width, file.height, file.sampling.len())?;
-    let max_value = file
-        .scans
-        .iter()
-        .fold(1, |max, scan| scan.max_value.max(max));
-    let mut image = Image::without_samples(file.width, file.height, max_value, &file.sampling)?;
-    for scan in &file.scans {
-        for &index in &scan.components {
-            let (plane, bits) = (&mut image.planes[index], scan.data.len().saturating_mul(8));
-            // A line is decoded whole before it is checked, and a bit stands for at most 2^15 samples.
-            if plane.width >> 15 > bits {
-                let (offset, cause) = (scan.data.end, "the data ends early");
-                return Err(Error::BadRow {
-                    offset,
-                    row: 0,
-                    cause,
-                });
-            }
-            // Room for one bit a sample; long runs make the plane grow.
-            plane
-                .samples
-                .reserve((plane.width * plane.height).min(bits));
-        }
-        if is_simple(scan.max_value, scan.near) {
-            decode_scan::<true>(input, scan, &mut image.planes)?;
-        } else {
-            decode_scan::<false>(input, scan, &mut image.planes)?;
-        }
-    }
-    // CharLS names the transform even in files of a scan per component, where it applies none.
-    if let (Some(transform), [_]) = (file.color_transform, &file.scans[..])
-        && image.planes.len() == 3
-    {
-        if image.is_subsampled() || !is_simple(max_value, 0) {
-            return Err(Error::Unsupported(
-                "a colour transform with subsampling or an odd maximum value",
-            ));
-        }
-        transform.undo(&mut image.planes, max_value);
-    }
-    if let Some(noted) = file.noted_max_value {
-        let near = file.scans.iter().fold(0, |max, scan| scan.near.max(max));
-        narrow(&mut image, noted, near);
-    }
-    Ok(image)
-}
-
-/// Lowers the maximum value to that of a comment, unless the samples show the comment to be stale.
-fn narrow(image: &mut Image, max_value: u16, near: u8) {
-    let samples = image.planes.iter().flat_map(|plane| &plane.samples);
-    let largest = samples.fold(0, |max, &sample| sample.max(max));
-    if (1..image.max_value).contains(&max_value) && largest.saturating_sub(near.into()) <= max_value
-    {
-        image.max_value = max_value;
-        for sample in image.planes.iter_mut().flat_map(|plane| &mut plane.samples) {
-            *sample = max_value.min(*sample);
-        }
-    }
-}
-
-fn decode_scan<const SIMPLE: bool>(
+/// Appends the samples of `scan`, whose errors were coded for samples up to `span`. Returns
+/// whether nothing but zero bits was left over.
+pub(super) fn decode_scan(
     input: &[u8],
     scan: &Scan,
+    span: u16,
     planes: &mut [Plane],
-) -> Result<(), Error> {
-    let mut walker = Walker::<SIMPLE>::new(scan, planes);
+) -> Result<bool, Error> {
+    for &index in &scan.components {
+        let (plane, bits) = (&mut planes[index], scan.data.len().saturating_mul(8));
+        // A line is decoded whole before it is checked, and a bit stands for at most 2^15 samples.
+        if plane.width >> 15 > bits {
+            let (offset, cause) = (scan.data.end, "the data ends early");
+            return Err(Error::BadRow {
+                offset,
+                row: 0,
+                cause,
+            });
+        }
+        // Room for one bit a sample; long runs make the plane grow.
+        plane
+            .samples
+            .reserve((plane.width * plane.height).min(bits));
+    }
+    if is_simple(scan.max_value, scan.near) && span == scan.max_value {
+        decode_intervals::<true>(input, scan, span, planes)
+    } else {
+        decode_intervals::<false>(input, scan, span, planes)
+    }
+}
+
+fn decode_intervals<const SIMPLE: bool>(
+    input: &[u8],
+    scan: &Scan,
+    span: u16,
+    planes: &mut [Plane],
+) -> Result<bool, Error> {
+    let mut walker = Walker::<SIMPLE>::new(scan, span, planes);
+    let mut is_exact = true;
     let mut offset = scan.data.start;
     let mut row = 0;
     for (index, units) in scan.intervals(unit_count(scan, planes)).enumerate() {
@@ -129,6 +95,13 @@ fn decode_scan<const SIMPLE: bool>(
         if !is_padding(decoder.reader.remaining_bytes()) {
             return Err(damaged(&decoder.reader, row, "data is left over"));
         }
+        let spare_bits = (decoder.reader.position().wrapping_neg() % 8) as u32;
+        is_exact &= decoder.reader.read_bits(spare_bits) == 0
+            && decoder
+                .reader
+                .remaining_bytes()
+                .iter()
+                .all(|&byte| byte == 0);
         offset += len;
     }
     if !is_padding(&input[offset..scan.data.end]) {
@@ -138,7 +111,7 @@ fn decode_scan<const SIMPLE: bool>(
             cause: "data is left over",
         });
     }
-    Ok(())
+    Ok(is_exact)
 }
 
 fn is_padding(bytes: &[u8]) -> bool {

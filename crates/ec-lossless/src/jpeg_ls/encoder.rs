@@ -22,7 +22,7 @@ pub(super) fn encode_scan(scan: &Scan, planes: &[Plane], output: &mut Vec<u8>) {
 }
 
 fn encode_intervals<const SIMPLE: bool>(scan: &Scan, planes: &[Plane], output: &mut Vec<u8>) {
-    let mut walker = Walker::<SIMPLE>::new(scan, planes);
+    let mut walker = Walker::<SIMPLE>::new(scan, scan.max_value, planes);
     for (index, units) in scan.intervals(unit_count(scan, planes)).enumerate() {
         if index > 0 {
             output.extend(marker::restart(index - 1));

@@ -122,8 +122,10 @@ pub(super) fn steps(scan: &Scan, planes: &[Plane], unit: usize) -> smallvec::Sma
 }
 
 impl<const SIMPLE: bool> Walker<SIMPLE> {
-    pub(super) fn new(scan: &Scan, planes: &[Plane]) -> Self {
-        let parameters = Parameters::new(scan.max_value, scan.near, scan.preset);
+    /// Errors are coded as if the largest sample were `span`, which in T.87 is the scan's.
+    pub(super) fn new(scan: &Scan, span: u16, planes: &[Plane]) -> Self {
+        let mut parameters = Parameters::new(span, scan.near, scan.preset);
+        parameters.max_value = scan.max_value.into();
         let model = Model {
             parameters,
             gradients: Gradients::new(scan.max_value, scan.near, scan.preset),

@@ -22,15 +22,15 @@ mod color;
 mod context;
 mod decoder;
 mod encoder;
-
 mod lines;
 mod parameters;
+mod reader;
 mod structure;
 mod writer;
 
 pub use color::ColorTransform;
-pub use decoder::decode;
 pub use parameters::{Interleave, Preset};
+pub use reader::{MaxValueReading, Note, ReadOptions, decode, read};
 pub(crate) use structure::has_signature;
 pub use structure::{Scan, Structure};
 pub use writer::{Options, encode, max_encoded_len};

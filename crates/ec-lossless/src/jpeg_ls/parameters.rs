@@ -28,6 +28,8 @@ pub struct Preset {
 }
 
 impl Preset {
+    pub(super) const DEFAULT_RESET: u16 = 64;
+
     /// Fills in the defaults (T.87 C.2.4.1.1) and checks the result.
     pub(super) fn resolve(self, max_value: u16, near: u8) -> Result<Self, &'static str> {
         let near = u16::from(near);
@@ -59,7 +61,7 @@ impl Preset {
             least = *threshold;
         }
         match self.reset {
-            0 => resolved.reset = 64,
+            0 => resolved.reset = Self::DEFAULT_RESET,
             given if (3..=max_value.max(255)).contains(&given) => {}
             _ => return Err("RESET must be from 3 to 255 or the maximum value"),
         }

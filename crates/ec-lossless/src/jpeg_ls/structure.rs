@@ -102,25 +102,26 @@ impl Structure {
     /// If the file is not JPEG-LS, is cut, has a damaged segment, or uses mapping tables, a point
     /// transform or the extensions of T.870.
     pub fn parse(input: &[u8]) -> Result<Self, Error> {
+        match Self::parse_to_end(input)? {
+            (_, Some(cut)) => Err(cut),
+            (structure, None) => Ok(structure),
+        }
+    }
+
+    /// Also takes a file that has all its scans but no EOI marker. It comes with the error to give
+    /// if the scans turn out to be cut.
+    pub(super) fn parse_to_end(input: &[u8]) -> Result<(Self, Option<Error>), Error> {
         if !input.starts_with(&[0xFF, SOI]) {
             return Err(Error::WrongFormat(Format::JpegLs));
         }
         let mut parser = Parser::default();
-        let mut offset = 2;
-        loop {
-            let marker = read_marker(input, &mut offset)?;
-            parser.segment_offset = offset - 2;
-            match marker {
-                EOI => return parser.finish(input),
-                // A SPIFF directory may end with a second SOI.
-                SOI if parser.ids.is_empty() => {}
-                _ => parser.apply(marker, read_payload(input, &mut offset)?)?,
-            }
-            if let (SOS, Some(scan)) = (marker, parser.file.scans.last_mut()) {
-                let len = scan_len(&input[offset..]).ok_or(Error::truncated(input, "a scan"))?;
-                scan.data = offset..offset + len;
-                offset += len;
-            }
+        match parser.read_segments(input) {
+            Ok(()) => Ok((parser.finish(input)?, None)),
+            Err(cut @ Error::Truncated { .. }) => match parser.finish(input) {
+                Ok(structure) => Ok((structure, Some(cut))),
+                Err(_) => Err(cut),
+            },
+            Err(error) => Err(error),
         }
     }
 }
@@ -202,6 +203,31 @@ struct Parser {
 impl Parser {
     fn damaged(&self, cause: &'static str) -> Error {
         Error::damaged(self.segment_offset, cause)
+    }
+
+    fn read_segments(&mut self, input: &[u8]) -> Result<(), Error> {
+        let mut offset = 2;
+        loop {
+            let marker = read_marker(input, &mut offset)?;
+            self.segment_offset = offset - 2;
+            match marker {
+                EOI => return Ok(()),
+                // A SPIFF directory may end with a second SOI.
+                SOI if self.ids.is_empty() => {}
+                SOI => {
+                    return Err(Error::truncated(
+                        &input[..offset - 2],
+                        "the first of several pictures",
+                    ));
+                }
+                _ => self.apply(marker, read_payload(input, &mut offset)?)?,
+            }
+            if let (SOS, Some(scan)) = (marker, self.file.scans.last_mut()) {
+                let len = scan_len(&input[offset..]);
+                scan.data = offset..len.map_or(input.len(), |len| offset + len);
+                offset += len.ok_or(Error::truncated(input, "a scan"))?;
+            }
+        }
     }
 
     fn apply(&mut self, marker: u8, payload: &[u8]) -> Result<(), Error> {

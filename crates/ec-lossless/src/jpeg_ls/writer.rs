@@ -20,7 +20,7 @@ pub struct Options {
     /// since few decoders read them interleaved.
     pub interleave: Interleave,
     /// Makes RGB photos about a quarter smaller, but only some decoders undo it. It needs
-    /// lossless, interleaved coding of three full-size components of 8 or 16 bits.
+    /// lossless, interleaved coding of three or four full-size components of 8 or 16 bits.
     pub color_transform: Option<ColorTransform>,
     /// The coding parameters of each scan in turn. The last holds for any further scans.
     pub presets: Vec<Preset>,
@@ -53,11 +53,12 @@ pub fn encode(image: &Image, options: &Options) -> Result<Vec<u8>, Error> {
     let mut image = Cow::Borrowed(image);
     if let Some(transform) = options.color_transform {
         let mask = image.max_value;
-        let suits =
-            image.planes.len() == 3 && !image.is_subsampled() && matches!(mask, 255 | 65535);
+        let suits = matches!(image.planes.len(), 3 | 4)
+            && !image.is_subsampled()
+            && matches!(mask, 255 | 65535);
         if !suits || options.near > 0 || scans.len() > 1 {
             return Err(Error::InvalidArgument(
-                "a colour transform needs lossless, interleaved RGB of 8 or 16 bits",
+                "a colour transform needs lossless, interleaved RGB or RGBA of 8 or 16 bits",
             ));
         }
         write_segment(
@@ -67,7 +68,8 @@ pub fn encode(image: &Image, options: &Options) -> Result<Vec<u8>, Error> {
         );
         transform.apply(&mut image.to_mut().planes, mask);
     }
-    if scans[0].max_value != image.max_value {
+    // With the exact range, the comment tells our reader that the coding is the standard's.
+    if image.max_value != full_range(image.max_value) {
         write_segment(
             COM,
             format!("{MAX_VALUE_TAG}{}", image.max_value).as_bytes(),

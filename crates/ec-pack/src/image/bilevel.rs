@@ -30,6 +30,7 @@ pub(super) fn encode(bytes: &[u8], stride: usize, level: Level, output: &mut Vec
         if level == Level::Fast {
             let mut options = jbig::Options::default();
             options.stripe_height = area.rows.len() as u32;
+            options.moves_adaptive_pixel = false;
             let file = Bitmap::new(8 * stride, area.rows.len(), tile)
                 .and_then(|bitmap| jbig::encode(&bitmap, &options));
             return [vec![JBIG], file.expect("JBIG holds any tile")].concat();

@@ -32,7 +32,32 @@ pub fn jbig() -> Result<Vec<Vec<u8>>, Error> {
     let plain = jbig::encode(&bitmap, &options)?;
     // Room for the adaptive pixel and a variable height; then ATMOVE, COMMENT and NEWLEN.
     let markers = b"\x7F\x08\0\x68\xFF\x06\0\0\0\x01\x09\x01\xFF\x07\0\0\0\x01a\xFF\x05\0\0\0\x09";
-    Ok(vec![[&plain[..16], markers, &plain[20..]].concat(), plain])
+    // Any stripes decode, so a header is enough to make layers and planes of these three.
+    let layered = |layers: [u8; 3], scale: u8, order: u8, flags: u8, stripes: usize| {
+        let size = [0, 0, 0, 0, 38 * scale, 0, 0, 0, 10 * scale, 0, 0, 0, 2];
+        let table = vec![0x98; 1728 * usize::from(flags & 7 == 6)];
+        let moved = b"\xFF\x06\0\0\0\x01\x09\x01";
+        [
+            &layers[..],
+            &size,
+            &[127, 8, order, flags],
+            &table,
+            moved,
+            &plain[20..].repeat(stripes),
+        ]
+        .concat()
+    };
+    Ok(vec![
+        layered([0, 2, 1], 2, 3, 0x1C, 3),
+        layered([0, 1, 2], 1, 13, 0x30, 4),
+        [
+            layered([0, 1, 1], 1, 0, 0x1E, 2),
+            layered([2, 2, 1], 2, 0, 0x1F, 1),
+        ]
+        .concat(),
+        [&plain[..16], markers, &plain[20..]].concat(),
+        plain,
+    ])
 }
 
 pub fn pnm() -> Vec<Vec<u8>> {
