@@ -16,9 +16,13 @@ impl Folder {
 
     /// The exit status and the messages.
     fn run(&self, arguments: &str) -> (i32, String) {
+        self.run_command("image", arguments)
+    }
+
+    fn run_command(&self, name: &str, arguments: &str) -> (i32, String) {
         let mut command = Command::new(env!("CARGO_BIN_EXE_ec-cli"));
         let output = command
-            .arg("image")
+            .arg(name)
             .args(arguments.split(' '))
             .current_dir(&self.0)
             .output()
@@ -139,4 +143,108 @@ fn what_a_format_cannot_hold_is_refused_and_nothing_is_written() {
             (None, file.to_vec())
         );
     }
+}
+
+#[test]
+fn other_formats_are_named() {
+    let dicom = [&[0; 128][..], b"DICM"].concat();
+    let cases: [(&[u8], &str); 15] = [
+        (b"II*\0\x08\0\0\0", "TIFF"),
+        (b"GIF89a", "GIF"),
+        (b"BM\x3A\0\0\0\0\0\0\0\x36\0\0\0\x28\0\0\0", "BMP"),
+        (b"RIFF\x10\0\0\0WEBPVP8L", "WebP"),
+        (b"\0\0\0\x18ftypheic", "HEIC"),
+        (b"\0\0\0\x18ftypavif", "AVIF"),
+        (b"\0\0\0\x18ftypisom", "MP4"),
+        (b"\xFF\x4F\xFF\x51", "JPEG 2000"),
+        (b"\xFF\x0A", "JPEG XL"),
+        (b"\x97JB2\r\n\x1A\n", "JBIG2"),
+        (&dicom, "DICOM"),
+        (b"%PDF-1.7", "PDF"),
+        (b"PK\x03\x04", "ZIP"),
+        (b"\0\0\0\x01\x67\x42", "H.264"),
+        (b"\x1F\x8B\x08", "gzip"),
+    ];
+    let fails = |file, command, arguments, words: &str| {
+        let (status, message) = Folder::with("in", file).run_command(command, arguments);
+        assert!(status == 1 && message.contains(words), "{words}: {message}");
+    };
+    for (file, name) in cases {
+        fails(file, "image", "decode in -o out", name);
+        fails(file, "info", "in", name);
+    }
+    fails(
+        b"\xECec\x01",
+        "image",
+        "decode in -o out",
+        "`ec-cli decompress`",
+    );
+    fails(
+        b"\xFF\xD8\xFF\xC0\0\x0B\x08\0\x01\0\x01\x01\x01\x11\0",
+        "image",
+        "decode in -o out",
+        "(lossy) JPEG",
+    );
+    fails(
+        b"\x89PNG\r\n\x1A\n",
+        "info",
+        "in",
+        "a PNG image; `ec-cli image decode`",
+    );
+}
+
+#[test]
+fn a_doubt_names_the_flag_that_settles_it() {
+    // One sample under MAXVAL 1000, whose error of -324 wraps around to 700 or to 677.
+    let folder = Folder::with("in", b"P2 1 1 1023 700");
+    folder.succeeds("encode in -o a.jls");
+    let file = folder.read("a.jls").unwrap();
+    let preset = b"\xFF\xF8\0\x0D\x01\x03\xE8\0\x06\0\x13\0\x48\0\x40";
+    let folder = Folder::with("in", &[&file[..15], preset, &file[15..]].concat());
+    let (status, message) = folder.run("decode in -o charls");
+    assert!(
+        status == 0 && message.contains("--maxval-as standard"),
+        "{message}"
+    );
+    folder.succeeds("decode in -o standard --maxval-as standard");
+    assert_eq!(folder.read("charls").unwrap(), b"P5\n1 1\n1000\n\x02\xBC");
+    assert_eq!(folder.read("standard").unwrap(), b"P5\n1 1\n1000\n\x02\xA5");
+
+    // FFmpeg's RGB, once the Adobe segment is gone.
+    let folder = Folder::with("in", b"P3 1 1 511 199 200 243");
+    folder.succeeds("encode in -o a.ljpg");
+    let file = folder.read("a.ljpg").unwrap();
+    let folder = Folder::with("in", &[&file[..2], &file[18..]].concat());
+    let (status, message) = folder.run("decode in -o stored");
+    assert!(status == 0 && message.contains("--ffmpeg-rgb"), "{message}");
+    folder.succeeds("decode in -o rgb --ffmpeg-rgb");
+    assert_eq!(folder.read("rgb").unwrap(), b"P6\n1 1\n255\n\xCC\xD9\xA1");
+}
+
+#[test]
+fn a_few_bytes_that_claim_a_huge_picture_are_refused() {
+    let arithmetic = b"\xFF\xD8\xFF\xCB\0\x0B\x08\x20\0\x20\0\x01\x01\x11\0\xFF\xDA\0\x08\x01\x01\0\x01\0\0\xFF\xD9";
+    let (status, message) = Folder::with("in", arithmetic).run("decode in -o out");
+    assert!(status == 1 && message.contains("--trust-size"), "{message}");
+
+    // 20,000 pixels a side, all white.
+    let page = [&b"P4\n20000 20000\n"[..], &vec![0; 50_000_000]].concat();
+    let folder = Folder::with("in", &page);
+    folder.succeeds("encode in -o a.jbg");
+    let (status, message) = folder.run("decode a.jbg -o out");
+    assert!(status == 1 && message.contains("--trust-size"), "{message}");
+    folder.succeeds("decode a.jbg -o out --trust-size");
+    assert!(folder.read("out").unwrap() == page);
+
+    let mut png = Vec::new();
+    let mut writer = png::Encoder::new(&mut png, 20_000, 20_000)
+        .write_header()
+        .unwrap();
+    writer.write_chunk(png::chunk::IDAT, b"\x78\x01").unwrap();
+    drop(writer);
+    let (status, message) = Folder::with("in", &png).run("decode in -o out");
+    assert!(
+        status == 1 && message.contains("too few bytes"),
+        "{message}"
+    );
 }

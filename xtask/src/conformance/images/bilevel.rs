@@ -4,18 +4,19 @@ use std::fs;
 
 use ec_arith::binary::{BinaryEncoder, mq};
 use ec_lossless::jbig::{self, Options, Template};
-use ec_lossless::{Bitmap, Error, Limits, pnm};
+use ec_lossless::{Bitmap, Limits, pnm};
 use rayon::prelude::*;
 
-use super::pictures::{self, words};
+use super::pictures::words;
+use super::{dithered, jbig_layers};
 use crate::Result;
 use crate::conformance::checks::{Checks, ensure, ensure_same};
 use crate::corpus::Corpus;
 use crate::programs::{Program, Scratch};
 
-const PBMTOJBG: Program = Program::new("pbmtojbg", "jbigkit-bin");
+pub(super) const PBMTOJBG: Program = Program::new("pbmtojbg", "jbigkit-bin");
 const PBMTOJBG85: Program = Program::new("pbmtojbg85", "jbigkit-bin");
-const JBGTOPBM: Program = Program::new("jbgtopbm", "jbigkit-bin");
+pub(super) const JBGTOPBM: Program = Program::new("jbgtopbm", "jbigkit-bin");
 const JBGTOPBM85: Program = Program::new("jbgtopbm85", "jbigkit-bin");
 const JBIG2DEC: Program = Program::new("jbig2dec", "jbig2dec");
 
@@ -39,21 +40,10 @@ const WRITERS: [(Program, &str); 14] = [
 ];
 
 pub(in crate::conformance) fn run(corpus: &Corpus, checks: &Checks) -> Result {
-    checks.each_file(&corpus.files("images/bilevel", &["jbg"])?, |path| {
-        let refusal = jbig::decode(&fs::read(path)?, &Limits::default()).err();
-        let named =
-            matches!(refusal, Some(Error::Unsupported(what)) if what.contains("progressive"));
-        ensure(named, "not refused as progressive")
-    });
-    let mut pages = Vec::new();
+    let mut pages = dithered::pages(corpus)?;
     for path in corpus.files("images/bilevel", &["pbm"])? {
-        pages.push((path.display().to_string(), read_pbm(&fs::read(path)?)?));
-    }
-    for period in [6, 101] {
-        pages.push((
-            format!("halftone of period {period}"),
-            halftone(corpus, period)?,
-        ));
+        let name = path.file_name().unwrap_or_default().display().to_string();
+        pages.push((name, read_pbm(&fs::read(path)?)?));
     }
     pages.par_iter().for_each(|(name, page)| {
         for (index, (program, flags)) in WRITERS.into_iter().enumerate() {
@@ -73,37 +63,22 @@ pub(in crate::conformance) fn run(corpus: &Corpus, checks: &Checks) -> Result {
                 check_writing(page, &options)
             });
         }
+        check_size(name, page, checks);
         checks.check(format!("{name}: MQ in JBIG2"), || check_jbig2(page));
     });
-    Ok(())
+    jbig_layers::run(corpus, &pages, checks)
 }
 
-fn read_pbm(file: &[u8]) -> Result<Bitmap> {
+pub(super) fn read_pbm(file: &[u8]) -> Result<Bitmap> {
     Ok(pnm::decode_bitmap(file, &Limits::default())?)
 }
 
-fn ensure_same_page(got: &Bitmap, page: &Bitmap) -> Result {
+pub(super) fn ensure_same_page(got: &Bitmap, page: &Bitmap) -> Result {
     ensure(got.width() == page.width(), "the width differs")?;
     ensure_same("bytes", got.as_bytes(), page.as_bytes())
 }
 
-/// A photo screened with a pattern that repeats across, which makes encoders move the adaptive pixel.
-fn halftone(corpus: &Corpus, period: usize) -> Result<Bitmap> {
-    let photo = pictures::read(&corpus.path("images/kodak/kodim23.png")?)?;
-    let (width, green) = (photo.width() - 3, &photo.planes()[1]);
-    let mut bytes = vec![0; width.div_ceil(8) * photo.height()];
-    for (y, row) in bytes.chunks_mut(width.div_ceil(8)).enumerate() {
-        for x in 0..width {
-            let cell = (x % period + period * y) as u32;
-            let threshold = cell.wrapping_mul(cell).wrapping_mul(2_654_435_761) >> 24;
-            let black = u32::from(green.samples()[y * green.width() + x]) < threshold;
-            row[x / 8] |= u8::from(black) << (7 - x % 8);
-        }
-    }
-    Ok(Bitmap::new(width, photo.height(), bytes)?)
-}
-
-fn encode_with(program: Program, flags: &str, page: &Bitmap) -> Result<Vec<u8>> {
+pub(super) fn encode_with(program: Program, flags: &str, page: &Bitmap) -> Result<Vec<u8>> {
     let scratch = Scratch::new()?;
     scratch.write("in.pbm", pnm::encode_bitmap(page))?;
     scratch.run(program, &words(&format!("{flags} in.pbm out.jbg")))?;
@@ -117,7 +92,8 @@ fn check_reading(page: &Bitmap, program: Program, flags: &str) -> Result {
     )
 }
 
-/// Both of JBIG-KIT's decoders read the file, and its encoder writes the very same one.
+/// Both of JBIG-KIT's decoders read the file, and with the adaptive pixel at home its encoder
+/// writes the very same one.
 fn check_writing(page: &Bitmap, options: &Options) -> Result {
     let (file, scratch) = (jbig::encode(page, options)?, Scratch::new()?);
     scratch.write("in.jbg", &file)?;
@@ -125,8 +101,23 @@ fn check_writing(page: &Bitmap, options: &Options) -> Result {
         scratch.run(program, &["in.jbg", "out.pbm"])?;
         ensure_same_page(&read_pbm(&scratch.read("out.pbm")?)?, page)?;
     }
+    let mut options = options.clone();
+    options.moves_adaptive_pixel = false;
+    let file = jbig::encode(page, &options)?;
     let flags = format!("-q -m 0 -o 0 -p {} -s {}", file[19], options.stripe_height);
     ensure_same("bytes", &file, &encode_with(PBMTOJBG, &flags, page)?)
+}
+
+fn check_size(name: &str, page: &Bitmap, checks: &Checks) {
+    let sizes = encode_with(PBMTOJBG85, "", page)
+        .and_then(|theirs| Ok((jbig::encode(page, &Options::default())?.len(), theirs.len())));
+    match sizes {
+        Ok((ours, theirs)) => checks
+            .listed(format!("{name}: {ours} bytes, pbmtojbg85 {theirs}"), || {
+                ensure(ours <= theirs, "ours is larger")
+            }),
+        Err(error) => checks.check(format!("{name}: size"), || Err(error)),
+    }
 }
 
 fn check_jbig2(page: &Bitmap) -> Result {

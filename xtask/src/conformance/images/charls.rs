@@ -24,6 +24,8 @@ pub(crate) struct Settings {
     pub(crate) interleave: i32,
     pub(crate) color_transform: i32,
     pub(crate) spiff: bool,
+    /// `charls_jpegls_pc_parameters`: MAXVAL, T1, T2, T3 and RESET, with 0 for a default.
+    pub(crate) preset: [i32; 5],
 }
 
 /// Calls `charls_jpegls_NAME` and turns its status into a `Result`.
@@ -67,6 +69,7 @@ impl CharLs {
             call!(self.0, "encoder_set_near_lossless", it => Handle, settings.near => i32);
             call!(self.0, "encoder_set_interleave_mode", it => Handle, settings.interleave => i32);
             call!(self.0, "encoder_set_color_transformation", it => Handle, settings.color_transform => i32);
+            call!(self.0, "encoder_set_preset_coding_parameters", it => Handle, &settings.preset => &[i32; 5]);
             call!(self.0, "encoder_set_destination_buffer", it => Handle, file.as_mut_ptr() => *mut u8, file.capacity() => usize);
             if settings.spiff {
                 const NO_COLOR_SPACE: i32 = 2;

@@ -3,7 +3,9 @@
 use std::fs;
 use std::path::Path;
 
-use ec_lossless::jpeg_ls::{self, ColorTransform, Interleave, Options, Structure};
+use ec_lossless::jpeg_ls::{
+    self, ColorTransform, Interleave, MaxValueReading, Note, Options, ReadOptions, Structure,
+};
 use ec_lossless::{Image, Limits};
 use rayon::prelude::*;
 
@@ -12,6 +14,12 @@ use super::pictures::{self, bits, ensure_close};
 use crate::conformance::checks::{Checks, ensure, ensure_same};
 use crate::corpus::Corpus;
 use crate::{Missing, Result};
+
+const TRANSFORMS: [ColorTransform; 3] = [
+    ColorTransform::Hp1,
+    ColorTransform::Hp2,
+    ColorTransform::Hp3,
+];
 
 pub(in crate::conformance) fn run(corpus: &Corpus, checks: &Checks) -> Result {
     checks.each_file(&corpus.files("jpegls", &["jls"])?, |path| {
@@ -27,8 +35,113 @@ pub(in crate::conformance) fn run(corpus: &Corpus, checks: &Checks) -> Result {
             let name = format!("{name}, NEAR {near}, {interleave:?}, {color_transform:?}, restart {restart_interval}");
             exchange(&name, image, &options, checks);
         }
+        if image.planes().len() == 3 && image.width() < 500 {
+            check_transforms_with_alpha(name, image, checks);
+        }
     });
+    check_odd_max_values(corpus, checks)
+}
+
+/// Files with a `MAXVAL` below the precision's range, as CharLS codes them and as T.87 does.
+fn check_odd_max_values(corpus: &Corpus, checks: &Checks) -> Result {
+    let colour = pictures::read(&corpus.path("jpegls/test8.ppm")?)?;
+    let grey = pictures::read(&corpus.path("images/other/monkey16.pgm")?)?;
+    let smooth = Image::from_planes(
+        8,
+        8,
+        255,
+        vec![(0..64).map(|i| 170 + i % 8 - i / 8).collect()],
+    )?;
+    let sources = [
+        (with_alpha(&colour)?, Interleave::Sample),
+        (colour.clone(), Interleave::Line),
+        (colour, Interleave::None),
+        (grey, Interleave::None),
+        (smooth, Interleave::None),
+    ];
+    // CharLS garbles its own files if RESET is set and MAXVAL is not one less than a power of two.
+    let ranges = [
+        (5, 20, 0),
+        (8, 200, 0),
+        (8, 63, 31),
+        (10, 1000, 0),
+        (12, 255, 0),
+        (16, 4095, 0),
+        (16, 4095, 200),
+        (16, 40000, 0),
+    ];
+    ranges.par_iter().try_for_each(|&(bits, max_value, reset)| {
+        for ((source, interleave), near) in sources.iter().flat_map(|source| [(source, 0), (source, 2)]) {
+            let image = pictures::rescale(source, max_value)?;
+            let mut options = Options::default();
+            (options.near, options.interleave, options.exact_range) = (near, *interleave, true);
+            let name = format!("MAXVAL {max_value} in {bits} bits, RESET {reset}, NEAR {near}, {interleave:?}, width {}", image.width());
+            // It has no coder for interleaved samples with RESET.
+            if reset == 0 || *interleave != Interleave::Sample {
+                checks.check(format!("{name}: CharLS writes"), || {
+                    let preset = [max_value.into(), 0, 0, 0, reset];
+                    let file = encode_with_charls(&image, &options, bits, preset)?;
+                    check_both_preferences(&file, &image, near, MaxValueReading::CharLs)
+                });
+            }
+            checks.check(format!("{name}: as T.87"), || {
+                let mut file = jpeg_ls::encode(&image, &options)?;
+                // Without our comment, it is any conforming encoder's file.
+                if let [_, _, 0xFF, 0xFE, 0, len, ..] = file[..] {
+                    file.drain(2..4 + usize::from(len));
+                }
+                check_both_preferences(&file, &image, near, MaxValueReading::Standard)
+            });
+        }
+        Ok(())
+    })
+}
+
+/// Whichever reading is preferred, the samples are right, or a note says that they are in doubt.
+fn check_both_preferences(file: &[u8], source: &Image, near: u8, right: MaxValueReading) -> Result {
+    for preferred in [MaxValueReading::Standard, MaxValueReading::CharLs] {
+        let mut options = ReadOptions::default();
+        options.preferred = preferred;
+        let (image, notes) = jpeg_ls::read(file, &options, &Limits::default())?;
+        ensure(
+            image.max_value() == source.max_value(),
+            "the maximum value differs",
+        )?;
+        if preferred == right || !notes.contains(&Note::AmbiguousMaxValue(preferred)) {
+            ensure_close(&image, source, near)?;
+        }
+    }
     Ok(())
+}
+
+/// Alpha follows red, since CharLS 2.4 loses it where it alone changes in a run of 8-bit pixels.
+fn with_alpha(image: &Image) -> Result<Image> {
+    let mut planes = image.clone().into_planes();
+    planes.push(planes[0].iter().map(|red| red / 2).collect());
+    Ok(Image::from_planes(
+        image.width(),
+        image.height(),
+        image.max_value(),
+        planes,
+    )?)
+}
+
+/// Each transform on four components, to CharLS and from it.
+fn check_transforms_with_alpha(name: &str, image: &Image, checks: &Checks) {
+    for transform in TRANSFORMS {
+        for interleave in [Interleave::Line, Interleave::Sample] {
+            checks.check(
+                format!("{name} with alpha, {transform:?}, {interleave:?}"),
+                || {
+                    let (image, mut options) = (with_alpha(image)?, Options::default());
+                    (options.color_transform, options.interleave) = (Some(transform), interleave);
+                    let file = encode_with_charls(&image, &options, bits(&image), [0; 5])?;
+                    ensure_close(&decode(&file)?, &image, 0)?;
+                    ensure_same_scans(&jpeg_ls::encode(&image, &options)?, &file)
+                },
+            );
+        }
+    }
 }
 
 fn decode(file: &[u8]) -> Result<Image> {
@@ -118,12 +231,7 @@ fn variants(image: &Image) -> Vec<Options> {
             variants
                 .extend([0, 3].map(|near| with(&|o| (o.interleave, o.near) = (interleave, near))));
         }
-        let transforms = [
-            ColorTransform::Hp1,
-            ColorTransform::Hp2,
-            ColorTransform::Hp3,
-        ];
-        variants.extend(transforms.map(|transform| with(&|o| o.color_transform = Some(transform))));
+        variants.extend(TRANSFORMS.map(|transform| with(&|o| o.color_transform = Some(transform))));
     }
     variants
 }
@@ -146,12 +254,12 @@ fn exchange(name: &str, image: &Image, options: &Options, checks: &Checks) {
         ensure_same(
             "bytes",
             &charls()?.decode(&file)?,
-            &charls_samples(&decode(&file)?, planar)?,
+            &charls_samples(&decode(&file)?, bits(image), planar)?,
         )
     });
     if full_range && options.restart_interval == 0 {
         check("CharLS writes", &|| {
-            let file = encode_with_charls(image, options, planar)?;
+            let file = encode_with_charls(image, options, bits(image), [0; 5])?;
             ensure_close(&decode(&file)?, image, options.near)?;
             ensure_same_scans(&ours()?, &file)
         });
@@ -204,13 +312,13 @@ fn charls() -> Result<CharLs> {
     Ok(CharLs::load().ok_or(Missing(CharLs::INSTALL.into()))?)
 }
 
-fn charls_samples(image: &Image, planar: bool) -> Result<Vec<u8>> {
+fn charls_samples(image: &Image, bits: u32, planar: bool) -> Result<Vec<u8>> {
     let samples = if planar {
         image.clone().into_planes().concat()
     } else {
         image.to_interleaved(|sample| sample)?
     };
-    Ok(match bits(image) {
+    Ok(match bits {
         ..=8 => samples.iter().map(|&sample| sample as u8).collect(),
         _ => samples
             .iter()
@@ -219,11 +327,17 @@ fn charls_samples(image: &Image, planar: bool) -> Result<Vec<u8>> {
     })
 }
 
-fn encode_with_charls(image: &Image, options: &Options, planar: bool) -> Result<Vec<u8>> {
+fn encode_with_charls(
+    image: &Image,
+    options: &Options,
+    bits: u32,
+    preset: [i32; 5],
+) -> Result<Vec<u8>> {
+    let planar = image.planes().len() == 1 || options.interleave == Interleave::None;
     let frame = Frame {
         width: image.width() as u32,
         height: image.height() as u32,
-        bits: bits(image) as i32,
+        bits: bits as i32,
         components: image.planes().len() as i32,
     };
     let settings = Settings {
@@ -233,6 +347,7 @@ fn encode_with_charls(image: &Image, options: &Options, planar: bool) -> Result<
             .color_transform
             .map_or(0, |transform| transform as i32),
         spiff: true,
+        preset,
     };
-    charls()?.encode(&frame, &settings, &charls_samples(image, planar)?)
+    charls()?.encode(&frame, &settings, &charls_samples(image, bits, planar)?)
 }

@@ -1,16 +1,17 @@
-//! Lossless JPEG against test suites, FFmpeg and libjpeg-tools.
+//! Lossless JPEG against test suites, FFmpeg, libjpeg-tools and DCMTK.
 
 use std::fs;
 use std::path::Path;
 
-use ec_jpeg_entropy::lossless::{self, Options, Predictor, Structure};
+use ec_jpeg_entropy::lossless::{self, Note, Options, Predictor, ReadOptions, Structure};
 use ec_jpeg_entropy::{Coding, Limits};
 use ec_lossless::Image;
 use rayon::prelude::*;
 
+use super::dcmtk;
 use super::pictures::{self, bits, ensure_close};
 use crate::Result;
-use crate::conformance::checks::{Checks, ensure_same};
+use crate::conformance::checks::{Checks, ensure, ensure_same};
 use crate::corpus::Corpus;
 
 pub(in crate::conformance) fn run(corpus: &Corpus, checks: &Checks) -> Result {
@@ -42,7 +43,53 @@ pub(in crate::conformance) fn run(corpus: &Corpus, checks: &Checks) -> Result {
     pictures::assortment(corpus)?
         .par_iter()
         .for_each(|(name, image)| exchange(name, image, checks));
+    let grey = pictures::read(&corpus.path("images/other/monkey16.pgm")?)?;
+    for (number, bits) in (1..=7).flat_map(|number| [10, 12, 15].map(|bits| (number, bits))) {
+        for (point_transform, restart_rows) in [(0, 0), (0, 4), (2, 4)] {
+            let mut options = Options::default();
+            options.predictor = Predictor::from_number(number);
+            (options.point_transform, options.restart_rows) = (point_transform, restart_rows);
+            checks.check(
+                format!("signed samples of {bits} bits, {options:?}"),
+                || check_signed(&grey, bits, &options),
+            );
+        }
+    }
     Ok(())
+}
+
+/// A 16-bit file whose header then claims `bits` starts from a lower prediction, so its samples
+/// fall on both sides of zero.
+fn check_signed(grey: &Image, bits: u8, options: &Options) -> Result {
+    let lift = 0x8000 - (1 << bits);
+    let samples = grey.planes()[0]
+        .samples()
+        .iter()
+        .map(|sample| lift + (sample >> (16 - bits)) + (1 << (bits - 2)));
+    let image = Image::from_planes(grey.width(), grey.height(), 65535, vec![samples.collect()])?;
+    let mut file = encode(&image, options)?;
+    // The precision follows SOI, SOF3 and a length.
+    file[6] = bits;
+    let (image, notes) = lossless::read(&file, &ReadOptions::default(), &Limits::default())?;
+    ensure_same("notes", &notes, &[Note::BeyondPrecision(bits)])?;
+    ensure_same(
+        "samples",
+        &image.planes()[0],
+        &dcmtk::decode(&file, image.frame())?,
+    )
+}
+
+/// Without FFmpeg's comment there is a note, and the option gives the source.
+fn check_bitexact(source: &Image, flags: &str) -> Result {
+    let file = pictures::encode_with_ffmpeg(source, &format!("{flags} -flags +bitexact"))?;
+    let mut options = ReadOptions::default();
+    let notes = lossless::read(&file, &options, &Limits::default())?.1;
+    ensure_same("notes", &notes, &[Note::LikeFfmpegRgb])?;
+    options.ffmpeg_rgb = true;
+    let planes = lossless::read(&file, &options, &Limits::default())?
+        .0
+        .into_planes();
+    ensure(planes == source.clone().into_planes(), "the samples differ")
 }
 
 fn decode(file: &[u8]) -> Result<Image> {
@@ -135,6 +182,10 @@ fn exchange(name: &str, image: &Image, checks: &Checks) {
             check(&format!("FFmpeg writes with {predictor}"), &|| {
                 decode(&pictures::encode_with_ffmpeg(image, &flags)?)
             });
+            checks.check(
+                format!("{name}: FFmpeg writes with {predictor}, bit-exact"),
+                || check_bitexact(image, &flags),
+            );
         }
     }
 }

@@ -2,6 +2,9 @@
 
 pub(super) mod bilevel;
 mod charls;
+mod dcmtk;
+mod dithered;
+mod jbig_layers;
 pub(super) mod jpeg_ls;
 pub(super) mod lossless_jpeg;
 mod pictures;

@@ -5,6 +5,7 @@ use ec_lossless::Image;
 use ec_lossless::pnm::{self, Kind};
 
 use super::picture::{Files, Picture};
+use super::reader::Reader;
 use super::{Cause, png};
 use crate::error::{Error, Result};
 
@@ -20,6 +21,8 @@ pub(super) struct Args {
     /// Write only this component, counted from 1
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..))]
     component: Option<u16>,
+    #[command(flatten)]
+    reader: Reader,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -41,13 +44,15 @@ pub(super) fn run(args: Args) -> Result<()> {
             Error::usage("OUT must end in .pbm, .pgm, .ppm, .pam, .pnm or .png, or give --format")
         })?,
     };
-    args.files.convert(|picture| match args.component {
-        Some(number) => write(
-            Picture::Image(extract(&picture.into_image(), number)?),
-            format,
-        ),
-        None => write(picture, format),
-    })
+    let unpacks = args.component.is_some() || !matches!(format, Format::Pbm | Format::Pnm);
+    args.files
+        .convert(&args.reader, unpacks, |picture| match args.component {
+            Some(number) => write(
+                Picture::Image(extract(&picture.into_image(), number)?),
+                format,
+            ),
+            None => write(picture, format),
+        })
 }
 
 fn extract(image: &Image, number: u16) -> std::result::Result<Image, Cause> {

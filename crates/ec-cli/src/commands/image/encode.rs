@@ -6,6 +6,7 @@ use ec_lossless::{Image, jbig, jpeg_ls};
 
 use super::Cause;
 use super::picture::Files;
+use super::reader::Reader;
 use crate::error::{Error, Result};
 
 /// Encode PBM, PGM, PPM, PAM or PNG as JPEG-LS, lossless JPEG or JBIG
@@ -38,6 +39,8 @@ pub(super) struct Args {
     /// Write a restart marker after every N rows
     #[arg(long, value_name = "N")]
     restart: Option<u16>,
+    #[command(flatten)]
+    reader: Reader,
 }
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
@@ -70,17 +73,21 @@ pub(super) fn run(args: Args) -> Result<()> {
         _ => return Err(Error::usage("give --format jpeg-ls, lossless-jpeg or jbig")),
     };
     args.check_flags(format)?;
-    args.files.convert(|picture| match format {
-        Format::JpegLs => Ok(jpeg_ls::encode(
-            &picture.into_image(),
-            &args.jpeg_ls_options(),
-        )?),
-        Format::LosslessJpeg => args.encode_lossless_jpeg(picture.into_image()),
-        Format::Jbig => Ok(jbig::encode(
-            &picture.into_bitmap("JBIG")?,
-            &jbig::Options::default(),
-        )?),
-    })
+    args.files.convert(
+        &args.reader,
+        format != Format::Jbig,
+        |picture| match format {
+            Format::JpegLs => Ok(jpeg_ls::encode(
+                &picture.into_image(),
+                &args.jpeg_ls_options(),
+            )?),
+            Format::LosslessJpeg => args.encode_lossless_jpeg(picture.into_image()),
+            Format::Jbig => Ok(jbig::encode(
+                &picture.into_bitmap("JBIG")?,
+                &jbig::Options::default(),
+            )?),
+        },
+    )
 }
 
 impl Args {

@@ -2,8 +2,10 @@
 
 mod decode;
 mod encode;
+pub(super) mod foreign;
 mod picture;
 mod png;
+mod reader;
 
 use crate::error::Result;
 

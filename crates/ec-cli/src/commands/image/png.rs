@@ -24,6 +24,13 @@ pub(super) fn decode(
     let (width, height) = (reader.info().width as usize, reader.info().height as usize);
     let (color, depth) = reader.output_color_type();
     limits.check(width, height, color.samples())?;
+    // Deflate shrinks data at most 1,032 times, so this is known before memory is taken.
+    let bits = ((width * height) as u64).saturating_mul(reader.info().bits_per_pixel() as u64);
+    if bits / 8 > 1032 * file.len() as u64 {
+        return Err(
+            format!("cut short or damaged: too few bytes for {width} x {height} pixels").into(),
+        );
+    }
     if reader.info().animation_control.is_some() {
         return Err("an animated PNG has several images, and the output holds one".into());
     }

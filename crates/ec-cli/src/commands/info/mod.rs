@@ -6,6 +6,7 @@ mod jpeg_ls;
 
 use std::{io::Read, path::PathBuf};
 
+use super::image::foreign;
 use crate::{
     error::{About, Error, Result},
     input,
@@ -40,13 +41,13 @@ pub(crate) fn run(args: Args) -> Result<()> {
     let mut bytes = Vec::new();
     source
         .by_ref()
-        .take(2)
+        .take(foreign::HEAD_LEN as u64)
         .read_to_end(&mut bytes)
         .about(path)?;
     let mut sheet = Sheet::default();
     sheet.fact("file", Cell::text(report::json_name(path)));
 
-    if bytes == ec_jpeg_entropy::Marker::SOI.to_bytes() {
+    if bytes.starts_with(&ec_jpeg_entropy::Marker::SOI.to_bytes()) {
         let max = limits.max_frame_bytes;
         source
             .take(max as u64)
@@ -66,10 +67,15 @@ pub(crate) fn run(args: Args) -> Result<()> {
         let described = container::describe(bytes.chain(source), &limits, &mut sheet);
         described.map_err(|error| match error {
             _ if bytes.is_empty() => Error::about(path, "is empty"),
-            ec_pack::Error::NotEc => Error::about(
-                path,
-                "not an .ec, JPEG or JPEG-LS file; `ec-cli compare` takes any",
-            ),
+            ec_pack::Error::NotEc => {
+                let found = foreign::identify(&bytes).map_or(String::new(), |found| {
+                    format!(", but {}; {}", found.name, found.way_out)
+                });
+                let cause = format!(
+                    "not an .ec, JPEG or JPEG-LS file{found}; `ec-cli compare` takes any file"
+                );
+                Error::about(path, cause)
+            }
             _ => Error::about(path, limits::explain(&error)),
         })?;
     }
