@@ -26,6 +26,10 @@ use clap::Parser;
 /// The exit code is 0 on success, 1 if any input failed and 2 for wrong usage.
 pub fn run(args: impl IntoIterator<Item = impl Into<OsString> + Clone>) -> ExitCode {
     let args = levels::spell_out(args.into_iter().map(Into::into).collect());
+    if let Err(error) = commands::refuse_switches(&args) {
+        error.print();
+        return error.exit_code();
+    }
     let cli = match commands::Cli::try_parse_from(args) {
         Ok(cli) => cli,
         Err(error) => {

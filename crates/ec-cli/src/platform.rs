@@ -5,7 +5,7 @@ pub(crate) use system::*;
 #[cfg(unix)]
 mod system {
     use std::{
-        ffi::OsStr,
+        ffi::{OsStr, OsString},
         fs::{DirBuilder, File, Metadata, Permissions},
         io,
         os::{
@@ -19,6 +19,8 @@ mod system {
         },
         path::{Path, PathBuf},
     };
+
+    use xattr::FileExt;
 
     /// A standard stream as a file: no line buffering, and it has metadata.
     pub(crate) fn as_file(stream: impl AsFd) -> io::Result<File> {
@@ -69,15 +71,65 @@ mod system {
             .open(path)
     }
 
-    /// Copies the permissions, and the owner and group as far as this user may.
-    pub(crate) fn copy_access(from: &Metadata, file: &File) -> io::Result<()> {
-        let mut mode = from.mode() & 0o7777;
-        if fchown(file, Some(from.uid()), Some(from.gid())).is_err() {
+    /// Copies the permissions, the ACL and the extended attributes, and the owner and group as far
+    /// as this user may.
+    pub(crate) fn copy_access(from: &File, file: &File) -> io::Result<()> {
+        let metadata = from.metadata()?;
+        let mut mode = metadata.mode() & 0o7777;
+        if fchown(file, Some(metadata.uid()), Some(metadata.gid())).is_err() {
             // Set-id bits must not pass to another owner.
             mode &= 0o777;
-            let _ = fchown(file, None, Some(from.gid()));
+            let _ = fchown(file, None, Some(metadata.gid()));
         }
-        file.set_permissions(Permissions::from_mode(mode))
+        // Attributes come first: setting them takes the write permission that the mode may lack.
+        let (attributes, acl) = (copy_extended_attributes(from, file), copy_acl(from, file));
+        if acl.is_err() {
+            // With an ACL these bits are its mask. Without, they would be the group's own rights.
+            mode &= !0o070;
+        }
+        file.set_permissions(Permissions::from_mode(mode))?;
+        acl.and(attributes)
+    }
+
+    /// The attribute in which Linux keeps a file's ACL.
+    const ACL: &str = "system.posix_acl_access";
+
+    fn copy_acl(from: &File, file: &File) -> io::Result<()> {
+        let has_acl = |file| attribute_names(file).map(|names| names.contains(&ACL.into()));
+        if has_acl(from)? {
+            copy_attribute(from, file, ACL.as_ref())
+        } else if has_acl(file)? {
+            // It has inherited its folder's default ACL.
+            file.remove_xattr(ACL)
+        } else {
+            Ok(())
+        }
+    }
+
+    fn copy_extended_attributes(from: &File, file: &File) -> io::Result<()> {
+        let copy = |name: &OsString| match name.as_bytes() {
+            // The first two vouch for the old contents, and the third would empower the new.
+            b"security.ima" | b"security.evm" | b"security.capability" => Ok(()),
+            bytes if bytes == ACL.as_bytes() => Ok(()),
+            // The system's labels are for its policy to grant.
+            bytes if bytes.starts_with(b"security.") => copy_attribute(from, file, name).or(Ok(())),
+            _ => copy_attribute(from, file, name),
+        };
+        let results: Vec<_> = attribute_names(from)?.iter().map(copy).collect();
+        results.into_iter().collect()
+    }
+
+    fn copy_attribute(from: &File, file: &File, name: &OsStr) -> io::Result<()> {
+        let copied = (from.get_xattr(name))
+            .and_then(|value| value.map_or(Ok(()), |value| file.set_xattr(name, &value)));
+        copied.map_err(|error| io::Error::other(format!("attribute {name:?}: {error}")))
+    }
+
+    fn attribute_names(file: &File) -> io::Result<Vec<OsString>> {
+        match file.list_xattr() {
+            Err(error) if error.kind() == io::ErrorKind::Unsupported => Ok(Vec::new()),
+            names => Ok(names?.collect()),
+        }
     }
 }
 
@@ -124,7 +176,7 @@ mod system {
         File::create_new(path)
     }
 
-    pub(crate) fn copy_access(from: &Metadata, file: &File) -> io::Result<()> {
-        file.set_permissions(from.permissions())
+    pub(crate) fn copy_access(from: &File, file: &File) -> io::Result<()> {
+        file.set_permissions(from.metadata()?.permissions())
     }
 }

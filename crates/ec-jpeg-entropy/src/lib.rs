@@ -28,7 +28,7 @@ pub use decoder::{Decoder, Jpeg, decode};
 pub use encoder::{SymbolCounts, count_symbols, encode_scan};
 pub use error::Error;
 pub use limits::Limits;
-pub use optimize::{Mode, Optimizer, optimize};
+pub use optimize::{Metadata, Mode, Note, Optimized, Optimizer, optimize};
 pub use plane::Plane;
 pub use structure::{Scan, Structure};
 pub use syntax::{

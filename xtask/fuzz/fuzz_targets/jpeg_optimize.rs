@@ -2,7 +2,7 @@
 
 #![no_main]
 
-use ec_jpeg_entropy::{Decoder, Error, Limits, Mode, Optimizer, trace};
+use ec_jpeg_entropy::{Decoder, Error, Limits, Metadata, Mode, Optimizer, trace};
 
 libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let Some((&choice, file)) = input.split_last() else {
@@ -23,16 +23,19 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
         _ => Mode::Baseline,
     };
     let mut optimizer = Optimizer::new().mode(mode).strip(choice & 16 != 0);
+    if choice & 0x90 == 0x90 {
+        optimizer = optimizer.strip_kinds(&[Metadata::Thumbnail]);
+    }
     if choice & 32 != 0 {
         optimizer = optimizer.restart_interval(1 + u16::from(choice >> 6));
     }
     match optimizer.verify(true).limits(limits).optimize(file) {
         Ok(output) => {
             assert!(output.ends_with(&file[jpeg.end()..]));
-            assert!(choice & 0x2F != 0 || output.len() <= file.len());
+            assert!(choice & 0x3F != 0 || output.len() <= file.len());
         }
         Err(Error::Damaged(_) | Error::Illegal(_) | Error::Unsupported(_)) => {}
-        Err(Error::LimitExceeded { .. }) => {}
+        Err(Error::BadSegment { .. } | Error::LimitExceeded { .. }) => {}
         Err(error) => panic!("{error}"),
     }
 });

@@ -28,6 +28,7 @@ const GROUPS: &[(&str, Group)] = &[
     ("h264-random", h264::random),
     ("h264-x264", h264::x264),
     ("jbig", images::bilevel::run),
+    ("jpeg-damage", jpeg::damage::run),
     ("jpeg-lossless", images::lossless_jpeg::run),
     ("jpeg-ls", images::jpeg_ls::run),
     ("jpeg-odd", jpeg::odd::run),

@@ -276,7 +276,7 @@ impl Batch {
 
     /// Some file systems hold no permissions. That is worth a warning, not the file.
     fn copy_attributes(&self, source: &Source, file: &File, target: &Path) {
-        if let Err(error) = output::copy_attributes(&source.metadata, file) {
+        if let Err(error) = output::copy_attributes(&source.file, &source.metadata, file) {
             let name = report::name(target);
             self.tally.warn(format_args!(
                 "{name}: cannot set its permissions or times: {error}"

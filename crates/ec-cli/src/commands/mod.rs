@@ -14,6 +14,8 @@ mod jpeg;
 mod man;
 mod test;
 
+pub(crate) use jpeg::refuse_switches;
+
 use crate::error::Result;
 
 /// Make photos and other files smaller and get the same bytes back

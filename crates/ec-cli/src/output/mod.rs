@@ -13,7 +13,7 @@ pub(crate) use temporary::{Temporary, clear_leftovers, is_temporary, remove_if, 
 
 use crate::{
     error::{About, Error, Result},
-    input, report,
+    input, platform, report,
 };
 
 /// Fails if `path` exists and `force` is not set. Call it before long work.
@@ -28,7 +28,7 @@ pub(crate) fn check_free(path: &Path, force: bool) -> Result<()> {
             "is a folder, so it cannot be the output",
         ));
     }
-    let holds_nothing = metadata.is_some_and(|metadata| crate::platform::is_stream(&metadata));
+    let holds_nothing = metadata.is_some_and(|metadata| platform::is_stream(&metadata));
     if !force && !holds_nothing && path.symlink_metadata().is_ok() {
         return Err(already_exists(path));
     }
@@ -39,8 +39,18 @@ fn already_exists(path: &Path) -> Error {
     Error::about(path, "already exists; use -f to overwrite it")
 }
 
-/// Writes a new file, or standard output for `-`.
+/// Writes a new file, or standard output for `-`. A file that is overwritten keeps its access.
 pub(crate) fn write(path: &Path, bytes: &[u8], force: bool) -> Result<()> {
+    write_like(path, bytes, force, None)
+}
+
+/// As [`write()`], but the file gets the access of `model` if there is one.
+pub(crate) fn write_like(
+    path: &Path,
+    bytes: &[u8],
+    force: bool,
+    model: Option<&File>,
+) -> Result<()> {
     if input::is_dash(path) {
         return report::print(bytes);
     }
@@ -48,21 +58,44 @@ pub(crate) fn write(path: &Path, bytes: &[u8], force: bool) -> Result<()> {
     if let Some(mut device) = open_device(path)? {
         return device.write_all(bytes).about(path);
     }
-    if force && path.is_file() {
-        return replace(path, bytes);
-    }
-    let temporary = Temporary::create(path, false)?;
+    let target = follow_link(path)?;
+    let temporary = create_like(&target, model)?;
     temporary.file().write_all(bytes).about(path)?;
+    if target.exists() {
+        temporary.file().sync_all().about(path)?;
+    }
     temporary.commit(force)
 }
 
-/// Replaces the contents of an existing file durably, keeping its owner and permissions.
-pub(crate) fn replace(path: &Path, bytes: &[u8]) -> Result<()> {
-    let target = follow_link(path)?;
-    let temporary = Temporary::create(&target, true)?;
+/// A temporary file for `target`, with the access of `model` or else of what it will overwrite.
+pub(crate) fn create_like(target: &Path, model: Option<&File>) -> Result<Temporary> {
+    let open = |_| File::open(target).or_else(|_| File::options().write(true).open(target));
+    let existing = (model.is_none() && target.is_file()).then_some(target);
+    let existing = existing.map(open).transpose().about(target)?;
+    let model = model.or(existing.as_ref());
+    let temporary = Temporary::create(target, model.is_some())?;
+    // Some file systems hold no permissions. That is worth a warning, not the file.
+    if let Some(Err(error)) = model.map(|model| platform::copy_access(model, temporary.file())) {
+        Error::about(target, format_args!("cannot set its permissions: {error}")).print();
+    }
+    Ok(temporary)
+}
+
+/// Durably replaces the contents of `path`, which is open as `old` and had `metadata` before it was
+/// read. Fails rather than lose an attribute.
+pub(crate) fn replace(
+    path: &Path,
+    bytes: &[u8],
+    old: &File,
+    metadata: &fs::Metadata,
+) -> Result<()> {
+    let temporary = Temporary::create(&follow_link(path)?, true)?;
     let mut file = temporary.file();
     file.write_all(bytes).about(path)?;
-    crate::platform::copy_access(&fs::metadata(&target).about(path)?, file).about(path)?;
+    copy_attributes(old, metadata, file).map_err(|error| {
+        let cause = format_args!("cannot keep its permissions or times: {error}; use -o instead");
+        Error::about(path, cause)
+    })?;
     file.sync_all().about(path)?;
     temporary.commit(true)
 }
@@ -85,13 +118,10 @@ pub(crate) fn follow_link(path: &Path) -> Result<PathBuf> {
     }
 }
 
-/// Gives `file` the owner, permissions and times of another.
-pub(crate) fn copy_attributes(from: &fs::Metadata, file: &File) -> io::Result<()> {
-    let access = crate::platform::copy_access(from, file);
-    let times = fs::FileTimes::new().set_modified(from.modified()?);
-    file.set_times(
-        from.accessed()
-            .map_or(times, |time| times.set_accessed(time)),
-    )?;
+/// Gives `file` the access and the extended attributes of `from`, and the times in its `metadata`.
+pub(crate) fn copy_attributes(from: &File, metadata: &fs::Metadata, file: &File) -> io::Result<()> {
+    let access = platform::copy_access(from, file);
+    let times = fs::FileTimes::new().set_modified(metadata.modified()?);
+    file.set_times((metadata.accessed()).map_or(times, |time| times.set_accessed(time)))?;
     access
 }

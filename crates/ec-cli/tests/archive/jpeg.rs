@@ -136,6 +136,119 @@ fn in_place_keeps_permissions_and_links_and_then_leaves_the_file_alone() {
     assert_eq!(fs::metadata(folder.path("a")).unwrap().ino(), first.ino());
 }
 
+#[cfg(target_os = "linux")]
+#[test]
+fn times_attributes_and_access_pass_to_the_new_file() {
+    use std::fs::{self, File};
+    use std::os::unix::fs::{MetadataExt, PermissionsExt};
+    use std::time::{Duration, UNIX_EPOCH};
+
+    const ACL: &str = "system.posix_acl_access";
+    // The owner and user 1234 may write, and the group may only read.
+    let entries: [u64; 5] = [
+        0x0006_0001,
+        0x04D2_0006_0002,
+        0x0004_0004,
+        0x0006_0010,
+        0x0020,
+    ];
+    let acl = [&[2, 0, 0, 0], entries.map(u64::to_le_bytes).as_flattened()].concat();
+    let folder = Folder::with(&[("in/a", &picture(8)), ("in/plain", &picture(8))]);
+    let (path, then) = (folder.path("in/a"), UNIX_EPOCH + Duration::new(1 << 30, 5));
+    fs::set_permissions(folder.path("in/plain"), fs::Permissions::from_mode(0o640)).unwrap();
+    File::open(&path).unwrap().set_modified(then).unwrap();
+    let has_attributes = (xattr::set(&path, "user.rating", b"5"))
+        .and_then(|()| xattr::set(&path, ACL, &acl))
+        .and_then(|()| xattr::set(folder.path("in"), "system.posix_acl_default", &acl));
+    let attributes = |name| [ACL, "user.rating"].map(|key| xattr::get(folder.path(name), key).ok());
+    let before = ["in/a", "in/plain"].map(attributes);
+
+    folder.ok("jpeg optimize in/plain -o copy");
+    folder.ok("compress in/a -o packed");
+    folder.ok("jpeg optimize --in-place in/a in/plain");
+    assert!(folder.read("in/a").len() < picture(8).len());
+    assert_eq!(fs::metadata(&path).unwrap().modified().unwrap(), then);
+    let mode = fs::metadata(folder.path("copy")).unwrap().mode();
+    assert_eq!(mode & 0o777, 0o640);
+    if let Err(error) = has_attributes {
+        return eprintln!("skipped: this file system has no attributes or ACLs: {error}");
+    }
+    assert_eq!(["in/a", "in/plain"].map(attributes), before);
+    assert_eq!(attributes("packed"), before[0]);
+}
+
+#[test]
+fn the_switches_of_jpegtran_are_not_misread() {
+    let folder = Folder::with(&[("a", &picture(8))]);
+    for (switches, advice) in [
+        ("-optimize", "--baseline"),
+        ("-opt", "--baseline"),
+        ("-Optimise", "--baseline"),
+        ("-outfile b", "-o OUT"),
+        ("-out b", "-o OUT"),
+        ("-copy none", "--strip"),
+        ("-prog", "--progressive"),
+        ("-a", "--arithmetic"),
+        ("-restart 1", "--restart N"),
+        ("-rot 90", "never changes the picture"),
+        ("-o", "PATH"),
+    ] {
+        let line = format!("jpeg optimize {switches} a");
+        expect(folder.pipe(&line, b""), 2, advice);
+    }
+    folder.ok("jpeg optimize -ooptimal.jpg a");
+    folder.ok("jpeg optimize -fq -T1 -ooptimal.jpg a");
+    assert_eq!(folder.names(), ["a", "optimal.jpg"]);
+}
+
+#[test]
+fn folders_lists_and_dry_runs() {
+    let file = picture(8);
+    let folder = Folder::with(&[
+        ("in/a.JPG", &file),
+        ("in/deep/b.jpeg", &file),
+        ("in/list", b"in/a.JPG\n"),
+    ]);
+    let names = folder.names();
+    let planned = json_lines(&folder.ok("jpeg optimize -nr -T1 --json in").stdout);
+    folder.ok("jpeg optimize --dry-run -r in --in-place");
+    folder.ok("jpeg optimize --dry-run -r in -o out");
+    assert!(folder.names() == names && folder.read("in/a.JPG") == file);
+    assert!(!folder.path("out").exists());
+
+    folder.fails("jpeg optimize --in-place in", "use -r");
+    folder.ok("jpeg optimize -r in -o out");
+    assert_eq!(folder.names()[3..], ["out/a.JPG", "out/deep/b.jpeg"]);
+    assert_eq!(
+        planned[0]["optimized_bytes"],
+        folder.read("out/a.JPG").len()
+    );
+    folder.ok("jpeg optimize --in-place --files-from in/list");
+    assert_eq!(folder.read("in/a.JPG"), folder.read("out/a.JPG"));
+    assert_eq!(folder.read("in/deep/b.jpeg"), file);
+}
+
+#[test]
+fn flags_choose_what_to_strip_and_whether_to_break_a_signature() {
+    let file = picture(8);
+    let signed = [&file[..2], b"\xFF\xEB\0\x0CJPjumdc2pa", &file[2..]].concat();
+    let folder = Folder::with(&[("a", &file), ("signed", &signed)]);
+    for (flags, keeps_comment) in [
+        ("--strip", false),
+        ("--strip=icc,thumbnail", true),
+        ("--strip=comment", false),
+        ("--keep icc", false),
+        ("--strip --keep exif,comment", true),
+    ] {
+        let output = folder.ok(&format!("jpeg optimize {flags} a")).stdout;
+        assert_eq!(output[6..].starts_with(b"a comment"), keeps_comment);
+    }
+    let left = folder.pipe("jpeg optimize --strip signed", b"");
+    assert_eq!(expect(left, 0, "--break-signature").stdout, signed);
+    let broken = folder.ok("jpeg optimize --break-signature signed");
+    assert!(broken.stdout.len() < signed.len());
+}
+
 #[test]
 fn dump_gives_coefficients_and_codewords() {
     let folder = Folder::with(&[("a", &picture(8))]);

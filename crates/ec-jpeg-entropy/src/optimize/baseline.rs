@@ -7,16 +7,18 @@ use alloc::vec::Vec;
 
 use ec_bits::cpu::Simd;
 
-use super::{flatten_padding, refuse_damage};
+use super::{Note, flatten_padding, soundness};
 use crate::scan::{Purpose, Recording, ScanReader};
 use crate::{Encoder, Error, Frame, Limits, Plane, Structure};
 
-/// Writes the picture of `structure` as `frame`, which differs from its own only in process and ids.
+/// Writes `picture` as `frame`, which differs from its own only in process and ids.
 pub(super) fn transcode(
+    picture: &[u8],
     structure: &Structure<'_>,
     frame: &Frame,
     encoder: &Encoder,
     limits: &Limits,
+    notes: &mut Vec<Note>,
 ) -> Result<Vec<u8>, Error> {
     frame.validate()?;
     let simd = Simd::best();
@@ -39,7 +41,7 @@ pub(super) fn transcode(
             .for_each(|blocks| blocks.as_flattened_mut().fill(0));
         for reader in &mut readers {
             reader.read_row(row, &mut blocks, 0);
-            refuse_damage(&reader.take_warnings())?;
+            soundness::check_blocks(picture, structure, &reader.take_warnings(), notes)?;
         }
         flatten_padding(frame, row, &mut planes);
         let blocks: Vec<_> = planes.iter().map(Plane::blocks).collect();

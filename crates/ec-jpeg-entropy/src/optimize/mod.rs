@@ -1,17 +1,27 @@
 //! Rewriting a file with the same coefficients in fewer bytes.
 
 mod baseline;
+mod exif;
+mod extent;
 mod metadata;
 mod mpf;
+mod note;
+mod offsets;
+mod soundness;
 #[cfg(test)]
 mod tests;
+mod tiff;
 
 use alloc::{vec, vec::Vec};
 
+use crate::write::is_metadata;
 use crate::{
-    Coding, Decoder, Encoder, Error, Frame, Limits, Oddity, Plane, Process, Scan, Script,
-    Structure, Warning,
+    Coding, Decoder, Encoder, Error, Frame, Limits, Marker, Oddity, Plane, Process, Script,
+    Segment, Segments, Structure,
 };
+use metadata::Header;
+pub use metadata::Metadata;
+pub use note::Note;
 
 /// The form of file that an [`Optimizer`] writes.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -21,7 +31,8 @@ pub enum Mode {
     /// they are smaller still and no restart interval is set.
     #[default]
     Smallest,
-    /// Baseline: sequential, Huffman coded and 8 bits a sample.
+    /// Baseline: sequential, Huffman coded and 8 bits a sample. With a quantiser above 255, which
+    /// baseline cannot hold, extended sequential.
     Baseline,
     /// Progressive and Huffman coded, with a search for the best scans.
     Progressive,
@@ -40,13 +51,24 @@ pub fn optimize(input: &[u8]) -> Result<Vec<u8>, Error> {
     Optimizer::new().optimize(input)
 }
 
+/// What [`Optimizer::rewrite`] makes of a file.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Optimized {
+    /// The new file, or the old one if it is left as it was.
+    pub bytes: Vec<u8>,
+    /// What its owner should know.
+    pub notes: Vec<Note>,
+}
+
 /// [`optimize`] with choices.
 #[derive(Clone, Debug, Default)]
 #[must_use]
 pub struct Optimizer {
     mode: Mode,
     restart_interval: Option<u16>,
-    strip: bool,
+    strip: Vec<Metadata>,
+    break_signature: bool,
     verify: bool,
     limits: Limits,
 }
@@ -70,9 +92,26 @@ impl Optimizer {
         }
     }
 
-    /// Drops all metadata but the JFIF and Adobe segments, which say what the components mean.
+    /// Drops every kind of metadata, or none; see [`strip_kinds`](Self::strip_kinds).
     pub fn strip(self, strip: bool) -> Self {
+        self.strip_kinds(if strip { Metadata::ALL } else { &[] })
+    }
+
+    /// Drops these kinds of metadata.
+    ///
+    /// What says how the picture looks stays: the JFIF and Adobe segments, the Exif orientation,
+    /// and whatever leads to a gain map, a video or more pictures after it.
+    pub fn strip_kinds(self, kinds: &[Metadata]) -> Self {
+        let strip = kinds.to_vec();
         Self { strip, ..self }
+    }
+
+    /// Rewrites even a file that has a C2PA signature, which is then no longer valid.
+    pub fn break_signature(self, break_signature: bool) -> Self {
+        Self {
+            break_signature,
+            ..self
+        }
     }
 
     /// Decodes the output and compares its coefficients with the input's.
@@ -85,71 +124,117 @@ impl Optimizer {
         Self { limits, ..self }
     }
 
+    /// [`rewrite`](Self::rewrite) without the notes.
+    ///
+    /// # Errors
+    ///
+    /// As [`rewrite`](Self::rewrite).
+    pub fn optimize(&self, input: &[u8]) -> Result<Vec<u8>, Error> {
+        Ok(self.rewrite(input)?.bytes)
+    }
+
     /// Rewrites the picture at the start of `input`. What follows it is kept as it is.
+    ///
+    /// In every mode, a file comes back unchanged if a signature or an offset in it would break;
+    /// a [`Note`] then says so.
     ///
     /// # Errors
     ///
     /// [`Error::Damaged`] if coefficients may have been lost, [`Error::Illegal`] if the picture
     /// cannot be written in the mode, and the errors of [`decode`](crate::decode).
-    pub fn optimize(&self, input: &[u8]) -> Result<Vec<u8>, Error> {
-        let structure = Structure::parse(input, &self.limits)?;
-        let (old, trailer) = input.split_at(structure.end());
-        refuse_incomplete(&structure)?;
-        let mut new = self.encode(old, &structure)?;
+    pub fn rewrite(&self, input: &[u8]) -> Result<Optimized, Error> {
+        let unchanged = |note: Option<Note>| Optimized {
+            bytes: input.to_vec(),
+            notes: note.into_iter().collect(),
+        };
+        let whole = Structure::parse(input, &self.limits)?;
+        let (old, trailer) = input.split_at(extent::picture_len(input, &whole, &self.limits)?);
+        let segments: Vec<_> = Segments::new(old)?.collect();
+        let mut notes = Vec::new();
+        if metadata::is_signed(&segments) {
+            if !self.break_signature {
+                return Ok(unchanged(Some(Note::Signed)));
+            }
+            notes.push(Note::SignatureBroken);
+        }
+        let structure = Structure::parse(old, &self.limits)?;
+        soundness::check_structure(old, &structure, &segments, &self.limits, &mut notes)?;
+        let header = Header::new(&segments, trailer, &self.strip, &mut notes)?;
+        let mut new = self.encode(old, &structure, &header, &mut notes)?;
         if self.verify && !self.same_picture(old, &new)? {
             return Err(Error::BadData(
                 "the new file does not decode to the same coefficients",
             ));
         }
         if self.mode == Mode::Smallest && self.restart_interval.is_none() {
-            let kept = if self.strip {
-                metadata::stripped(old)?
-            } else {
-                old.to_vec()
-            };
-            if kept.len() <= new.len() && !self.strip {
-                return Ok(input.to_vec());
+            if !self.strip.is_empty() {
+                new = core::cmp::min_by_key(with_own_scans(&header, &segments), new, Vec::len);
+            } else if old.len() <= new.len() {
+                return Ok(unchanged(None));
             }
-            new = core::cmp::min_by_key(kept, new, Vec::len);
+        }
+        if offsets::go_stale(input, old.len(), &new, &header.segments) {
+            return Ok(unchanged(Some(Note::PrivateOffsets)));
         }
         mpf::relocate(old, &mut new);
         new.extend(trailer);
-        Ok(new)
+        if new == input {
+            return Ok(unchanged(None));
+        }
+        notes.sort_by_key(|&note| note as u8);
+        notes.dedup();
+        Ok(Optimized { bytes: new, notes })
     }
 
-    fn encode(&self, old: &[u8], structure: &Structure<'_>) -> Result<Vec<u8>, Error> {
-        let mut encoder = Encoder::new()
+    fn encode(
+        &self,
+        old: &[u8],
+        structure: &Structure<'_>,
+        header: &Header<'_>,
+        notes: &mut Vec<Note>,
+    ) -> Result<Vec<u8>, Error> {
+        let encoder = Encoder::rewriting(header.bytes.clone())
             .script(Script::Smallest)
             .restart_interval(self.restart_interval.unwrap_or(0));
-        for segment in metadata::segments(old, self.strip)? {
-            encoder = encoder.metadata(&segment)?;
-        }
         let frame = |process, coding| Frame {
             process,
             coding,
             ..with_distinct_ids(structure.frame())
         };
-        let baseline = frame(Process::Baseline, Coding::Huffman);
+        let has_wide_quantisers = (0..structure.frame().components.len())
+            .filter_map(|component| structure.quantisers(component))
+            .any(|steps| steps.iter().any(|&step| step > 255));
+        let is_extended = match structure.frame().precision {
+            8 => has_wide_quantisers,
+            _ => self.mode != Mode::Baseline,
+        };
+        let sequential = match is_extended {
+            true => frame(Process::Extended, Coding::Huffman),
+            false => frame(Process::Baseline, Coding::Huffman),
+        };
         let progressive = frame(Process::Progressive, Coding::Huffman);
         let frames = match self.mode {
             Mode::Baseline => {
-                return baseline::transcode(structure, &baseline, &encoder, &self.limits);
+                notes.extend(is_extended.then_some(Note::Extended));
+                return baseline::transcode(
+                    old,
+                    structure,
+                    &sequential,
+                    &encoder,
+                    &self.limits,
+                    notes,
+                );
             }
             Mode::Progressive => vec![progressive],
             Mode::Arithmetic => vec![frame(Process::Extended, Coding::Arithmetic)],
             Mode::ProgressiveArithmetic => vec![frame(Process::Progressive, Coding::Arithmetic)],
             Mode::Smallest => {
-                let sequential = if baseline.precision == 8 {
-                    baseline
-                } else {
-                    frame(Process::Extended, Coding::Huffman)
-                };
                 let progressive = progressive.validate().is_ok().then_some(progressive);
                 [sequential].into_iter().chain(progressive).collect()
             }
         };
         let jpeg = Decoder::new().limits(self.limits.clone()).decode(old)?;
-        refuse_damage(jpeg.warnings())?;
+        soundness::check_blocks(old, structure, jpeg.warnings(), notes)?;
         let mut planes = jpeg.into_planes();
         flatten_padding(structure.frame(), 0, &mut planes);
         let files = frames.iter().map(|frame| encoder.encode(frame, &planes));
@@ -173,42 +258,28 @@ impl Optimizer {
             new.quantisers() == old.quantisers()
                 && (0..height).all(|y| new.row(y)[..width] == old.row(y)[..width])
         };
-        Ok(new.warnings().is_empty() && (0..old.planes().len()).all(same))
+        let is_sound = new.warnings().iter().all(|w| w.oddity == Oddity::Junk);
+        Ok(is_sound && (0..old.planes().len()).all(same))
     }
 }
 
-fn refuse_damage(warnings: &[Warning]) -> Result<(), Error> {
-    let damage = warnings.iter().find(|warning| warning.is_damage());
-    damage.map_or(Ok(()), |warning| Err(Error::Damaged(warning.clone())))
+/// A file of `header` and the tables and scans among `segments`.
+fn with_own_scans(header: &Header<'_>, segments: &[Segment<'_>]) -> Vec<u8> {
+    let mut output = [&Marker::SOI.to_bytes()[..], &header.bytes].concat();
+    let is_coding = |s: &&Segment<'_>| s.marker().has_payload() && !is_metadata(s.marker());
+    (segments.iter().filter(is_coding)).for_each(|segment| segment.write(&mut output));
+    output.extend(Marker::EOI.to_bytes());
+    output
 }
 
-fn refuse_incomplete(structure: &Structure<'_>) -> Result<(), Error> {
-    refuse_damage(structure.warnings())?;
-    // A file that is cut between two scans lacks only its EOI marker, as far as the reader can tell.
-    let no_end = structure
-        .warnings()
-        .iter()
-        .find(|warning| warning.oddity() == Oddity::MissingEoi);
-    if let Some(warning) = no_end.filter(|_| !is_finished(structure, 64)) {
-        return Err(Error::Damaged(warning.clone()));
-    }
-    // Decoders guess at the lowest frequencies where scans leave them out. They would not once
-    // those were written as zeros, so the picture would look different.
-    if !is_finished(structure, 10) {
-        return Err(Error::Unsupported(
-            "optimising a picture whose scans are incomplete",
-        ));
-    }
-    Ok(())
+/// `bytes` without the fill that may come before a marker.
+fn without_fill(bytes: &[u8]) -> &[u8] {
+    let last = bytes.iter().rposition(|&byte| byte != 0xFF);
+    &bytes[..last.map_or(0, |last| last + 1)]
 }
 
-/// Whether the scans reach the last bit of the first `count` coefficients of every component.
-fn is_finished(structure: &Structure<'_>, count: u8) -> bool {
-    let headers = structure.scans().iter().map(Scan::header);
-    let finished = headers
-        .filter(|scan| scan.low_bit == 0)
-        .map(|scan| scan.components.len() * (scan.start..count.min(scan.end + 1)).len());
-    finished.sum::<usize>() == usize::from(count) * structure.frame().components.len()
+fn contains(bytes: &[u8], text: &[u8]) -> bool {
+    bytes.windows(text.len()).any(|window| window == text)
 }
 
 /// `frame`, with its components numbered from 1 if two have one id.

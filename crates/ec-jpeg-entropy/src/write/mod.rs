@@ -57,6 +57,8 @@ pub struct Encoder {
     height_in_dnl: bool,
     /// Whole segments, one after another.
     metadata: Vec<u8>,
+    /// Whether 8-bit samples may have quantisers above 255.
+    wide_quantisers: bool,
 }
 
 /// How Huffman tables are made.
@@ -70,6 +72,16 @@ impl Encoder {
     /// The standard script, fitted tables, no restarts and no metadata.
     pub fn new() -> Self {
         Self::default()
+    }
+
+    /// For a picture from another file, with these bytes after SOI. T.81 keeps 16-bit quantisers
+    /// for 12-bit samples, but libjpeg writes them for 8 and decoders read them, so they may stay.
+    pub(crate) fn rewriting(metadata: Vec<u8>) -> Self {
+        Self {
+            metadata,
+            wide_quantisers: true,
+            ..Self::default()
+        }
     }
 
     /// Chooses the scans. Their table numbers count only with arithmetic coding or given tables.
@@ -124,7 +136,7 @@ impl Encoder {
     /// [`Error::Illegal`], naming the rule, if T.81 does not allow such a file; a table error if
     /// given tables lack what the picture needs.
     pub fn encode(&self, frame: &Frame, planes: &[Plane]) -> Result<Vec<u8>, Error> {
-        picture::validate(frame, planes)?;
+        picture::validate(frame, planes, self.wide_quantisers)?;
         if !planes_fit(frame, planes) {
             return Err(Error::Illegal("the planes do not match the frame"));
         }
@@ -144,7 +156,7 @@ impl Encoder {
         planes: &[Plane],
         recordings: &[Recording],
     ) -> Result<Vec<u8>, Error> {
-        picture::validate(frame, planes)?;
+        picture::validate(frame, planes, self.wide_quantisers)?;
         self.write_smallest(frame, planes, recordings)
     }
 

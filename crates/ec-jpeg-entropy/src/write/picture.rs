@@ -49,7 +49,11 @@ impl Plane {
 }
 
 /// Checks what the frame header and the scans do not check for themselves.
-pub(super) fn validate(frame: &Frame, planes: &[Plane]) -> Result<(), Error> {
+pub(super) fn validate(
+    frame: &Frame,
+    planes: &[Plane],
+    wide_quantisers: bool,
+) -> Result<(), Error> {
     frame.validate()?;
     let mut steps = planes.iter().filter_map(Plane::quantisers).flatten();
     let fault = if frame.process == Process::Lossless {
@@ -60,7 +64,7 @@ pub(super) fn validate(frame: &Frame, planes: &[Plane]) -> Result<(), Error> {
         "two components have one id"
     } else if planes.iter().any(|plane| plane.quantisers.is_none()) {
         "a component has no quantisation table"
-    } else if frame.precision == 8 && steps.any(|&step| step > 255) {
+    } else if frame.precision == 8 && !wide_quantisers && steps.any(|&step| step > 255) {
         "8-bit samples have quantisers of at most 255"
     } else {
         return Ok(());

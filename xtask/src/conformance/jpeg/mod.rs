@@ -1,5 +1,6 @@
 //! The DCT processes of JPEG against libjpeg-turbo and libjpeg-tools.
 
+pub(super) mod damage;
 pub(super) mod odd;
 mod peers;
 pub(super) mod reader;

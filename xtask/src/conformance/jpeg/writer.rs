@@ -3,7 +3,7 @@
 use std::fs;
 
 use ec_jpeg_entropy::{
-    Coding, Encoder, Error, Frame, Jpeg, Marker, Mode, Optimizer, Process, Segments, Tables,
+    Coding, Encoder, Error, Frame, Jpeg, Marker, Mode, Note, Optimizer, Process, Segments, Tables,
     Warning, decode,
 };
 
@@ -73,8 +73,8 @@ fn check_form(
     let optimizer = restarts
         .into_iter()
         .fold(optimizer, Optimizer::restart_interval);
-    let output = match optimizer.optimize(file) {
-        Ok(output) => output,
+    let (output, notes) = match optimizer.rewrite(file) {
+        Ok(output) => (output.bytes, output.notes),
         Err(error) => return ensure(is_due(&error, jpeg, mode, original), error),
     };
     ensure(
@@ -86,7 +86,8 @@ fn check_form(
         "what followed the picture is lost",
     )?;
     let view = viewer.view(&output)?.ok_or("the peer cannot decode it")?;
-    ensure(!view.is_warned || output == file, "the peer warns about it")?;
+    let is_as_odd = output == file || notes.contains(&Note::JunkKept);
+    ensure(!view.is_warned || is_as_odd, "the peer warns about it")?;
     ensure_same("pixel bytes", &view.pixels, &original.pixels)
 }
 
@@ -112,7 +113,7 @@ fn is_due(error: &Error, jpeg: &Jpeg<'_>, mode: Mode, original: &View) -> bool {
             !(0..frame.components.len()).all(|c| (0..10).all(|k| is_finished(c, k)))
         }
         Error::Illegal(_) if frame.precision == 12 => mode == Mode::Baseline,
-        Error::Illegal(_) => steps.any(|step| !(1..=255).contains(step)),
+        Error::Illegal(_) => steps.any(|&step| step == 0),
         _ => false,
     }
 }

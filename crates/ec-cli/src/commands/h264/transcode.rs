@@ -1,6 +1,6 @@
 //! `h264 transcode`.
 
-use std::fs::{self, File};
+use std::fs::File;
 use std::io::{self, IsTerminal, Read, Seek, Write};
 use std::num::NonZero;
 use std::path::{Path, PathBuf};
@@ -215,15 +215,7 @@ impl Sink {
         match pipe {
             Some(pipe) if may_restart => Ok(Self::Spooled(spool()?, pipe)),
             Some(pipe) => Ok(Self::Pipe(pipe)),
-            None => {
-                let target = output::follow_link(path)?;
-                let replaced = fs::metadata(&target).ok();
-                let temporary = Temporary::create(&target, replaced.is_some())?;
-                if let Some(metadata) = replaced {
-                    platform::copy_access(&metadata, temporary.file()).about(path)?;
-                }
-                Ok(Self::File(temporary))
-            }
+            None => output::create_like(&output::follow_link(path)?, None).map(Self::File),
         }
     }
 

@@ -1,9 +1,13 @@
 //! `ec-cli jpeg`.
 
 mod dump;
+mod jpegtran;
 mod optimize;
+mod strip;
 
 use std::path::Path;
+
+pub(crate) use jpegtran::refuse_switches;
 
 use crate::{
     error::{Error, Result},
@@ -38,10 +42,17 @@ pub(crate) fn run(args: Args) -> Result<()> {
 
 /// The library's error, with the file's name and the way out where there is one.
 fn explain(path: &Path, error: &ec_jpeg_entropy::Error) -> Error {
-    use ec_jpeg_entropy::Error::{Damaged, LimitExceeded};
+    use ec_jpeg_entropy::Error::{BadSegment, Damaged, LimitExceeded};
+    use ec_jpeg_entropy::Oddity;
     let way_out = match error {
         LimitExceeded { what, .. } => limits::way_past(what),
-        Damaged(_) => "; `ec-cli compress` can still shrink it, and keeps every byte",
+        Damaged(warning) if warning.oddity() == Oddity::ExtraBytes => {
+            ", so its header gives too few rows or its data has changed; \
+             `ec-cli compress` can still shrink it, and keeps every byte"
+        }
+        Damaged(_) | BadSegment { .. } => {
+            "; `ec-cli compress` can still shrink it, and keeps every byte"
+        }
         _ => "",
     };
     Error::about(path, format_args!("{error}{way_out}"))

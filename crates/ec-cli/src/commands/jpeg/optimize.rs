@@ -1,21 +1,23 @@
 //! `ec-cli jpeg optimize`.
 
 use std::{
-    collections::HashSet,
-    fs,
-    io::{self, IsTerminal},
+    fs::{self, File},
+    io::{self, IsTerminal, Read},
     path::{Path, PathBuf},
 };
 
-use ec_jpeg_entropy::{Mode, Optimizer};
+use ec_jpeg_entropy::{Mode, Note, Optimizer};
 use rayon::prelude::*;
 use serde_json::json;
 
+use super::strip::StripArgs;
 use crate::{
     error::{About, Error, Result},
     input,
     limits::JpegLimitArgs,
+    mirror::{self, Mirror},
     output, platform, report,
+    selection::{self, Input, Origin, Selection},
 };
 
 /// Write a smaller standard JPEG with the same coefficients
@@ -24,16 +26,19 @@ use crate::{
 /// would shrink stays as it was.
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
+#[command(mut_arg("paths", |paths| paths.required_unless_present("files_from").help(PATHS)))]
 pub(crate) struct Args {
-    /// JPEG files; - is standard input
-    #[arg(required = true, value_name = "PATH")]
-    paths: Vec<PathBuf>,
+    #[command(flatten)]
+    selection: Selection,
     /// Write to this file, or into this folder [default: standard output]
     #[arg(short, long, value_name = "OUT")]
     output: Option<PathBuf>,
     /// Replace each file, atomically and after decoding the result to compare it
     #[arg(long, conflicts_with = "output")]
     in_place: bool,
+    /// Write nothing, and report what would be saved
+    #[arg(short = 'n', long, alias = "noaction")]
+    dry_run: bool,
     /// Overwrite existing output files
     #[arg(short, long)]
     force: bool,
@@ -49,9 +54,11 @@ pub(crate) struct Args {
     /// Put a restart marker after every N MCUs; 0 is none
     #[arg(long, value_name = "N")]
     restart: Option<u16>,
-    /// Drop Exif, ICC, XMP, comments and the like; data after the picture stays
+    #[command(flatten)]
+    strip: StripArgs,
+    /// Rewrite a photo even if that makes its C2PA signature invalid
     #[arg(long)]
-    strip: bool,
+    break_signature: bool,
     /// Work on this many files at once; 0 is one for each core
     #[arg(short = 'T', long, value_name = "N", default_value_t = 0)]
     threads: usize,
@@ -65,27 +72,35 @@ pub(crate) struct Args {
     limits: JpegLimitArgs,
 }
 
+const PATHS: &str = "JPEG files, or folders with -r; - is standard input";
+/// What `-r` takes for a JPEG.
+const EXTENSIONS: [&str; 6] = ["jpg", "jpeg", "jpe", "jfif", "jif", "mpo"];
+
 const EXAMPLES: &str = "\
 Examples:
   ec-cli jpeg optimize photo.jpg -o small.jpg
   ec-cli jpeg optimize --in-place *.jpg
-  ec-cli jpeg optimize --progressive --strip -o web/ *.jpg";
+  ec-cli jpeg optimize --dry-run -r photos
+  ec-cli jpeg optimize --progressive --keep icc -r photos -o web/";
 
 /// What became of one file.
 struct Done {
     original_bytes: u64,
     optimized_bytes: u64,
     is_unchanged: bool,
+    notes: Vec<Note>,
 }
 
 pub(super) fn run(args: Args) -> Result<()> {
-    let jobs = args.jobs()?;
+    let mut jobs = args.inputs()?;
+    let mirror = args.mirror(&mut jobs)?;
     let optimizer = args.optimizer();
-    let work = |(path, output): &(&Path, PathBuf)| {
-        let result = args.process(&optimizer, path, output);
-        args.report(path, output, &result).map(|()| result.ok())
+    let work = |input: &Input| {
+        let output = args.output_for(input, mirror.as_ref());
+        let result = args.process(&optimizer, input, &output, mirror.as_ref());
+        (args.report(&input.path, &output, &result)).map(|()| result.ok())
     };
-    let outcomes: Vec<Option<Done>> = if jobs.len() == 1 || args.threads == 1 {
+    let outcomes: Vec<Option<Done>> = if jobs.len() <= 1 || args.threads == 1 {
         jobs.iter().map(work).collect::<Result<_>>()?
     } else {
         let pool = rayon::ThreadPoolBuilder::new().num_threads(args.threads.min(jobs.len()));
@@ -100,14 +115,15 @@ pub(super) fn run(args: Args) -> Result<()> {
 
     let done = || outcomes.iter().flatten();
     let failed = jobs.len() - done().count();
-    if jobs.len() > 1 && !args.quiet {
+    if (jobs.len() > 1 || args.selection.is_open_ended()) && !args.quiet {
         let sizes = sizes(
             done().map(|d| d.original_bytes).sum(),
             done().map(|d| d.optimized_bytes).sum(),
         );
         report::note(format_args!(
-            "{} done, {failed} failed: {sizes}",
-            done().count()
+            "{} done, {failed} failed: {sizes}{}",
+            done().count(),
+            args.dry_run_label()
         ));
     }
     if failed > 0 {
@@ -128,7 +144,8 @@ impl Args {
         };
         let optimizer = Optimizer::new()
             .mode(mode)
-            .strip(self.strip)
+            .strip_kinds(&self.strip.kinds())
+            .break_signature(self.break_signature)
             .limits(self.limits.limits());
         match self.restart {
             Some(mcus) => optimizer.restart_interval(mcus),
@@ -136,93 +153,140 @@ impl Args {
         }
     }
 
-    /// Each input, once, with its output.
-    fn jobs(&self) -> Result<Vec<(&Path, PathBuf)>> {
-        let (mut inputs, mut outputs, mut jobs) = (HashSet::new(), HashSet::new(), Vec::new());
-        for path in self.paths.iter().filter(|&path| inputs.insert(path)) {
-            let output = self.output_for(path)?;
-            if !outputs.insert(output.clone()) {
-                return Err(Error::usage(
-                    "two inputs would have one output; use --in-place, \
-                     or -o with an existing folder and inputs of different names",
-                ));
+    /// Each input, once. Those that are passed over get their message here.
+    fn inputs(&self) -> Result<Vec<Input>> {
+        let is_jpeg = |path: &Path| {
+            let extension = path.extension().unwrap_or_default();
+            (EXTENSIONS.iter()).any(|known| extension.eq_ignore_ascii_case(known))
+        };
+        let mut inputs = self.selection.list(is_jpeg, !self.dry_run)?;
+        selection::remove_repeats(&mut inputs);
+        inputs.retain(|input| {
+            let Origin::Skipped(reason) = input.origin else {
+                return true;
+            };
+            if !self.quiet {
+                let name = report::name(&input.path);
+                report::note(format_args!("{name}: {reason}; skipped"));
             }
-            jobs.push((path.as_path(), output));
-        }
-        Ok(jobs)
+            false
+        });
+        Ok(inputs)
     }
 
-    fn output_for(&self, path: &Path) -> Result<PathBuf> {
-        let name = path.file_name().filter(|_| !input::is_dash(path));
+    /// The output folder, if there is one. Fails unless every input has an output of its own.
+    fn mirror(&self, inputs: &mut [Input]) -> Result<Option<Mirror>> {
         let output = self.output.as_deref().unwrap_or(Path::new("-"));
-        if self.in_place && input::is_dash(path) {
-            Err(Error::usage("standard input cannot be changed in place"))
-        } else if self.in_place {
-            Ok(path.into())
+        let fault = if mirror::is_folder(output, &self.selection) {
+            // Files that are named one by one go straight into the folder.
+            if !self.selection.is_open_ended() {
+                for input in inputs.iter_mut() {
+                    input.relative = input.path.file_name().unwrap_or_default().into();
+                }
+            }
+            return Mirror::new(output.into(), inputs).map(Some);
+        } else if self.in_place && inputs.iter().any(Input::is_stdin) {
+            "standard input cannot be changed in place"
+        } else if self.in_place || self.dry_run {
+            return Ok(None);
+        } else if inputs.len() > 1 {
+            "two inputs would have one output; use --in-place, or -o with a folder"
         } else if input::is_dash(output) && io::stdout().is_terminal() && !self.force {
-            Err(Error::usage(
-                "a JPEG is not written to a terminal; use -o OUT or --in-place",
-            ))
-        } else if let Some(name) = name.filter(|_| !input::is_dash(output) && output.is_dir()) {
-            Ok(output.join(name))
+            "a JPEG is not written to a terminal; use -o OUT or --in-place"
         } else {
-            Ok(output.into())
+            return Ok(None);
+        };
+        Err(Error::usage(fault))
+    }
+
+    fn output_for(&self, input: &Input, mirror: Option<&Mirror>) -> PathBuf {
+        match mirror {
+            Some(mirror) => mirror.place(input),
+            None if self.in_place => input.path.clone(),
+            None => self.output.clone().unwrap_or("-".into()),
         }
     }
 
-    fn process(&self, optimizer: &Optimizer, path: &Path, output: &Path) -> Result<Done> {
-        let before = fs::metadata(path).ok().filter(|_| !input::is_dash(path));
-        if self.in_place && before.as_ref().is_some_and(|metadata| !metadata.is_file()) {
+    fn process(
+        &self,
+        optimizer: &Optimizer,
+        input: &Input,
+        output: &Path,
+        mirror: Option<&Mirror>,
+    ) -> Result<Done> {
+        let path = input.path.as_path();
+        if let Origin::Unreadable(cause) = &input.origin {
+            return Err(Error::about(path, cause));
+        } else if !input.is_stdin() && path.is_dir() {
+            return Err(Error::about(path, "is a folder; use -r to go through it"));
+        } else if self.in_place && path.exists() && !path.is_file() {
             return Err(Error::about(path, "is not a regular file"));
         }
         output::check_free(output, self.force || self.in_place)?;
-        let same_as = |before: &fs::Metadata| {
-            fs::metadata(output).is_ok_and(|now| platform::is_same_file(before, &now))
+        let file = match input.is_stdin() {
+            true => platform::as_file(io::stdin()),
+            false => File::open(path),
         };
-        let replaced = before.filter(|before| self.in_place || before.is_file() && same_as(before));
+        let mut file = file.about(path)?;
+        let before = file.metadata().about(path)?;
+        let is_named_file = before.is_file() && !input.is_stdin();
+        let is_output = fs::metadata(output).is_ok_and(|now| platform::is_same_file(&before, &now));
+        let replaces = self.in_place || is_named_file && is_output;
 
-        let original = input::read(path)?;
-        let optimized = optimizer
-            .clone()
-            .verify(replaced.is_some())
-            .optimize(&original);
+        let mut original = Vec::new();
+        file.read_to_end(&mut original).about(path)?;
+        let optimizer = optimizer.clone().verify(replaces && !self.dry_run);
+        let optimized = optimizer.rewrite(&original);
         let optimized = optimized.map_err(|error| super::explain(path, &error))?;
-        let is_unchanged = optimized == original;
-        match replaced {
-            None => output::write(output, &optimized, self.force)?,
-            Some(_) if is_unchanged => {}
-            Some(before) if platform::is_unchanged(&before, &fs::metadata(path).about(path)?) => {
-                output::replace(output, &optimized)?;
-            }
-            Some(_) => {
-                return Err(Error::about(
-                    path,
-                    "changed while it was read; try again when it is at rest",
-                ));
-            }
-        }
-        Ok(Done {
+        let done = Done {
             original_bytes: original.len() as u64,
-            optimized_bytes: optimized.len() as u64,
-            is_unchanged,
-        })
+            optimized_bytes: optimized.bytes.len() as u64,
+            is_unchanged: optimized.bytes == original,
+            notes: optimized.notes,
+        };
+        if self.dry_run || replaces && done.is_unchanged {
+            return Ok(done);
+        }
+        if !replaces {
+            mirror.map_or(Ok(()), |mirror| mirror.make_folders(input))?;
+            let model = is_named_file.then_some(&file);
+            output::write_like(output, &optimized.bytes, self.force, model)?;
+        } else if platform::is_unchanged(&before, &fs::metadata(path).about(path)?) {
+            output::replace(output, &optimized.bytes, &file, &before)?;
+        } else {
+            return Err(Error::about(
+                path,
+                "changed while it was read; try again when it is at rest",
+            ));
+        }
+        Ok(done)
+    }
+
+    fn dry_run_label(&self) -> &'static str {
+        if self.dry_run { " (dry run)" } else { "" }
     }
 
     /// Fails only if standard output does.
     fn report(&self, path: &Path, output: &Path, result: &Result<Done>) -> Result<()> {
-        let to_stdout = input::is_dash(output);
+        let to_stdout = input::is_dash(output) && !self.dry_run;
+        let name = report::name(path);
+        let warnings: Vec<_> = (result.iter().flat_map(|done| &done.notes))
+            .map(with_way_out)
+            .collect();
+        for warning in warnings.iter().filter(|_| !self.quiet) {
+            report::note(format_args!("ec-cli: {name}: warning: {warning}"));
+        }
         match result {
             Err(error) => error.print(),
             Ok(_) if self.quiet || self.json || to_stdout => {}
             Ok(done) if done.is_unchanged => report::note(format_args!(
-                "{}: {} bytes, left as it was",
-                report::name(path),
+                "{name}: {} bytes, left as it was",
                 done.original_bytes
             )),
             Ok(done) => report::note(format_args!(
-                "{}: {}",
-                report::name(path),
-                sizes(done.original_bytes, done.optimized_bytes)
+                "{name}: {}{}",
+                sizes(done.original_bytes, done.optimized_bytes),
+                self.dry_run_label()
             )),
         }
         if !self.json {
@@ -237,6 +301,8 @@ impl Args {
                 "original_bytes": done.original_bytes,
                 "optimized_bytes": done.optimized_bytes,
                 "unchanged": done.is_unchanged,
+                "dry_run": self.dry_run,
+                "warnings": warnings,
             }),
             Err(error) => json!({"path": path, "status": "failed", "error": error.to_string()}),
         };
@@ -246,6 +312,15 @@ impl Args {
         }
         report::json(&object)
     }
+}
+
+fn with_way_out(note: &Note) -> String {
+    let way_out = match note {
+        Note::Signed => "; --break-signature rewrites it anyway",
+        Note::PrivateOffsets => "; `ec-cli compress` can still shrink it",
+        _ => "",
+    };
+    format!("{note}{way_out}")
 }
 
 fn sizes(original: u64, optimized: u64) -> String {

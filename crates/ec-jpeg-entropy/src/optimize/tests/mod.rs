@@ -1,3 +1,6 @@
+mod endings;
+mod metadata;
+
 use alloc::string::ToString;
 
 use super::*;
