@@ -53,7 +53,7 @@ fn check_odd_max_values(corpus: &Corpus, checks: &Checks) -> Result {
         vec![(0..64).map(|i| 170 + i % 8 - i / 8).collect()],
     )?;
     let sources = [
-        (with_alpha(&colour)?, Interleave::Sample),
+        (colour.clone(), Interleave::Sample),
         (colour.clone(), Interleave::Line),
         (colour, Interleave::None),
         (grey, Interleave::None),
@@ -72,7 +72,10 @@ fn check_odd_max_values(corpus: &Corpus, checks: &Checks) -> Result {
     ];
     ranges.par_iter().try_for_each(|&(bits, max_value, reset)| {
         for ((source, interleave), near) in sources.iter().flat_map(|source| [(source, 0), (source, 2)]) {
-            let image = pictures::rescale(source, max_value)?;
+            let mut image = pictures::rescale(source, max_value)?;
+            if *interleave == Interleave::Sample {
+                image = with_alpha(&image)?;
+            }
             let mut options = Options::default();
             (options.near, options.interleave, options.exact_range) = (near, *interleave, true);
             let name = format!("MAXVAL {max_value} in {bits} bits, RESET {reset}, NEAR {near}, {interleave:?}, width {}", image.width());
