@@ -72,9 +72,9 @@ pub(crate) const INPUTS: &[Input] = &[
     ("parts-damaged-restarts", FAST, || {
         damaged(restarts().write())
     }),
-    ("parts-cut-progressive", FAST, || {
-        let file = tall().coded(Progressive, Huffman).write();
-        file[..file.len() * 2 / 3].to_vec()
+    ("parts-cut", FAST, || {
+        let file = tall().coded(Extended, Huffman).write();
+        file[..file.len() * 97 / 100].to_vec()
     }),
     ("archive", ALL, archive),
 ];
