@@ -1,19 +1,34 @@
 //! The probability of a bit in one context.
 
-const COUNT_MASK: u16 = 0xF;
+/// A state is the count, above twelve bits of estimate.
+const COUNT_SHIFT: u32 = 12;
 
-/// By count: the share of its error that a counter corrects, in 16,384ths, and what is added to
-/// round the step and raise the count. A share of 1 / (n + 1.5) keeps the average of all bits so
-/// far; the last one stays for good.
-const STEPS: [(i32, i32); 16] = {
-    let mut steps = [(16_384 / 24, 0); 16];
-    let mut count = 0;
-    while count < 15 {
-        steps[count] = (2 * 16_384 / (2 * count as i32 + 3), 1);
-        count += 1;
+/// The state after each state and bit. A look-up takes a third of the instructions of the
+/// arithmetic. The table is large, but most counters have settled, and their states lie together.
+static NEXT: [[u16; 2]; 1 << 16] = {
+    let mut next = [[0; 2]; 1 << 16];
+    let mut state = 0;
+    while state < 1 << 16 {
+        next[state] = [advance(state as u16, 0), advance(state as u16, 0xFFF0)];
+        state += 1;
     }
-    steps
+    next
 };
+
+/// Moves the estimate of `state` towards `target`, which is in 65,536ths.
+const fn advance(state: u16, target: i32) -> u16 {
+    // The share of its error that a counter corrects, in 16,384ths. A share of 1 / (n + 1.5) keeps
+    // the average of all bits so far; the last one stays for good.
+    let (rate, increment) = match (state >> COUNT_SHIFT) as i32 {
+        15 => (16_384 / 24, 0),
+        count => (2 * 16_384 / (2 * count + 3), 1),
+    };
+    // Here the count is below the estimate, and takes part in its rounding.
+    let value = (state << 4 | state >> COUNT_SHIFT) as i32;
+    let step = ((target - value) * rate + (1 << 17)) >> 18;
+    let value = (value + 16 * step + increment) as u16;
+    value << COUNT_SHIFT | value >> 4
+}
 
 /// An adaptive probability in two bytes: 12 bits of estimate, and 4 that count
 /// the bits behind it. It learns quickly at first and then settles.
@@ -22,27 +37,24 @@ pub struct Counter(u16);
 
 impl Counter {
     /// Even odds, and nothing seen.
-    pub const NEW: Self = Self(1 << 15);
+    pub const NEW: Self = Self(1 << (COUNT_SHIFT - 1));
 
     /// The probability of a 1, in 65,536ths.
     #[inline]
     pub fn probability(self) -> u16 {
-        self.0 & !COUNT_MASK
+        self.0 << (16 - COUNT_SHIFT)
     }
 
     /// How many bits it has seen, up to 15.
     #[inline]
     pub fn count(self) -> u8 {
-        (self.0 & COUNT_MASK) as u8
+        (self.0 >> COUNT_SHIFT) as u8
     }
 
     /// Moves the estimate towards `bit`.
     #[inline]
     pub fn update(&mut self, bit: bool) {
-        let (rate, increment) = STEPS[usize::from(self.count())];
-        let target = if bit { 0xFFF0 } else { 0 };
-        let step = ((target - i32::from(self.0)) * rate + (1 << 17)) >> 18;
-        self.0 = (i32::from(self.0) + 16 * step + increment) as u16;
+        self.0 = NEXT[usize::from(self.0)][usize::from(bit)];
     }
 }
 

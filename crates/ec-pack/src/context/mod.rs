@@ -26,6 +26,7 @@ mod tests;
 use std::sync::LazyLock;
 
 use ec_arith::binary::{BinaryEncoder, range};
+use ec_bits::cpu::Simd;
 
 use crate::Error;
 use model::{BitCoder, Model};
@@ -70,9 +71,14 @@ pub(crate) fn decode_jpeg_metadata(input: &[u8], output: &mut [u8]) -> Result<()
 
 fn encode_with(mut model: Model<'_>, input: &[u8], output: &mut Vec<u8>) {
     let mut encoder = range::Encoder::new();
-    for &byte in input {
-        model.code(&mut encoder, byte);
-    }
+    Simd::best().run_scalar(
+        #[inline(always)]
+        || {
+            for &byte in input {
+                model.code(&mut encoder, byte);
+            }
+        },
+    );
     let stream = encoder.finish();
     output.extend(if stream.len() < input.len() {
         &stream
@@ -92,13 +98,18 @@ fn decode_with(mut model: Model<'_>, input: &[u8], output: &mut [u8]) -> Result<
         ));
     }
     let mut decoder = range::Decoder::new(input);
-    for byte in output {
-        *byte = model.code(&mut decoder, 0);
-        if decoder.is_overrun() {
-            return Err(Error::damaged("a context stream ends too soon"));
-        }
-    }
-    Ok(())
+    Simd::best().run_scalar(
+        #[inline(always)]
+        || {
+            for byte in output {
+                *byte = model.code(&mut decoder, 0);
+                if decoder.is_overrun() {
+                    return Err(Error::damaged("a context stream ends too soon"));
+                }
+            }
+            Ok(())
+        },
+    )
 }
 
 /// Multiplies by 2^64 over the golden ratio, which mixes every bit into the high ones.

@@ -88,15 +88,12 @@ impl Model<'_> {
     /// Codes a byte and returns it. A decoder ignores `byte`.
     #[inline(always)]
     pub(super) fn code(&mut self, coder: &mut impl BitCoder, byte: u8) -> u8 {
-        let byte = match self.matcher.prediction() {
-            Some(prediction) if self.matcher.len() >= RUN_MATCH_LEN => {
-                if self.code_run_flag(coder, byte == prediction) {
-                    prediction
-                } else {
-                    self.code_bits(coder, None, byte)
-                }
-            }
-            prediction => self.code_bits(coder, prediction, byte),
+        let prediction = self.matcher.prediction();
+        let run = prediction.filter(|_| self.matcher.len() >= RUN_MATCH_LEN);
+        let byte = match run {
+            Some(next) if self.code_run_flag(coder, byte == next) => next,
+            // A run that has just failed predicts nothing.
+            _ => self.code_bits(coder, prediction.xor(run), byte),
         };
         self.push(byte);
         byte
@@ -114,6 +111,7 @@ impl Model<'_> {
         goes_on
     }
 
+    #[inline(always)]
     fn code_bits(&mut self, coder: &mut impl BitCoder, prediction: Option<u8>, byte: u8) -> u8 {
         // A leading 1 tells a prediction from none, and a prefix from a shorter one.
         let prediction = prediction.map_or(0, |byte| 256 | u32::from(byte));
@@ -153,7 +151,8 @@ impl Model<'_> {
         guess: u32,
         nibble: u8,
     ) -> u32 {
-        let (mut slots, places) = self.load(hashes);
+        let mut slots = [Slot::EMPTY; CONTEXTS];
+        let places = self.load(hashes, &mut slots);
         // How many of the long contexts have been seen tells the mixer which to believe.
         let known: u8 = slots[2..]
             .iter()
@@ -167,7 +166,8 @@ impl Model<'_> {
             let match_state = on_track * (match_state + (guess >> shift & 1) as u8);
             let weight_set = 16 * (3 * known + on_track * trust);
             let match_counter = &mut self.match_counters[usize::from(match_state)];
-            let node = prefix as usize - 1;
+            // The bound is never reached, but spares the checks below.
+            let node = (prefix as usize - 1).min(14);
             let mut logits = [stretch(match_counter.probability()); CONTEXTS + 1];
             let mut selectors = [match_state; CONTEXTS + 1];
             for (i, slot) in slots.iter().enumerate() {
@@ -190,17 +190,17 @@ impl Model<'_> {
     }
 
     #[inline(always)]
-    fn load(&self, hashes: [u64; CONTEXTS]) -> ([Slot; CONTEXTS], [Place; CONTEXTS]) {
-        let mut slots = [Slot::EMPTY; CONTEXTS];
+    fn load(&self, hashes: [u64; CONTEXTS], slots: &mut [Slot; CONTEXTS]) -> [Place; CONTEXTS] {
+        let mut absent = [&Slot::EMPTY; CONTEXTS];
+        if let Some(primed) = self.primed {
+            absent = hashes.map(|hash| primed.load(hash, &Slot::EMPTY).0);
+        }
         let mut places = [Place::default(); CONTEXTS];
         for i in 0..CONTEXTS {
-            let absent = self.primed.map_or(&Slot::EMPTY, |primed| {
-                primed.load(hashes[i], &Slot::EMPTY).0
-            });
-            let (slot, place) = self.table.load(hashes[i], absent);
+            let (slot, place) = self.table.load(hashes[i], absent[i]);
             (slots[i], places[i]) = (*slot, place);
         }
-        (slots, places)
+        places
     }
 
     #[inline(always)]

@@ -34,8 +34,8 @@ struct Bucket([Slot; 2]);
 /// Where a slot goes back to.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Place {
-    bucket: usize,
-    second: bool,
+    /// Of the slot, counting two to a bucket.
+    index: u32,
     check: u16,
 }
 
@@ -61,8 +61,7 @@ impl Table {
         (
             slot,
             Place {
-                bucket,
-                second,
+                index: 2 * bucket as u32 + u32::from(second),
                 check,
             },
         )
@@ -70,7 +69,7 @@ impl Table {
 
     #[inline(always)]
     pub(super) fn store(&mut self, place: Place, slot: &Slot) {
-        let stored = &mut self.0[place.bucket].0[usize::from(place.second)];
+        let stored = &mut self.0[place.index as usize / 2].0[place.index as usize % 2];
         *stored = *slot;
         stored.check = place.check;
     }
