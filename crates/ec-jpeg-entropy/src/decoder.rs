@@ -128,6 +128,7 @@ impl Decoder {
         let frame = structure.frame();
         let blocks = frame.blocks_in_row() as u64 * frame.mcus().1 as u64;
         (self.limits).check_memory(blocks * size_of::<Block>() as u64)?;
+        self.limits.check_blocks(structure)?;
         let plane = |component| {
             let mut plane = Plane::new(frame, component);
             plane.quantisers = structure.quantisers(component).copied();

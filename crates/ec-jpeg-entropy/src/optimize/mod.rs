@@ -249,6 +249,7 @@ impl Optimizer {
     fn same_picture(&self, old: &[u8], new: &[u8]) -> Result<bool, Error> {
         let decoder = Decoder::new().limits(Limits {
             max_scans: usize::MAX,
+            max_unbacked_blocks: u64::MAX,
             ..self.limits.clone()
         });
         let (old, new) = (decoder.decode(old)?, decoder.decode(new)?);
