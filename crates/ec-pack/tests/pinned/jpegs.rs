@@ -18,11 +18,13 @@ const GREY: &[(u8, u8)] = &[(1, 1)];
 const COLOUR: &[(u8, u8)] = &[(2, 2), (1, 1), (1, 1)];
 
 pub(crate) const INPUTS: &[Input] = &[
-    // Split by its size, into parts that each reach the end of the learning schedule.
+    // Split by its size.
     ("large", QUICK, || {
         let photo = Photo::new(2900, 1930, COLOUR);
         photo.with(|photo| photo.fineness = 6).write()
     }),
+    // Each block of a lone row is a step, so these go far past the end of the learning schedule.
+    ("widest", QUICK, || Photo::new(65_535, 8, GREY).write()),
     ("wide", ALL, || Photo::new(13_000, 16, GREY).write()),
     ("tallest", FAST, || Photo::new(8, 65_535, GREY).write()),
     ("parts-baseline", ALL, || tall().write()),
