@@ -17,6 +17,9 @@ pub(crate) struct JpegLimitArgs {
     /// The most memory for the coefficients of one JPEG [default: 1G]
     #[arg(long, value_name = "SIZE", value_parser = parse_size)]
     max_memory: Option<u64>,
+    /// Let info and the jpeg commands read a huge picture that has next to no data
+    #[arg(long)]
+    trust_size: bool,
 }
 
 impl JpegLimitArgs {
@@ -25,6 +28,9 @@ impl JpegLimitArgs {
         limits.max_pixels = self.max_pixels.unwrap_or(limits.max_pixels);
         limits.max_scans = self.max_scans.unwrap_or(limits.max_scans);
         limits.max_memory_bytes = self.max_memory.unwrap_or(limits.max_memory_bytes);
+        if self.trust_size {
+            limits.max_unbacked_blocks = u64::MAX;
+        }
         limits
     }
 }
@@ -91,9 +97,10 @@ pub(crate) fn explain(error: &ec_pack::Error) -> String {
 /// Names the flag for the limit that counts `what`.
 pub(crate) fn way_past(what: &str) -> &'static str {
     match what {
-        "output bytes" => "; raise it with --max-output",
+        "output bytes" | "output bytes' worth of picture samples" => "; raise it with --max-output",
         "bytes in a frame" => "; raise it with --max-frame",
         "pixels" => "; raise it with --max-pixels",
+        "blocks for so little data" => "; if it is that large and blank, use --trust-size",
         "scans" => "; raise it with --max-scans",
         "bytes of memory" => "; raise it with --max-memory",
         _ => "",

@@ -110,6 +110,22 @@ impl<'a> Decoder<'a> {
         self.readers.iter().all(ScanReader::has_ended)
     }
 
+    /// Reads no more blocks from scan number `scan`, whose other bytes go into the side data.
+    ///
+    /// After damage a scan may go on decoding, but to noise that is worth less than its bytes.
+    ///
+    /// # Panics
+    ///
+    /// If there is no such scan.
+    pub fn give_up(&mut self, scan: usize) {
+        self.readers[scan].give_up();
+    }
+
+    /// Whether there is a scan number `scan`, and it may add to the rows to come.
+    pub fn is_reading(&self, scan: usize) -> bool {
+        (self.readers.get(scan)).is_some_and(ScanReader::has_more_blocks)
+    }
+
     /// The number of rows read so far.
     pub fn row(&self) -> usize {
         self.row

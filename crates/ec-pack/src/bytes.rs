@@ -1,5 +1,7 @@
 //! Chooses a byte coder for data that no model knows.
 
+use std::{collections::HashSet, mem::replace};
+
 use crate::{Codec, Level, method::Method};
 
 /// The most bytes that a byte coder takes at once. Part of the format: it bounds what a
@@ -9,31 +11,75 @@ pub(crate) const MAX_LEN: usize = 4 << 20;
 const SHORT_BYTES: usize = 4 << 10;
 /// The length of each sample that stands for a long input.
 const SAMPLE_BYTES: usize = 16 << 10;
+/// The default level has time for one sample, so it gathers it from this many places.
+const SAMPLE_STRETCHES: usize = 16;
 
 /// Appends the payload for `input`, at most [`MAX_LEN`] bytes, and says how it is coded.
 pub(crate) fn encode(input: &[u8], codec: Codec, level: Level, output: &mut Vec<u8>) -> Method {
-    let start = output.len();
-    let mut best = None;
-    let mut attempt = |method: Method| {
-        let best_end = output.len();
-        method.encode_bytes(input, output);
-        let len = output.len() - best_end;
-        if is_worthwhile(len, input.len()) && (best.is_none() || len < best_end - start) {
-            output.drain(start..best_end);
-            best = Some(method);
-        } else {
-            output.truncate(best_end);
-        }
-    };
+    let mut contest = Contest::new(input, output);
     match Method::byte_coder(codec) {
         Some(Method::Stored) => {}
-        Some(method) => attempt(method),
-        None => candidates(input, level).iter().copied().for_each(attempt),
+        Some(method) => contest.enter(&[method]),
+        None => {
+            contest.enter(candidates(input, level));
+            if level == Level::Default && mixing_pays(input, contest.best_len()) {
+                contest.enter(&[Method::Context]);
+            }
+        }
     }
-    best.unwrap_or_else(|| {
-        Method::Stored.encode_bytes(input, output);
-        Method::Stored
-    })
+    contest.finish()
+}
+
+/// As [`encode`], for the few bytes round a picture or those that were found not worth mixing.
+pub(crate) fn encode_side(input: &[u8], level: Level, output: &mut Vec<u8>) -> Method {
+    let mut contest = Contest::new(input, output);
+    contest.enter(candidates(input, level));
+    contest.finish()
+}
+
+/// Keeps the smallest of several codings of one input at the end of `output`.
+struct Contest<'a> {
+    input: &'a [u8],
+    output: &'a mut Vec<u8>,
+    start: usize,
+    best: Option<Method>,
+}
+
+impl<'a> Contest<'a> {
+    fn new(input: &'a [u8], output: &'a mut Vec<u8>) -> Self {
+        let (start, best) = (output.len(), None);
+        Self {
+            input,
+            output,
+            start,
+            best,
+        }
+    }
+
+    fn enter(&mut self, methods: &[Method]) {
+        for &method in methods {
+            let (best_len, best_end) = (self.best_len(), self.output.len());
+            method.encode_bytes(self.input, self.output);
+            let len = self.output.len() - best_end;
+            if is_worthwhile(len, self.input.len()) && len < best_len {
+                self.output.drain(self.start..best_end);
+                self.best = Some(method);
+            } else {
+                self.output.truncate(best_end);
+            }
+        }
+    }
+
+    fn best_len(&self) -> usize {
+        (self.best).map_or(self.input.len(), |_| self.output.len() - self.start)
+    }
+
+    fn finish(self) -> Method {
+        self.best.unwrap_or_else(|| {
+            Method::Stored.encode_bytes(self.input, self.output);
+            Method::Stored
+        })
+    }
 }
 
 /// Whether a payload and its length take fewer bytes than the original does stored.
@@ -62,4 +108,54 @@ fn is_worth_mixing(input: &[u8]) -> bool {
         coded.len() < sample.len() - sample.len() / 200
     };
     input.len() <= 64 * SAMPLE_BYTES || input.chunks(16 * SAMPLE_BYTES).any(shrinks)
+}
+
+/// Whether context mixing, a hundred times slower, is likely to take a good share off the
+/// `quick_len` bytes that the other coders need for `input`.
+fn mixing_pays(input: &[u8], quick_len: usize) -> bool {
+    // Video and archives stop here, at no cost. So would a short text, whose table is dear.
+    if quick_len > input.len() - input.len() / 16 {
+        return input.len() <= SHORT_BYTES && repeats(input) > input.len() / 64;
+    }
+    if input.len() <= 4 * SAMPLE_BYTES {
+        return true;
+    }
+    let stretches = input.chunks_exact(input.len() / SAMPLE_STRETCHES);
+    let heads = stretches.map(|stretch| &stretch[..SAMPLE_BYTES / SAMPLE_STRETCHES]);
+    let (sample, mut scratch) = (heads.collect::<Vec<_>>().concat(), Vec::new());
+    let mut contest = Contest::new(&sample, &mut scratch);
+    contest.enter(candidates(&sample, Level::Default));
+    let quick = contest.best_len();
+    contest.enter(&[Method::Context]);
+    // Text is held to gzip's size. Numbers and sound are not worth the time for a few percent.
+    let share = if sample.is_ascii() { 64 } else { 12 };
+    // The sample cannot show what repeats only at a distance, such as an encoded attachment.
+    contest.best_len() < quick - quick / share || far_repeats(input) > input.len() / share
+}
+
+/// About how many positions of `bytes` start four bytes that came shortly before.
+pub(crate) fn repeats(bytes: &[u8]) -> usize {
+    let mut seen = [0u32; 1 << 12];
+    let is_repeat = |&&bytes: &&[u8; 4]| {
+        let word = u32::from_le_bytes(bytes);
+        replace(
+            &mut seen[(word.wrapping_mul(0x9E37_79B1) >> 20) as usize],
+            word,
+        ) == word
+    };
+    bytes.array_windows().filter(is_repeat).count()
+}
+
+/// About how many of `bytes` lie in long stretches that came before, even far before.
+///
+/// It looks only at places that their contents pick, so it picks the same ones in each copy.
+fn far_repeats(bytes: &[u8]) -> usize {
+    const SPACING: u64 = 64;
+    let mut seen = HashSet::new();
+    let is_picked = |window: &&[u8; 24]| {
+        let word = u64::from_le_bytes(*window.first_chunk().expect("a window holds a word"));
+        word.wrapping_mul(0x9E37_79B9_7F4A_7C15).wrapping_sub(1) < u64::MAX / SPACING
+    };
+    let picked = bytes.array_windows().filter(is_picked);
+    SPACING as usize * picked.filter(|&window| !seen.insert(window)).count()
 }

@@ -1,4 +1,4 @@
-use std::{fmt, io};
+use std::{collections::BTreeSet, fmt, io};
 
 /// Why compressing or decompressing failed.
 #[derive(Debug, thiserror::Error)]
@@ -49,6 +49,29 @@ impl Error {
     /// Wraps a message or a lower crate's error.
     pub(crate) fn damaged(cause: impl fmt::Display) -> Self {
         Self::Damaged(cause.to_string())
+    }
+
+    /// Stored headers and side data that do not parse are damage, unless a limit stopped them.
+    pub(crate) fn from_jpeg(error: ec_jpeg_entropy::Error) -> Self {
+        match error {
+            ec_jpeg_entropy::Error::LimitExceeded { what, limit, .. } => {
+                Self::LimitExceeded { what, limit }
+            }
+            other => Self::damaged(other),
+        }
+    }
+}
+
+/// The limits that kept pictures from their model: what each counts, and its value.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Passed(pub(crate) BTreeSet<(&'static str, u64)>);
+
+impl Passed {
+    /// Takes in why a JPEG was refused, if that is a limit.
+    pub(crate) fn note(&mut self, cause: &ec_jpeg_entropy::Error) {
+        if let &ec_jpeg_entropy::Error::LimitExceeded { what, limit, .. } = cause {
+            self.0.insert((what, limit));
+        }
     }
 }
 

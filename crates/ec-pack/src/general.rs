@@ -3,7 +3,7 @@
 //! The layout is the length, then for each block a codec id, the payload's length unless it is
 //! stored, and the payload.
 
-use crate::{Codec, Error, Level, bytes, method::Method, varint};
+use crate::{Error, Level, bytes, method::Method, varint};
 
 /// Appends `input` (any length), coded by the byte coder that suits it and `level`.
 ///
@@ -13,7 +13,7 @@ pub(crate) fn encode(input: &[u8], level: Level, output: &mut Vec<u8>) {
     let mut payload = Vec::new();
     for block in input.chunks(bytes::MAX_LEN) {
         payload.clear();
-        let method = bytes::encode(block, Codec::Auto, level, &mut payload);
+        let method = bytes::encode_side(block, level, &mut payload);
         output.push(method.id());
         match method {
             Method::Stored => output.extend_from_slice(&payload),

@@ -1,6 +1,7 @@
 #![doc = include_str!("../README.md")]
 #![deny(unsafe_code)]
 
+mod allowance;
 mod bytes;
 mod coefficients;
 mod container;

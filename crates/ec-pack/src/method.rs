@@ -1,6 +1,6 @@
 //! The codec ids of the format. An id stands for one version of one codec, for ever.
 
-use crate::{Codec, Error, Limits};
+use crate::{Codec, Error, allowance::Allowance};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) enum Method {
@@ -99,7 +99,7 @@ impl Method {
         self,
         payload: &[u8],
         len: usize,
-        limits: &Limits,
+        allowance: &Allowance,
         output: &mut Vec<u8>,
     ) -> Result<(), Error> {
         if !self.is_picture() {
@@ -108,8 +108,8 @@ impl Method {
         }
         output.clear();
         match self {
-            Self::Jpeg => crate::jpeg::decode(payload, len, limits, output)?,
-            _ => crate::image::decode(payload, len, limits, output)?,
+            Self::Jpeg => crate::jpeg::decode(payload, len, allowance, output)?,
+            _ => crate::image::decode(payload, len, allowance, output)?,
         }
         match output.len() == len {
             true => Ok(()),

@@ -96,7 +96,8 @@ fn a_named_byte_coder_is_the_one_used() {
 
 #[test]
 fn a_higher_level_gives_smaller_text() {
-    let input = prose(100_000);
+    // Within the first MiB, the two upper levels agree.
+    let input = prose(150_000).repeat(8);
     let size = |&level| compress_with(&input, &Options::default().level(level)).len();
     let sizes: Vec<_> = Level::ALL.iter().map(size).collect();
     assert!(sizes.is_sorted_by(|a, b| a > b), "{sizes:?}");
@@ -266,4 +267,28 @@ fn calls_from_a_rayon_pool_do_not_block_it() {
         .map(|_| compress_with(&input, &options))
         .collect();
     assert!(results.iter().all(|packed| *packed == results[0]));
+}
+
+#[test]
+fn the_default_level_mixes_text_and_passes_over_dense_data() {
+    let letters = |len| -> Vec<_> { noise(len).iter().map(|byte| b'0' + byte % 64).collect() };
+    let video_with_index = [noise(1_000_000), prose(20_000)].concat();
+    let cases = [
+        (prose(60), true),
+        (prose(3000), true),
+        (prose(50_000), true),
+        ([letters(200_000), prose(100_000)].concat(), true),
+        // Only a look at all of it shows that it repeats.
+        (letters(30_011).repeat(4), true),
+        (letters(300_000), false),
+        (noise(3000), false),
+        (video_with_index, false),
+    ];
+    for (number, (input, is_mixed)) in cases.into_iter().enumerate() {
+        let mut packed = Vec::new();
+        let summary = ec_pack::compress_stream(&input[..], &mut packed, &Options::default());
+        let codec = summary.unwrap().main_codec();
+        assert_eq!(codec == Codec::Context, is_mixed, "case {number}: {codec}");
+        assert!(ec_pack::decompress(&packed).unwrap() == input);
+    }
 }

@@ -1,4 +1,4 @@
-//! Every file of the corpus through `ec-cli compress` and `decompress`.
+//! Every file of the corpus through `ec-cli compress` and `decompress`, and text beside gzip.
 
 use std::ffi::OsStr;
 use std::fs;
@@ -8,7 +8,7 @@ use std::process::ExitCode;
 use super::checks::{Checks, ensure, ensure_same};
 use crate::Result;
 use crate::corpus::Corpus;
-use crate::programs::Scratch;
+use crate::programs::{Program, Scratch};
 
 pub(super) fn run(corpus: &Corpus, checks: &Checks) -> Result {
     let mut state = 1_u64;
@@ -34,6 +34,18 @@ pub(super) fn run(corpus: &Corpus, checks: &Checks) -> Result {
             checks.check(name, || round_trip(&fs::read(&path)?, level));
         }
     }
+    checks.each_file(&corpus.files("text", &[])?, |path| {
+        let (text, scratch) = (fs::read(path)?, Scratch::new()?);
+        scratch.write("text", &text)?;
+        let gzipped = scratch
+            .run(Program::new("gzip", "gzip"), &["-9nc", "text"])?
+            .len();
+        let len = ec_pack::compress(&text).len();
+        ensure(
+            len <= gzipped,
+            format_args!("{len} bytes, but gzip needs {gzipped}"),
+        )
+    });
     Ok(())
 }
 

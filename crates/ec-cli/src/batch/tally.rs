@@ -16,7 +16,7 @@ use super::{
 };
 use crate::{
     error::{Error, Result},
-    report,
+    limits, report,
     selection::Input,
 };
 
@@ -24,6 +24,7 @@ pub(super) struct Tally {
     action: Action,
     bar: ProgressBar,
     is_quiet: bool,
+    warns: bool,
     lists_files: bool,
     is_many: bool,
     is_json: bool,
@@ -62,6 +63,7 @@ impl Tally {
                 ProgressBar::hidden()
             },
             is_quiet,
+            warns: !args.quiet,
             lists_files: args.verbose || !(is_many || is_quiet || args.json),
             is_many,
             is_json: args.json,
@@ -76,7 +78,7 @@ impl Tally {
     }
 
     pub(super) fn warn(&self, message: impl Display) {
-        if !self.is_quiet {
+        if self.warns {
             self.bar
                 .suspend(|| report::note(format_args!("ec-cli: {message}")));
         }
@@ -92,6 +94,9 @@ impl Tally {
                 totals.were_there += u64::from(done.was_there);
                 totals.original_bytes += done.summary.original_bytes();
                 totals.compressed_bytes += done.summary.compressed_bytes();
+                for warning in warnings(done) {
+                    self.warn(format_args!("{}: {warning}", name()));
+                }
                 if self.lists_files {
                     self.bar.suspend(|| report::note(self.line(&name(), done)));
                 }
@@ -189,6 +194,13 @@ impl Tally {
     }
 }
 
+fn warnings(done: &Done) -> impl Iterator<Item = String> {
+    (done.summary.limits_passed()).map(|limit| {
+        let cause = limits::explain(&limit);
+        format!("a picture got a general coder, as it is {cause}")
+    })
+}
+
 fn progress_bar(inputs: &[Input]) -> ProgressBar {
     let (bar, template) = if inputs.iter().any(Input::is_stdin) {
         (ProgressBar::no_length(), "{bytes} read, {bytes_per_sec}")
@@ -217,6 +229,7 @@ fn object(input: &Input, result: &Result<Outcome>) -> Value {
             "codec": done.summary.main_codec().name(),
             "already_done": done.was_there,
             "removed": done.is_removed,
+            "warnings": warnings(done).collect::<Vec<_>>(),
         }),
         Ok(Outcome::Skipped(reason)) => {
             json!({"path": path, "status": "skipped", "reason": reason})

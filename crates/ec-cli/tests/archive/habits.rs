@@ -1,6 +1,6 @@
 //! What users of gzip and zstd type.
 
-use crate::{Folder, expect, json_lines, text};
+use crate::{Folder, expect, json_lines, reports::jpeg, text};
 
 /// Bytes that no coder shrinks, like a video's.
 fn dense(len: usize) -> Vec<u8> {
@@ -10,10 +10,7 @@ fn dense(len: usize) -> Vec<u8> {
 
 #[test]
 fn numbers_and_words_choose_a_level_and_the_last_one_wins() {
-    let folder = Folder::with(&[(
-        "a",
-        include_bytes!("../../../ec-pack/tests/samples/tiny.jpg"),
-    )]);
+    let folder = Folder::with(&[("a", &jpeg())]);
     let packed = |flags: &str| folder.ok(&format!("compress -c a {flags}")).stdout;
     let spellings = [
         ("fast", "-1|-2|--fast|--fast=3|-19 -1|--best --fast|-k1f"),
@@ -151,4 +148,15 @@ fn a_private_folder_is_mirrored_as_one() {
     folder.ok("compress -r in -o out");
     let metadata = fs::metadata(folder.path("out/private")).unwrap();
     assert_eq!(metadata.permissions().mode() & 0o777, 0o700);
+}
+
+#[test]
+fn a_picture_over_a_limit_says_so_even_in_a_pipe() {
+    let folder = Folder::with(&[("a", &jpeg())]);
+    let message = "a: a picture got a general coder, as it is over the limit of 9 pixels; \
+        raise it with --max-pixels";
+    expect(folder.pipe("compress -c --max-pixels 9 a", b""), 0, message);
+    let quiet = folder.ok("compress -q --json --max-pixels 9 a");
+    assert!(quiet.stderr.is_empty());
+    assert_eq!(json_lines(&quiet.stdout)[0]["warnings"][0], message[3..]);
 }

@@ -37,6 +37,7 @@ pub(crate) struct ScanReader<'a> {
     coder: Coder<'a>,
     purpose: Purpose,
     activity: Activity,
+    is_given_up: bool,
     resync: Resync<'a>,
     notes: Notes,
 }
@@ -73,6 +74,7 @@ impl<'a> ScanReader<'a> {
             coder,
             purpose,
             activity: Activity::Coding,
+            is_given_up: false,
             resync: Resync::new(scan.data()),
             notes,
         }
@@ -99,14 +101,19 @@ impl<'a> ScanReader<'a> {
 
     fn read_span(&mut self, span: &Span, planes: &mut [&mut [Block]]) -> Result<(), Fault> {
         let slots = &self.walk.slots;
-        match &mut self.coder {
-            Coder::Huffman(coder) => coder.decode(span, slots, planes, &mut self.notes),
-            Coder::Arithmetic(coder) => coder.decode(span, slots, planes),
-            &mut Coder::Refused(oddity) => Err(Fault {
-                mcu: span.mcus.start,
-                oddity,
-            }),
-        }
+        let oddity = match &mut self.coder {
+            &mut Coder::Refused(oddity) => oddity,
+            _ if self.is_given_up => Oddity::BadCode,
+            Coder::Huffman(coder) => return coder.decode(span, slots, planes, &mut self.notes),
+            Coder::Arithmetic(coder) => return coder.decode(span, slots, planes),
+        };
+        let mcu = span.mcus.start;
+        Err(Fault { mcu, oddity })
+    }
+
+    /// Ends the scan before the next block that it would read.
+    pub(crate) fn give_up(&mut self) {
+        self.is_given_up = true;
     }
 
     /// Ends the interval before the first MCU of `span`.
@@ -182,7 +189,11 @@ impl<'a> ScanReader<'a> {
     }
 
     fn is_refused(&self) -> bool {
-        matches!(self.coder, Coder::Refused(_))
+        self.is_given_up || matches!(self.coder, Coder::Refused(_))
+    }
+
+    pub(crate) fn has_more_blocks(&self) -> bool {
+        !self.has_ended() && !self.is_refused()
     }
 
     pub(crate) fn has_ended(&self) -> bool {

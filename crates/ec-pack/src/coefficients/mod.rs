@@ -111,11 +111,14 @@ impl Encoder {
     }
 
     /// Takes whole rows of blocks, one slice for each component.
-    pub(crate) fn encode_stripe(&mut self, planes: &[&[Block]]) {
-        let found = self
-            .detector
-            .as_mut()
-            .map_or(&[][..], |detector| detector.look(planes));
+    ///
+    /// `steps` is empty, or has the coarser steps of which each component's values are known to
+    /// be multiples, with 0 where there is none.
+    pub(crate) fn encode_stripe(&mut self, planes: &[&[Block]], steps: &[[u8; 64]]) {
+        let found = match &mut self.detector {
+            Some(detector) if steps.is_empty() => detector.look(planes),
+            _ => steps,
+        };
         if found.is_empty() && self.resaved.is_none() {
             self.plain_stripes += 1;
             return self.model.encode(planes);

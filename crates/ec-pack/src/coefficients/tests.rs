@@ -79,7 +79,7 @@ impl Picture {
     fn encode(&self, level: Level, simd: Simd) -> Vec<u8> {
         let mut encoder = Encoder::with_simd(level, &self.layout, simd);
         self.stripes()
-            .for_each(|stripe| encoder.encode_stripe(&stripe));
+            .for_each(|stripe| encoder.encode_stripe(&stripe, &[]));
         encoder.finish()
     }
 

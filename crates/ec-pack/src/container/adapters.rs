@@ -8,7 +8,7 @@ use super::{
     pack::{FrameWriter, Packed},
     unpack::Checker,
 };
-use crate::{Error, Options};
+use crate::{Error, Options, allowance::Allowance};
 
 /// Compresses what is written to it. Call [`finish`](Self::finish) at the end.
 ///
@@ -106,6 +106,7 @@ impl<W: Write> Write for Encoder<W> {
 /// [`decompress_stream`](crate::decompress_stream) decodes several at once.
 pub struct Decoder<R> {
     frames: Frames<R>,
+    allowance: Allowance,
     options: Options,
     frame: Frame,
     checker: Checker,
@@ -119,6 +120,7 @@ impl<R: Read> Decoder<R> {
     pub fn new(source: R, options: &Options) -> Self {
         Self {
             frames: Frames::new(source, &options.limits),
+            allowance: Allowance::new(&options.limits),
             options: options.clone(),
             frame: Frame::default(),
             checker: Checker::default(),
@@ -145,7 +147,9 @@ impl<R: Read> Decoder<R> {
         }
         let is_found = self.frames.read(&mut self.frame)?;
         if is_found {
-            let hash = self.frame.decode(&self.options, &mut self.output)?;
+            let hash = self
+                .frame
+                .decode(&self.options, &self.allowance, &mut self.output)?;
             self.checker.check(&self.frame, hash)?;
             self.position = 0;
         }

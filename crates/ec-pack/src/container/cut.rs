@@ -21,6 +21,8 @@ pub(super) enum Content {
     Bytes,
     Jpeg,
     Image,
+    /// The start of an image that no frame may hold.
+    TooLarge,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -47,12 +49,13 @@ pub(super) fn cut(window: Window, options: &Options) -> (Cut, u64) {
     }
     let tries = |codec| options.codec == codec || options.codec == Codec::Auto;
     if tries(Codec::Image)
-        && let Some(len) = image_len(&window.bytes[..base.min(window.bytes.len())], options)
+        && let Some(len) = crate::image::extent(&window.bytes[..base.min(window.bytes.len())])
     {
-        return (
-            window.cut_at(len.max(base), Content::Image),
-            COPIES_OF_A_PICTURE * len as u64,
-        );
+        if len > options.limits.max_frame_bytes as u64 {
+            return (window.cut_at(base, Content::TooLarge), 0);
+        }
+        let cut = window.cut_at((len as usize).max(base), Content::Image);
+        return (cut, len.saturating_mul(COPIES_OF_A_PICTURE));
     }
     if tries(Codec::Jpeg) {
         return cut_around_jpegs(window, base, &options.limits);
@@ -68,11 +71,6 @@ fn piece_len(options: &Options) -> usize {
         }
         _ => PIECE_BYTES,
     }
-}
-
-fn image_len(head: &[u8], options: &Options) -> Option<usize> {
-    let len = usize::try_from(crate::image::extent(head)?).ok()?;
-    (len <= options.limits.max_frame_bytes).then_some(len)
 }
 
 /// Cuts at `base`, or at the end of the JPEG that lies across it.

@@ -26,7 +26,7 @@ pub(super) struct Extent {
 
 /// Walks `data`, which starts with SOI. More data never changes a `len` that was found.
 ///
-/// A frame of more than `max_pixels` would not be modelled, so it counts as none.
+/// A frame of more than `max_pixels` would not be modelled, so it ends where its first scan starts.
 pub(super) fn walk(data: &[u8], max_pixels: u64) -> Extent {
     let mut extent = Extent::default();
     extent.len = find_end(data, max_pixels, &mut extent);
@@ -35,7 +35,7 @@ pub(super) fn walk(data: &[u8], max_pixels: u64) -> Extent {
 
 fn find_end(data: &[u8], max_pixels: u64, extent: &mut Extent) -> Option<usize> {
     let (mut position, mut reserved_markers) = (2, 0);
-    let mut max_len = MAX_METADATA as u64;
+    let (mut max_len, mut is_too_large) = (MAX_METADATA as u64, false);
     while (position as u64) < max_len {
         let gap_end = position + MAX_GAP;
         let Some(code_at) = next_code(&data[..gap_end.min(data.len())], position) else {
@@ -61,8 +61,13 @@ fn find_end(data: &[u8], max_pixels: u64, extent: &mut Extent) -> Option<usize> 
                 let body = data.get(position + 2..position + usize::from(len))?;
                 position += usize::from(len);
                 if matches!(code, 0xc0..=0xc2 | 0xc9 | 0xca) && extent.samples == 0 {
-                    extent.samples = count_samples(body, max_pixels).unwrap_or(0);
+                    let (pixels, samples) = measure(body, max_pixels).unwrap_or_default();
+                    is_too_large = pixels > max_pixels;
+                    extent.samples = if is_too_large { 0 } else { samples };
                     max_len += extent.samples * MAX_BYTES_PER_SAMPLE;
+                } else if code == 0xda && is_too_large {
+                    extent.has_scan = true;
+                    break;
                 } else if code == 0xda && extent.samples > 0 && !extent.has_scan {
                     extent.has_scan = true;
                     max_len = (position + MAX_GAP) as u64 + extent.samples * MAX_BYTES_PER_SAMPLE;
@@ -79,7 +84,8 @@ fn next_code(data: &[u8], from: usize) -> Option<usize> {
     Some(marker + data[marker..].iter().position(|&byte| byte != 0xff)?)
 }
 
-fn count_samples(frame_header: &[u8], max_pixels: u64) -> Option<u64> {
+/// The pixels and the samples that a frame header claims.
+fn measure(frame_header: &[u8], max_pixels: u64) -> Option<(u64, u64)> {
     let (&[_precision, y1, y0, x1, x0, count], components) = frame_header.split_first_chunk()?;
     if components.len() != 3 * usize::from(count) {
         return None;
@@ -91,11 +97,11 @@ fn count_samples(frame_header: &[u8], max_pixels: u64) -> Option<u64> {
     let width = u64::from(u16::from_be_bytes([x1, x0]));
     let pixels = match u64::from(u16::from_be_bytes([y1, y0])) {
         0 => max_pixels.min(width << 16), // A DNL marker will give the height.
-        height => Some(width * height).filter(|&pixels| pixels <= max_pixels)?,
+        height => width * height,
     };
     let blocks: u64 = factors().map(|(h, v)| h * v).sum();
     let mcu = factors().map(|(h, _)| h).max()? * factors().map(|(_, v)| v).max()?;
-    (pixels * blocks).checked_div(mcu)
+    Some((pixels, (pixels * blocks).checked_div(mcu)?))
 }
 
 #[cfg(test)]
@@ -120,7 +126,7 @@ pub(super) mod tests {
             has_scan: true,
         };
         assert_eq!(found, expected);
-        assert!(!walk(&picture, (1 << 20) - 1).has_scan);
+        assert_eq!(walk(&picture, (1 << 20) - 1).len, Some(header().len()));
         for cut in 2..picture.len() {
             assert_eq!(walk(&picture[..cut], 1 << 20).len, None, "cut at {cut}");
         }

@@ -8,13 +8,14 @@ use super::{
     cut::Content,
     frame::{self, CHECK_BYTES, Chain, LAST, STREAM_HEADER},
 };
-use crate::{Error, Options, bytes, method::Method, varint};
+use crate::{Error, Options, allowance::Allowance, bytes, error::Passed, method::Method, varint};
 
 /// The frames of one piece, complete but for their checks and the last-frame bit.
 #[derive(Default)]
 pub(super) struct Packed {
     bytes: Vec<u8>,
     frames: Vec<PackedFrame>,
+    passed: Passed,
 }
 
 struct PackedFrame {
@@ -36,13 +37,19 @@ impl Packed {
         let picture = match content {
             Content::Jpeg => Some(Method::Jpeg),
             Content::Image => Some(Method::Image),
-            Content::Bytes => None,
+            Content::Bytes | Content::TooLarge => None,
         };
-        if let Some(method) = picture {
+        let (mut passed, max_len) = (Passed::default(), options.limits.max_frame_bytes);
+        // A JPEG that is longer than the limit is cut there.
+        if content == Content::TooLarge || (picture.is_some() && piece.len() >= max_len) {
+            passed.0.insert(("bytes in a frame", max_len as u64));
+        }
+        if let Some(method) = picture.filter(|_| piece.len() <= max_len) {
             self.push(piece, |output| {
-                encode_picture(method, piece, options, output)
+                encode_picture(method, piece, options, &mut passed, output)
             });
         }
+        self.passed = passed;
         if !self.frames.is_empty() {
             return;
         }
@@ -90,21 +97,25 @@ fn encode_picture(
     method: Method,
     piece: &[u8],
     options: &Options,
+    passed: &mut Passed,
     output: &mut Vec<u8>,
 ) -> Option<Method> {
-    if piece.len() > options.limits.max_frame_bytes {
-        return None;
-    }
     let start = output.len();
     let is_good = options.resources.run_parallel(|| {
-        let is_encoded = match (method, options.jpeg_parts) {
-            (Method::Jpeg, None) => crate::jpeg::encode(piece, options, output),
-            (Method::Jpeg, Some(n)) => crate::jpeg::encode_in_parts(piece, options, |_| n, output),
-            _ => crate::image::encode(piece, options, output),
+        let is_encoded = match method {
+            Method::Jpeg => crate::jpeg::encode(piece, options, passed, output),
+            _ => crate::image::encode(piece, options, passed, output),
         };
         let restores = |payload| {
-            let mut restored = Vec::new();
-            let result = method.decode(payload, piece.len(), &options.limits, &mut restored);
+            let (mut limits, mut restored) = (options.limits.clone(), Vec::new());
+            // That limit is on decompressing, and must not change what is written.
+            limits.max_output_bytes = u64::MAX;
+            let result = method.decode(
+                payload,
+                piece.len(),
+                &Allowance::new(&limits),
+                &mut restored,
+            );
             result.is_ok() && restored == piece
         };
         is_encoded
@@ -142,6 +153,7 @@ impl FrameWriter {
             self.summary.add_original(frame.method, frame.original_len);
         }
         self.summary.add_compressed(end - start);
+        self.summary.passed.0.extend(&packed.passed.0);
         sink.write_all(&packed.bytes[start..]).map_err(Error::Write)
     }
 }

@@ -14,7 +14,7 @@ use super::{
     resources::Reservation,
     unpack::Checker,
 };
-use crate::{Error, Options};
+use crate::{Error, Options, allowance::Allowance};
 
 /// Compresses all of `source` into `sink`, in memory that does not grow with the input.
 ///
@@ -136,7 +136,7 @@ pub fn decompress_stream(
     options: &Options,
 ) -> Result<Summary, Error> {
     let mut frames = Frames::new(source, &options.limits);
-    let mut checker = Checker::default();
+    let (mut checker, allowance) = (Checker::default(), Allowance::new(&options.limits));
     pipeline::run(
         &options.resources,
         |job: &mut UnpackJob| {
@@ -147,7 +147,7 @@ pub fn decompress_stream(
             })
         },
         |job| {
-            job.hash = job.frame.decode(options, &mut job.output)?;
+            job.hash = job.frame.decode(options, &allowance, &mut job.output)?;
             Ok(())
         },
         |job| {

@@ -1,4 +1,4 @@
-use crate::{Codec, method::Method};
+use crate::{Codec, Error, error::Passed, method::Method};
 
 /// What went into and came out of a stream.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -6,6 +6,7 @@ pub struct Summary {
     compressed_bytes: u64,
     /// Original bytes by codec, in order of first use.
     codecs: Vec<(Codec, u64)>,
+    pub(super) passed: Passed,
 }
 
 impl Summary {
@@ -23,6 +24,12 @@ impl Summary {
     pub fn main_codec(&self) -> Codec {
         let largest = self.codecs.iter().max_by_key(|&&(_, bytes)| bytes);
         largest.map_or(Codec::Stored, |&(codec, _)| codec)
+    }
+
+    /// After compressing, an [`Error::LimitExceeded`] for each of the [`Limits`](crate::Limits)
+    /// that sent a picture to a byte coder.
+    pub fn limits_passed(&self) -> impl Iterator<Item = Error> {
+        (self.passed.0.iter()).map(|&(what, limit)| Error::LimitExceeded { what, limit })
     }
 
     pub(super) fn add_original(&mut self, method: Method, len: usize) {

@@ -8,7 +8,7 @@ use super::{
     frame::{self, CHECK_BYTES, Chain, LAST, STREAM_HEADER},
     resources::COPIES_OF_A_PICTURE,
 };
-use crate::{Codec, Error, Limits, Options, bytes, method::Method, varint};
+use crate::{Codec, Error, Limits, Options, allowance::Allowance, bytes, method::Method, varint};
 
 /// One frame of an `.ec` file, read but not decoded.
 #[derive(Default)]
@@ -68,11 +68,16 @@ impl Frame {
     }
 
     /// Replaces `output` with the original bytes, and returns their hash.
-    pub(super) fn decode(&self, options: &Options, output: &mut Vec<u8>) -> Result<u64, Error> {
+    pub(super) fn decode(
+        &self,
+        options: &Options,
+        allowance: &Allowance,
+        output: &mut Vec<u8>,
+    ) -> Result<u64, Error> {
         release_if_large(output);
         let mut decode = || {
             self.method
-                .decode(self.payload(), self.original_len, &options.limits, output)
+                .decode(self.payload(), self.original_len, allowance, output)
         };
         if self.method.is_picture() {
             let memory = (self.original_len as u64).saturating_mul(COPIES_OF_A_PICTURE);

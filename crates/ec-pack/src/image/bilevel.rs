@@ -57,7 +57,7 @@ fn decode_tile(mut input: &[u8], stride: usize, height: usize) -> Result<Vec<u8>
     let tile = match varint::read_byte(&mut input)? {
         JBIG => {
             let mut limits = Limits::default();
-            limits.max_samples = 8 * MAX_TILE_AREA as u64;
+            limits.max_samples = (8 * stride * height) as u64;
             let bitmap = jbig::decode(input, &limits).map_err(Error::damaged)?;
             ((bitmap.width(), bitmap.height()) == (8 * stride, height))
                 .then(|| bitmap.as_bytes().to_vec())

@@ -6,9 +6,9 @@
 use ec_jpeg_entropy::lossless::Structure;
 use ec_jpeg_entropy::{Frame, Segments};
 
-use super::planes::{self, Size};
+use super::planes::{self, Size, samples};
 use super::too_large;
-use crate::{Error, Limits, Options, general, varint};
+use crate::{Error, Limits, Options, allowance::Allowance, error::Passed, general, varint};
 
 /// A scan may have this many bytes that its samples do not explain.
 const MAX_ENDING: usize = 4096;
@@ -23,11 +23,7 @@ pub(super) fn extent(head: &[u8]) -> Option<u64> {
         // It is given at the end, so take the picture for a tall one.
         frame.height = frame.width.saturating_mul(2);
     }
-    let samples: u64 = sizes(&frame)
-        .iter()
-        .map(|&(width, height)| width as u64 * height as u64)
-        .sum();
-    Some(samples * u64::from(frame.precision + 3) / 8 + head.len() as u64)
+    Some(samples(&sizes(&frame)) * u64::from(frame.precision + 3) / 8 + head.len() as u64)
 }
 
 fn sizes(frame: &Frame) -> Vec<Size> {
@@ -52,9 +48,15 @@ fn parse(file: &[u8], limits: &Limits) -> Result<Structure, ec_jpeg_entropy::Err
 }
 
 /// Appends the section, and returns the picture's length.
-pub(super) fn encode(input: &[u8], options: &Options, output: &mut Vec<u8>) -> Option<usize> {
-    let mut structure = parse(input, &options.limits).ok()?;
-    let planes = structure.decode_planes(input).ok()?;
+pub(super) fn encode(
+    input: &[u8],
+    options: &Options,
+    passed: &mut Passed,
+    output: &mut Vec<u8>,
+) -> Option<usize> {
+    let mut note = |error| passed.note(&error);
+    let mut structure = parse(input, &options.limits).map_err(&mut note).ok()?;
+    let planes = structure.decode_planes(input).map_err(note).ok()?;
     let (mut skeleton, mut endings, mut position) = (Vec::new(), Vec::new(), 0);
     for scan in &mut structure.scans {
         skeleton.extend_from_slice(&input[position..scan.data.start]);
@@ -85,17 +87,15 @@ pub(super) fn encode(input: &[u8], options: &Options, output: &mut Vec<u8>) -> O
 pub(super) fn decode(
     input: &mut &[u8],
     room: usize,
-    limits: &Limits,
+    allowance: &Allowance,
     output: &mut Vec<u8>,
 ) -> Result<(), Error> {
     let skeleton = general::decode(input, room)?;
-    let Structure { frame, scans, .. } = parse(&skeleton, limits).map_err(|error| match error {
-        ec_jpeg_entropy::Error::LimitExceeded { what, limit, .. } => {
-            Error::LimitExceeded { what, limit }
-        }
-        _ => Error::damaged(error),
-    })?;
-    let planes = planes::decode(input, &sizes(&frame))?;
+    let Structure { frame, scans, .. } =
+        parse(&skeleton, &allowance.limits).map_err(Error::from_jpeg)?;
+    let sizes = sizes(&frame);
+    allowance.spend(samples(&sizes))?;
+    let planes = planes::decode(input, &sizes)?;
     let (start, mut position) = (output.len(), 0);
     for mut scan in scans {
         output.extend_from_slice(&skeleton[position..scan.data.start]);

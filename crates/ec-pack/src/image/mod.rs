@@ -19,7 +19,7 @@ mod values;
 use ec_jpeg_entropy::lossless;
 use ec_lossless::pnm::{Header, Kind};
 
-use crate::{Error, Level, Limits, Options, general, varint};
+use crate::{Error, Level, Options, allowance::Allowance, error::Passed, general, varint};
 
 // The first byte of a section.
 const BYTES: u8 = 0;
@@ -49,9 +49,14 @@ pub(crate) fn extent(head: &[u8]) -> Option<u64> {
 }
 
 /// Appends the payload for `input`, or returns false if that does not start with a whole image.
-pub(crate) fn encode(input: &[u8], options: &Options, output: &mut Vec<u8>) -> bool {
+pub(crate) fn encode(
+    input: &[u8],
+    options: &Options,
+    passed: &mut Passed,
+    output: &mut Vec<u8>,
+) -> bool {
     let (start, mut rest) = (output.len(), input);
-    while let Some((section, len)) = encode_image(rest, options) {
+    while let Some((section, len)) = encode_image(rest, options, passed) {
         output.extend(section);
         rest = &rest[len..];
         if len < MIN_IMAGE_IN_SERIES {
@@ -66,11 +71,11 @@ pub(crate) fn encode(input: &[u8], options: &Options, output: &mut Vec<u8>) -> b
 }
 
 /// The sections for the image that starts `input`, and that image's length.
-fn encode_image(input: &[u8], options: &Options) -> Option<(Vec<u8>, usize)> {
+fn encode_image(input: &[u8], options: &Options, passed: &mut Passed) -> Option<(Vec<u8>, usize)> {
     let mut output = Vec::new();
     if lossless::is_lossless(input) {
         output.push(LOSSLESS_JPEG);
-        let len = lossless_jpeg::encode(input, options, &mut output)?;
+        let len = lossless_jpeg::encode(input, options, passed, &mut output)?;
         return Some((output, len));
     }
     let header = Header::parse(input)
@@ -107,7 +112,7 @@ fn encode_bytes(bytes: &[u8], level: Level, output: &mut Vec<u8>) {
 pub(crate) fn decode(
     mut payload: &[u8],
     len: usize,
-    limits: &Limits,
+    allowance: &Allowance,
     output: &mut Vec<u8>,
 ) -> Result<(), Error> {
     let (input, start) = (&mut payload, output.len());
@@ -121,7 +126,7 @@ pub(crate) fn decode(
             WIDE_RASTER => raster::decode(input, room, u16::to_be_bytes, output)?,
             BIT_RASTER => raster::decode_bits(input, room, output)?,
             PLAIN_RASTER => plain::decode(input, room, output)?,
-            LOSSLESS_JPEG => lossless_jpeg::decode(input, room, limits, output)?,
+            LOSSLESS_JPEG => lossless_jpeg::decode(input, room, allowance, output)?,
             _ => return Err(Error::damaged("an image has an unknown kind of section")),
         }
     }

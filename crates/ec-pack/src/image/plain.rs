@@ -168,5 +168,9 @@ pub(super) fn decode(input: &mut &[u8], room: usize, output: &mut Vec<u8>) -> Re
             return Err(too_large());
         }
     }
-    Ok(())
+    // Otherwise many small sections could each have a frame's worth of misses decoded.
+    match misses.is_empty() {
+        true => Ok(()),
+        false => Err(Error::damaged("an image has separators left over")),
+    }
 }

@@ -17,6 +17,11 @@ const MAX_TILE_AREA: usize = 1 << 20;
 /// A width and a height.
 pub(super) type Size = (usize, usize);
 
+pub(super) fn samples(sizes: &[Size]) -> u64 {
+    let area = |&(width, height): &Size| width as u64 * height as u64;
+    sizes.iter().map(area).sum()
+}
+
 /// The size and number of the planes in each group: up to four in a row that have the same size.
 fn groups(sizes: &[Size]) -> impl Iterator<Item = (Size, usize)> {
     let groups = sizes
@@ -62,7 +67,7 @@ pub(super) fn encode(
 }
 
 pub(super) fn decode(input: &mut &[u8], sizes: &[Size]) -> Result<Vec<Vec<u16>>, Error> {
-    let values = Values::read(input)?;
+    let values = Values::read(input, samples(sizes).try_into().unwrap_or(usize::MAX))?;
     let mut planes = Vec::new();
     if let (&[(width, height)], ..=1) = (sizes, values.last()) {
         let bitmap = Bitmap::new(

@@ -1,6 +1,7 @@
 use ec_jpeg_entropy::Coding;
 
 use super::*;
+use crate::Limits;
 
 /// Numbers below `bound`, the same on every run.
 fn noise(seed: u32) -> impl FnMut(u32) -> u32 {
@@ -32,13 +33,19 @@ fn raw(header: &str, samples: &[u16], wide: bool) -> Vec<u8> {
 
 fn unpack(payload: &[u8], len: usize) -> Result<Vec<u8>, Error> {
     let mut output = Vec::new();
-    decode(payload, len, &Limits::default(), &mut output).map(|()| output)
+    let allowance = Allowance::new(&Limits::default());
+    decode(payload, len, &allowance, &mut output).map(|()| output)
 }
 
 fn pack(file: &[u8], level: Level) -> Vec<u8> {
     let mut payload = Vec::new();
     assert!(
-        encode(file, &Options::default().level(level), &mut payload),
+        encode(
+            file,
+            &Options::default().level(level),
+            &mut Passed::default(),
+            &mut payload
+        ),
         "declined"
     );
     assert!(unpack(&payload, file.len()).unwrap() == file, "{level}");
@@ -236,7 +243,14 @@ fn what_is_not_a_whole_image_is_declined() {
         &jpeg[..jpeg.len() - 9],
     ] {
         let mut payload = Vec::new();
-        assert!(!encode(file, &Options::default(), &mut payload) && payload.is_empty());
+        assert!(
+            !encode(
+                file,
+                &Options::default(),
+                &mut Passed::default(),
+                &mut payload
+            ) && payload.is_empty()
+        );
     }
 }
 

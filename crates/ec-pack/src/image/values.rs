@@ -81,8 +81,9 @@ impl Values {
         general::encode(&runs, level, output);
     }
 
-    pub(super) fn read(input: &mut &[u8]) -> Result<Self, Error> {
-        let runs = general::decode(input, 2 * VALUES)?;
+    pub(super) fn read(input: &mut &[u8], samples: usize) -> Result<Self, Error> {
+        // A run has a sample of its own, and two varints of at most three bytes.
+        let runs = general::decode(input, samples.saturating_mul(6).min(2 * VALUES))?;
         let (mut runs, mut values, mut next) = (&runs[..], Vec::new(), 0);
         while values.is_empty() || !runs.is_empty() {
             next += varint::read_len(&mut runs, VALUES - 1)?;

@@ -2,7 +2,8 @@
 
 use ec_jpeg_entropy::{Block, Error, Frame, Limits, Plane, Structure, exact};
 
-use crate::coefficients::STRIPE_MCU_ROWS;
+use super::index::PartEntry;
+use crate::{allowance::Allowance, coefficients::STRIPE_MCU_ROWS};
 
 /// A Huffman-coded block takes at least one bit, so a whole picture stays well under this.
 const BLOCKS_PER_BYTE: u64 = 16;
@@ -12,6 +13,12 @@ const FREE_BLOCKS: u64 = 4096;
 const VISITS_PER_BLOCK: u64 = 16;
 /// Four components at the greatest width take half of this.
 const MAX_STRIPE_BYTES: u64 = 128 << 20;
+/// What a block costs a limited output, in samples. A flat picture has four blocks in a byte.
+const SAMPLES_PER_BLOCK: u64 = 4;
+/// The same for setting up the writer of one scan in one part.
+const SAMPLES_PER_SCAN: u64 = 256;
+/// The same for the memory of a block. A sample that is restored takes about eight bytes.
+const SAMPLES_PER_HELD_BLOCK: u64 = size_of::<Block>() as u64 / 8;
 
 pub(super) fn unlimited() -> Limits {
     let mut limits = Limits::default();
@@ -23,8 +30,8 @@ pub(super) fn scan_bytes(structure: &Structure<'_>) -> usize {
     structure.scans().iter().map(|scan| scan.data().len()).sum()
 }
 
-/// How many rows of MCUs `bytes` of scans pay for.
-pub(super) fn max_rows(structure: &Structure<'_>, bytes: usize) -> usize {
+/// What a row of MCUs costs, in blocks.
+fn row_cost(structure: &Structure<'_>) -> u64 {
     let frame = structure.frame();
     let components = structure
         .scans()
@@ -32,9 +39,28 @@ pub(super) fn max_rows(structure: &Structure<'_>, bytes: usize) -> usize {
         .flat_map(|scan| &scan.header().components);
     let sampling = components.map(|component| frame.sampling(component.index));
     let visits = frame.mcus().0 as u64 * sampling.map(|(h, v)| (h * v) as u64).sum::<u64>();
-    let cost = (visits / VISITS_PER_BLOCK).max(frame.blocks_in_row() as u64);
-    let rows = (FREE_BLOCKS + BLOCKS_PER_BYTE * bytes as u64) / cost;
-    rows.min(frame.mcus().1 as u64) as usize
+    (visits / VISITS_PER_BLOCK).max(frame.blocks_in_row() as u64)
+}
+
+/// How many rows of MCUs `bytes` of scans pay for.
+pub(super) fn max_rows(structure: &Structure<'_>, bytes: usize) -> usize {
+    let rows = (FREE_BLOCKS + BLOCKS_PER_BYTE * bytes as u64) / row_cost(structure);
+    rows.min(structure.frame().mcus().1 as u64) as usize
+}
+
+/// Pays for the time and memory that restoring `parts` of a picture takes.
+pub(super) fn pay(
+    structure: &Structure<'_>,
+    parts: &[PartEntry<'_>],
+    allowance: &Allowance,
+) -> Result<(), crate::Error> {
+    let rows = parts.last().map_or(0, |part| part.rows.end);
+    let held_blocks = (structure.frame().blocks_in_row() * rows.min(STRIPE_MCU_ROWS)) as u64;
+    // A stripe is held only for a while, so it is not added to the rest.
+    allowance.check(held_blocks * SAMPLES_PER_HELD_BLOCK)?;
+    let writers = (structure.scans().len() * parts.len()) as u64;
+    allowance
+        .spend(row_cost(structure) * rows as u64 * SAMPLES_PER_BLOCK + writers * SAMPLES_PER_SCAN)
 }
 
 /// The limit that one stripe of `frame` is over, if any.

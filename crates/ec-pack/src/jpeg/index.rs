@@ -78,7 +78,7 @@ pub(super) fn read<'a>(
     mut coefficients: &'a [u8],
     len: usize,
 ) -> Result<Vec<Entry<'a>>, Error> {
-    let (mut entries, mut start) = (Vec::new(), 0);
+    let (mut entries, mut start, mut items) = (Vec::new(), 0, 0);
     while !input.is_empty() {
         start += varint::read_len(&mut input, len - start)?;
         let breaks = read_breaks(&mut input, len - start)?;
@@ -87,6 +87,14 @@ pub(super) fn read<'a>(
             .is_empty()
             .then(|| read_original(&mut input, &entries))
             .transpose()?;
+        // An index may be far longer than the output, but all that it lists takes up a byte of
+        // the output or of the payload, which is shorter.
+        items += 1 + breaks.len() + parts.len();
+        if items / 2 > len {
+            return Err(Error::damaged(
+                "an index lists more than its frame can hold",
+            ));
+        }
         entries.push(Entry {
             start,
             breaks,

@@ -8,6 +8,7 @@ mod index;
 mod inspect;
 mod model;
 mod restore;
+mod salvage;
 mod search;
 mod stream;
 #[cfg(test)]
@@ -18,25 +19,24 @@ use rayon::prelude::*;
 pub use inspect::{Modelled, Picture, inspect};
 
 use self::index::Entry;
-use crate::{Error, Level, Limits, Options, coefficients, varint};
+use crate::{Error, Level, Options, allowance::Allowance, coefficients, error::Passed, varint};
 
 /// The levels by their number in a payload.
 const LEVELS: [Level; 3] = [Level::Fast, Level::Default, Level::Max];
 
 /// Appends the payload for `input`, unless it holds no picture that can be modelled.
-pub(crate) fn encode(input: &[u8], options: &Options, output: &mut Vec<u8>) -> bool {
-    let part_count = |scan_bytes| coefficients::part_count(options.level, scan_bytes);
-    encode_in_parts(input, options, part_count, output)
-}
-
-/// As [`encode`], with `part_count` to say how many parts a picture's scan bytes should make.
-pub(crate) fn encode_in_parts(
+pub(crate) fn encode(
     input: &[u8],
     options: &Options,
-    part_count: impl Fn(usize) -> usize + Sync,
+    passed: &mut Passed,
     output: &mut Vec<u8>,
 ) -> bool {
-    let pictures = search::find(input, &options.limits.jpeg).pictures;
+    let part_count = |scan_bytes| {
+        (options.jpeg_parts).unwrap_or_else(|| coefficients::part_count(options.level, scan_bytes))
+    };
+    let search = search::find(input, &options.limits.jpeg);
+    passed.0.extend(search.passed.0);
+    let pictures = search.pictures;
     if pictures.is_empty() {
         return false;
     }
@@ -116,14 +116,14 @@ impl<'a> Payload<'a> {
 pub(crate) fn decode(
     payload: &[u8],
     len: usize,
-    limits: &Limits,
+    allowance: &Allowance,
     output: &mut Vec<u8>,
 ) -> Result<(), Error> {
     let payload = Payload::parse(payload)?;
     let headers = payload.headers.decode(len)?;
     let index = payload.index.decode(index::max_len(len))?;
     let entries = index::read(&index, payload.coefficients, len)?;
-    let restorer = restore::Restorer::new(payload.level, len, &limits.jpeg);
+    let restorer = restore::Restorer::new(payload.level, len, allowance);
     let (pictures, others) = rayon::join(
         || restorer.pictures(&headers, &entries),
         || payload.others.decode(len),

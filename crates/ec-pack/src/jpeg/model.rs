@@ -2,9 +2,10 @@
 
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
-use ec_jpeg_entropy::{Block, Coding, Frame, Oddity, Plane, Structure, exact};
+use ec_jpeg_entropy::{Block, Coding, Frame, Oddity, Plane, Structure, Warning, exact};
 
 use super::budget;
+use super::salvage::Plan;
 use super::search::Found;
 use crate::Level;
 use crate::coefficients::{self, Component, Layout, STRIPE_MCU_ROWS};
@@ -41,6 +42,7 @@ pub(super) struct Part {
     pub(super) rows: usize,
     pub(super) side_data: Vec<u8>,
     pub(super) coefficients: Vec<u8>,
+    warnings: Vec<Warning>,
 }
 
 /// A quantiser that is missing or zero counts as one.
@@ -66,6 +68,13 @@ pub(super) fn stripe_len(frame: &Frame, component: usize, rows: usize) -> usize 
     frame.mcus().0 * h * v * rows
 }
 
+/// The top `rows` rows of MCUs of `planes`.
+pub(super) fn stripe<'a>(frame: &Frame, planes: &'a [Plane], rows: usize) -> Vec<&'a [Block]> {
+    let top =
+        |(index, plane): (usize, &'a Plane)| &plane.blocks()[..stripe_len(frame, index, rows)];
+    planes.iter().enumerate().map(top).collect()
+}
+
 pub(super) fn encode(
     picture: &Found<'_>,
     level: Level,
@@ -81,8 +90,9 @@ pub(super) fn encode(
     } else {
         BLOCK_WORK * structure.frame().blocks_in_row() as u64
     };
-    let splitter = Splitter {
-        frame: structure.frame(),
+    let mut splitter = Splitter {
+        structure: &structure,
+        plan: None,
         layout: layout(&structure),
         level,
         row_work,
@@ -93,11 +103,24 @@ pub(super) fn encode(
             Coding::Arithmetic => 1,
         },
     };
-    splitter.parts_from(exact::Decoder::new(&structure), 0)
+    let parts = splitter.parts_from(exact::Decoder::new(&structure), 0);
+    let warnings: Vec<_> = (parts.iter().flat_map(|part| part.warnings.clone())).collect();
+    splitter.plan = Plan::new(&structure, &warnings, level);
+    if splitter.plan.is_none() {
+        return parts;
+    }
+    let salvaged = splitter.parts_from(exact::Decoder::new(&structure), 0);
+    std::cmp::min_by_key(parts, salvaged, |parts| {
+        // Side data is coded later, and the zeros of a lost sector then take next to nothing.
+        let side_data = parts.iter().flat_map(|part| &part.side_data);
+        let coefficients: usize = parts.iter().map(|part| part.coefficients.len()).sum();
+        coefficients + side_data.filter(|&&byte| byte != 0).count()
+    })
 }
 
 struct Splitter<'a> {
-    frame: &'a Frame,
+    structure: &'a Structure<'a>,
+    plan: Option<Plan>,
     layout: Layout,
     level: Level,
     /// The time that modelling takes, for a row apart from its bytes and for the whole picture.
@@ -135,23 +158,24 @@ impl Splitter<'_> {
 
     fn part(&self, decoder: &mut exact::Decoder<'_>, number: usize) -> Part {
         let first_row = decoder.row();
-        let mut planes = budget::planes(self.frame, STRIPE_MCU_ROWS);
+        let mut planes = budget::planes(self.structure.frame(), STRIPE_MCU_ROWS);
         let mut encoder = coefficients::Encoder::new(self.level, &self.layout);
-        self.each_stripe(decoder, number, |decoder| {
+        let warnings = self.each_stripe(decoder, number, |decoder, steps| {
             let rows = decoder.decode_rows(&mut planes);
-            encoder.encode_stripe(&self.stripe(&planes, rows));
+            encoder.encode_stripe(&stripe(self.structure.frame(), &planes, rows), steps);
         });
         Part {
             rows: decoder.row() - first_row,
             side_data: decoder.end_part(),
             coefficients: encoder.finish(),
+            warnings,
         }
     }
 
     /// Leaves `decoder` as [`part`](Self::part) would.
     fn skim(&self, decoder: &mut exact::Decoder<'_>, number: usize) {
-        let mut planes = budget::planes(self.frame, 1);
-        self.each_stripe(decoder, number, |decoder| {
+        let mut planes = budget::planes(self.structure.frame(), 1);
+        self.each_stripe(decoder, number, |decoder, _| {
             for _ in 0..STRIPE_MCU_ROWS {
                 decoder.decode_rows(&mut planes);
             }
@@ -160,32 +184,28 @@ impl Splitter<'_> {
     }
 
     /// Has `read` take stripes up to the one that ends nearest to this part's share of the work.
+    /// Returns their warnings.
     fn each_stripe<'a>(
         &self,
         decoder: &mut exact::Decoder<'a>,
         number: usize,
-        mut read: impl FnMut(&mut exact::Decoder<'a>),
-    ) {
+        mut read: impl FnMut(&mut exact::Decoder<'a>, &[[u8; 64]]),
+    ) -> Vec<Warning> {
         let target = self.work * (number as u64 + 1) / self.parts as u64;
         let done = |decoder: &exact::Decoder<'_>| {
             decoder.bytes_read() as u64 + self.row_work * decoder.row() as u64
         };
         let mut before = done(decoder);
         while !decoder.is_finished() {
-            read(decoder);
-            decoder.take_warnings();
+            let start = |plan: &Plan| plan.start_stripe(self.structure, &self.layout, decoder);
+            let steps = self.plan.as_ref().map(start).unwrap_or_default();
+            read(decoder, &steps);
             let after = done(decoder);
             if number + 1 < self.parts && after + after.saturating_sub(before) / 2 >= target {
-                return;
+                break;
             }
             before = after;
         }
-    }
-
-    fn stripe<'a>(&self, planes: &'a [Plane], rows: usize) -> Vec<&'a [Block]> {
-        let top = |(index, plane): (usize, &'a Plane)| {
-            &plane.blocks()[..stripe_len(self.frame, index, rows)]
-        };
-        planes.iter().enumerate().map(top).collect()
+        decoder.take_warnings()
     }
 }

@@ -9,7 +9,7 @@ use rayon::prelude::*;
 use super::index::{Entry, PartEntry};
 use super::{budget, model};
 use crate::coefficients::{self, STRIPE_MCU_ROWS};
-use crate::{Error, Level};
+use crate::{Error, Level, allowance::Allowance};
 
 /// A picture whose bytes are not joined yet.
 pub(super) struct Restored<'a> {
@@ -34,24 +34,26 @@ impl Restored<'_> {
     }
 }
 
-pub(super) struct Restorer {
+pub(super) struct Restorer<'r> {
     level: Level,
     len: usize,
     limits: Limits,
+    allowance: &'r Allowance,
     /// The scan bytes written by all parts, so that together they cannot pass `len` by much.
     written: AtomicUsize,
 }
 
-impl Restorer {
+impl<'r> Restorer<'r> {
     /// Memory does not grow with a picture's height, so pixels are not limited here.
-    pub(super) fn new(level: Level, len: usize, limits: &Limits) -> Self {
-        let mut limits = limits.clone();
+    pub(super) fn new(level: Level, len: usize, allowance: &'r Allowance) -> Self {
+        let mut limits = allowance.limits.jpeg.clone();
         limits.max_pixels = u64::MAX;
         let written = AtomicUsize::new(0);
         Self {
             level,
             len,
             limits,
+            allowance,
             written,
         }
     }
@@ -63,7 +65,9 @@ impl Restorer {
     ) -> Result<Vec<Restored<'a>>, Error> {
         let mut jobs = Vec::new();
         for entry in entries {
-            let last = Segments::without_data(headers).map_err(convert)?.last();
+            let last = Segments::without_data(headers)
+                .map_err(Error::from_jpeg)?
+                .last();
             let (own, rest) = headers.split_at(last.map_or(0, |segment| segment.range().end));
             jobs.push((own, entry));
             headers = rest;
@@ -77,9 +81,9 @@ impl Restorer {
     }
 
     fn picture<'a>(&self, headers: &'a [u8], entry: &Entry<'_>) -> Result<Restored<'a>, Error> {
-        let segments = Segments::without_data(headers).map_err(convert)?;
-        let structure =
-            Structure::from_segments(segments, Tables::default(), &self.limits).map_err(convert)?;
+        let segments = Segments::without_data(headers).map_err(Error::from_jpeg)?;
+        let structure = Structure::from_segments(segments, Tables::default(), &self.limits)
+            .map_err(Error::from_jpeg)?;
         if let Some(limit) = budget::stripe_limit_passed(structure.frame(), &self.limits) {
             let what = "bytes of memory";
             return Err(Error::LimitExceeded { what, limit });
@@ -88,6 +92,7 @@ impl Restorer {
         if entry.parts.iter().any(|part| part.rows.end > max_rows) {
             return Err(Error::damaged("a picture has too many rows"));
         }
+        budget::pay(&structure, &entry.parts, self.allowance)?;
         let parts = entry
             .parts
             .par_iter()
@@ -105,8 +110,8 @@ impl Restorer {
 
     fn part(&self, structure: &Structure<'_>, part: &PartEntry<'_>) -> Result<Vec<Vec<u8>>, Error> {
         let (frame, layout) = (structure.frame(), model::layout(structure));
-        let mut encoder =
-            exact::Encoder::new(structure, part.rows.start, part.side_data).map_err(convert)?;
+        let mut encoder = exact::Encoder::new(structure, part.rows.start, part.side_data)
+            .map_err(Error::from_jpeg)?;
         let mut decoder = coefficients::Decoder::new(self.level, &layout, part.coefficients)?;
         let mut planes = budget::planes(frame, part.rows.len().min(STRIPE_MCU_ROWS));
         for top in part.rows.clone().step_by(STRIPE_MCU_ROWS) {
@@ -118,23 +123,16 @@ impl Restorer {
                 .collect();
             decoder.decode_stripe(&mut stripe)?;
             let before = encoder.bytes_written();
-            encoder.encode_rows(&planes, rows).map_err(convert)?;
+            encoder
+                .encode_rows(&planes, rows)
+                .map_err(Error::from_jpeg)?;
             let added = encoder.bytes_written() - before;
             if self.written.fetch_add(added, Relaxed) + added > self.len {
                 return Err(Error::damaged("a frame decodes to the wrong length"));
             }
         }
         decoder.finish()?;
-        encoder.finish().map_err(convert)
-    }
-}
-
-fn convert(error: ec_jpeg_entropy::Error) -> Error {
-    match error {
-        ec_jpeg_entropy::Error::LimitExceeded { what, limit, .. } => {
-            Error::LimitExceeded { what, limit }
-        }
-        other => Error::damaged(other),
+        encoder.finish().map_err(Error::from_jpeg)
     }
 }
 

@@ -7,6 +7,7 @@ use ec_jpeg_entropy::{Error, Limits, Marker, Segment, Segments, Structure, Table
 use memchr::memmem;
 
 use super::budget;
+use crate::error::Passed;
 
 const SIGNATURE: &[u8] = b"\xFF\xD8\xFF";
 /// Metadata or junk up to this long stays with the headers, where it needs no entry in the index.
@@ -92,6 +93,7 @@ pub(super) struct Search<'a> {
     pub(super) pictures: Vec<Found<'a>>,
     /// The offsets of pictures that cannot be modelled, and why.
     pub(super) refusals: Vec<(usize, Error)>,
+    pub(super) passed: Passed,
     input: &'a [u8],
     limits: &'a Limits,
     bytes_to_waste: usize,
@@ -101,6 +103,7 @@ pub(super) fn find<'a>(input: &'a [u8], limits: &'a Limits) -> Search<'a> {
     let mut search = Search {
         pictures: Vec::new(),
         refusals: Vec::new(),
+        passed: Passed::default(),
         input,
         limits,
         bytes_to_waste: input.len().saturating_mul(MAX_PASSES),
@@ -126,6 +129,7 @@ impl<'a> Search<'a> {
                     range.start = pieces.last().map_or(range.end, |last| last.end);
                 }
                 Err(cause) => {
+                    self.passed.note(&cause);
                     if range.start == 0 || !matches!(cause, Error::Missing(_)) {
                         self.refusals.push((range.start, cause));
                     }
@@ -146,6 +150,10 @@ impl<'a> Search<'a> {
                 return Err(Error::Unsupported(
                     "modelling a picture with next to no data",
                 ));
+            }
+            let limit = self.limits.max_memory_bytes;
+            if budget::stripe_limit_passed(structure.frame(), self.limits) == Some(limit) {
+                self.passed.0.insert(("bytes of memory", limit));
             }
             budget::admit(&structure, self.limits)?;
             Ok(Found::new(range.start, segments, &structure))

@@ -7,7 +7,7 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use crate::{Error, Level, context, general, varint};
+use crate::{Error, Level, bytes::repeats, context, general, varint};
 
 /// The most bytes in a run, which bounds what a decoder allocates on a length's word.
 const MAX_RUN_BYTES: usize = 1 << 20;
@@ -63,19 +63,6 @@ fn choose_runs(input: &[u8], level: Level) -> Vec<(Coder, Range<usize>)> {
 pub(super) fn is_repetitive(input: &[u8]) -> bool {
     let mut chunks = input.chunks_exact(CHUNK_BYTES);
     chunks.len() > 0 && chunks.all(|chunk| repeats(chunk) > CHUNK_BYTES / 2)
-}
-
-/// About how many positions of `chunk` start four bytes that came earlier in it.
-fn repeats(chunk: &[u8]) -> usize {
-    let mut seen = [0u32; 1 << 12];
-    let is_repeat = |&&bytes: &&[u8; 4]| {
-        let word = u32::from_le_bytes(bytes);
-        std::mem::replace(
-            &mut seen[(word.wrapping_mul(0x9E37_79B1) >> 20) as usize],
-            word,
-        ) == word
-    };
-    chunk.array_windows().filter(is_repeat).count()
 }
 
 /// Whether all byte values are about equally common.

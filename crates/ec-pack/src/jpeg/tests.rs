@@ -1,6 +1,7 @@
 use ec_jpeg_entropy::{Coding, Frame, Marker, Oddity, Plane, Process, Segment, Segments};
 
 use super::*;
+use crate::Limits;
 
 /// A picture with smooth DC and a few small AC values a block.
 fn picture(
@@ -48,19 +49,15 @@ fn with_segment(file: &[u8], marker: Marker, payload: &[u8]) -> Vec<u8> {
 
 fn decoded(payload: &[u8], len: usize) -> Result<Vec<u8>, Error> {
     let mut output = Vec::new();
-    decode(payload, len, &Limits::default(), &mut output).map(|()| output)
+    let allowance = Allowance::new(&Limits::default());
+    decode(payload, len, &allowance, &mut output).map(|()| output)
 }
 
 /// The payload, which has been seen to decode to `input`, or `None` if the codec declines.
 fn round_trip(input: &[u8], level: Level, parts: usize) -> Option<Vec<u8>> {
     let mut payload = Vec::new();
-    encode_in_parts(
-        input,
-        &Options::default().level(level),
-        |_| parts,
-        &mut payload,
-    )
-    .then(|| {
+    let options = Options::default().level(level).jpeg_parts(parts);
+    encode(input, &options, &mut Passed::default(), &mut payload).then(|| {
         assert!(decoded(&payload, input.len()).unwrap() == input);
         payload
     })
@@ -263,4 +260,30 @@ fn sections_add_up() {
         payload.len()
     );
     assert_eq!(sections[2], ("metadata and other bytes", 1002));
+}
+
+#[test]
+fn a_limit_on_the_output_bounds_the_blocks_and_the_stripe() {
+    let restores = |(width, height), max_output_bytes| {
+        let frame = Frame::new(width, height, &[(1, 1)]);
+        let plane = Plane::from_fn(&frame, 0, [8; 64], |_, _| [0; 64]);
+        let file = ec_jpeg_entropy::encode(&frame, &[plane]).unwrap();
+        let payload = round_trip(&file, Level::Fast, 1).unwrap();
+        let limits = Limits {
+            max_output_bytes,
+            ..Limits::default()
+        };
+        let allowance = Allowance::new(&limits);
+        let restored = || decode(&payload, file.len(), &allowance, &mut Vec::new());
+        let mut outcomes = std::iter::repeat_with(restored).take(9).enumerate();
+        let refusal = outcomes.find(|(_, outcome)| outcome.is_err());
+        assert!(matches!(
+            refusal,
+            Some((_, Err(Error::LimitExceeded { .. })))
+        ));
+        refusal.map(|(times, _)| times)
+    };
+    // Both have 131,056 blocks, which cost 4 samples each, and 16 while they are held.
+    assert_eq!(restores((128, 65_528), 1000), Some(2));
+    assert_eq!(restores((65_528, 128), 1000), Some(0));
 }

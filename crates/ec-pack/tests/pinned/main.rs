@@ -10,6 +10,7 @@ mod bytes;
 mod jpegs;
 mod photo;
 mod rasters;
+mod salvage;
 mod scene;
 
 use ec_pack::{Codec, Frames, Level, Limits, Options};
