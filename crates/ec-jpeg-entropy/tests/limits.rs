@@ -23,6 +23,8 @@ fn blocks_that_no_data_backs_are_limited_in_every_process() {
         ] {
             let refusal = ec_jpeg_entropy::decode(&claiming(refused, process, coding)).unwrap_err();
             assert!(refusal.to_string().contains("blocks for so little data"));
+            let optimized = ec_jpeg_entropy::optimize(&claiming(refused, process, coding));
+            assert_eq!(optimized, Err(refusal));
 
             let (file, mut limits) = (claiming(taken, process, coding), Limits::default());
             limits.max_unbacked_blocks = 10_000;

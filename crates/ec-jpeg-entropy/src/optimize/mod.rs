@@ -148,6 +148,7 @@ impl Optimizer {
             notes: note.into_iter().collect(),
         };
         let whole = Structure::parse(input, &self.limits)?;
+        self.limits.check_blocks(&whole)?;
         let (old, trailer) = input.split_at(extent::picture_len(input, &whole, &self.limits)?);
         let segments: Vec<_> = Segments::new(old)?.collect();
         let mut notes = Vec::new();
