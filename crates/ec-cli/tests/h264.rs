@@ -103,7 +103,7 @@ fn a_failure_names_its_cause_and_leaves_nothing() {
     let interlaced = [&sound[..], &random_stream(setup, 3, 30)].concat();
     for (stream, flags, message) in [
         (&interlaced[..], "", "interlaced"),
-        (&sound[..sound.len() / 2], "", ": macroblock "),
+        (&sound[..sound.len() / 2], " --strict", ": macroblock "),
         (
             b"\0\0\0\x18ftypmp42",
             "",
@@ -122,6 +122,25 @@ fn a_failure_names_its_cause_and_leaves_nothing() {
         folder.fails(&format!("h264 stats in.264{flags}"), 1, message);
         assert_eq!(fs::read_dir(&folder.0).unwrap().count(), 1);
     }
+}
+
+#[test]
+fn damage_is_copied_with_one_warning_a_unit_even_in_two_passes() {
+    let part = |max_level| random_stream(Setup::new(Coder::Cabac, MAIN), 2, max_level);
+    let cut = &part(30)[..part(30).len() - 10];
+    let folder = Folder::with(&[cut, &part(30).repeat(50), &part(30_000)].concat());
+    let run = folder.run("h264 transcode in.264 -o out.264 --to cavlc -T 1 --json");
+    let summary: Value = serde_json::from_slice(&run.stdout).unwrap();
+    let warnings = text(&run.stderr).matches("copied as it is").count();
+    assert!(warnings > 0 && summary["copied_units"] == warnings);
+    assert_eq!(summary["raised_to_high_profile"], true);
+    assert_eq!(folder.json("h264 stats in.264")["damaged_units"], 1);
+
+    let folder = Folder::with(&[&part(30)[..], b"\0\0\x01\x42\x80"].concat());
+    let line = "h264 transcode in.264 -o out.264 --to cavlc";
+    folder.fails(line, 1, "--copy-anyway");
+    folder.ok(&format!("{line} --copy-anyway"));
+    assert!(folder.read("out.264").ends_with(b"\x42\x80"));
 }
 
 #[test]

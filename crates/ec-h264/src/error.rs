@@ -87,6 +87,9 @@ pub enum Error {
 }
 
 impl Error {
+    /// From level 3, Main reads such a slice differently, so it can be neither recoded nor copied.
+    pub(crate) const BASELINE_B_SLICE: Self = Self::Invalid("slice_type: Baseline has no B slices");
+
     /// The error itself, without the NAL unit and macroblock around it.
     pub fn root_cause(&self) -> &Self {
         match self {

@@ -7,6 +7,7 @@ extern crate alloc;
 extern crate std;
 
 pub mod cavlc;
+mod damage;
 pub mod descriptor;
 mod element;
 mod error;
@@ -18,6 +19,7 @@ pub mod stats;
 mod stream;
 mod transcode;
 
+pub use damage::{Tolerance, Warning};
 pub use element::Element;
 pub use error::{Error, Feature};
 pub use transcode::{InitIdc, Options, Summary, Transcoder, transcode};

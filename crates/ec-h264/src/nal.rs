@@ -33,8 +33,9 @@ pub const PPS: u8 = 8;
 #[derive(Clone, Copy, Debug)]
 pub struct Unit<'a> {
     bytes: &'a [u8],
-    /// The zero bytes between the previous unit and the 1 of this one's start code.
-    zeros: usize,
+    /// The zero bytes between the previous unit and the 1 of this one's start code. Only the
+    /// rest of a unit that a stream begins in has none.
+    zeros: Option<usize>,
     place: Place,
 }
 
@@ -76,13 +77,20 @@ impl<'a> Unit<'a> {
     }
 
     pub(crate) fn framed_len(&self) -> usize {
-        self.zeros + 1 + self.bytes.len()
+        self.zeros.map_or(0, |zeros| zeros + 1) + self.bytes.len()
+    }
+
+    pub(crate) fn has_start_code(&self) -> bool {
+        self.zeros.is_some()
     }
 
     /// Appends the start code as the stream had it, and the header byte.
     pub(crate) fn write_start(&self, output: &mut Vec<u8>) {
-        output.resize(output.len() + self.zeros, 0);
-        output.extend([1, self.header()]);
+        if let Some(zeros) = self.zeros {
+            output.resize(output.len() + zeros, 0);
+            output.push(1);
+        }
+        output.push(self.header());
     }
 }
 
@@ -147,6 +155,7 @@ pub struct Splitter {
     zeros: Option<usize>,
     units: u64,
     closed: bool,
+    may_start_late: bool,
 }
 
 impl Splitter {
@@ -160,6 +169,14 @@ impl Splitter {
         Self {
             limits,
             ..Self::default()
+        }
+    }
+
+    /// Whether the stream may begin inside a unit.
+    pub(crate) fn late_start(self, may_start_late: bool) -> Self {
+        Self {
+            may_start_late,
+            ..self
         }
     }
 
@@ -186,7 +203,10 @@ impl Splitter {
             if self.buffer.len() < 8 && !self.closed {
                 return Ok(None);
             }
-            check_beginning(&self.buffer)?;
+            match check_beginning(&self.buffer) {
+                Err(Error::NotAnnexB) if self.may_start_late => {}
+                checked => checked?,
+            }
         }
         while let Some((len, step)) = self.measure_unit()? {
             let (start, place) = (self.start, self.place());
@@ -194,8 +214,8 @@ impl Splitter {
             self.searched = 0;
             match self.zeros.replace(step.saturating_sub(len + 1)) {
                 _ if len == 0 => {}
-                None => return Err(Error::NotAnnexB),
-                Some(zeros) => {
+                None if !self.may_start_late => return Err(Error::NotAnnexB),
+                zeros => {
                     self.units += 1;
                     return Ok(Some(Unit {
                         bytes: &self.buffer[start..start + len],
@@ -246,7 +266,9 @@ fn check_beginning(bytes: &[u8]) -> Result<(), Error> {
         }
         ([0x1A, 0x45, 0xDF, 0xA3, ..], _) => Feature::Wrapper("Matroska"),
         ([b'F', b'L', b'V', 1, ..], _) => Feature::Wrapper("FLV"),
-        ([0x47, 0x40, ..], _) => Feature::Wrapper("MPEG-TS"),
+        ([b'R', b'I', b'F', b'F', ..], _) => Feature::Wrapper("AVI"),
+        ([0, 0, 1, 0xBA, ..], _) => Feature::Wrapper("MPEG-PS"),
+        ([0x47, 0x40, ..], _) | (_, [0x47, 0x40, 0, 0x10..=0x1F]) => Feature::Wrapper("MPEG-TS"),
         ([0, 0, 0, 1, 0x40 | 0x46, 1, ..], _) => Feature::Hevc,
         ([0, 0, ..] | [], _) => return Ok(()),
         _ => return Err(Error::NotAnnexB),

@@ -10,8 +10,8 @@ use crate::headers::Slice;
 use crate::macroblock::MacroblockType;
 use crate::nal::Unit;
 use crate::slice_data::{MeteredDecoder, SliceType};
-use crate::stream::{Coverage, Stream};
-use crate::{Coder, Element, Error, Limits};
+use crate::stream::{Content, Coverage, Stream};
+use crate::{Coder, Element, Error, Limits, Tolerance};
 
 /// The figures of a whole stream.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -20,8 +20,10 @@ pub struct Stats {
     by_type: [SliceStats; 3],
     /// The length of the stream.
     pub bytes: u64,
-    /// How many of those are outside slices: parameter sets, SEI and so on.
+    /// How many of those are outside sound slices: parameter sets, SEI and so on.
     pub other_bytes: u64,
+    /// How many units could not be read.
+    pub damaged_units: u64,
     /// How many pictures it has.
     pub pictures: u64,
     /// How many of its slices are in CAVLC.
@@ -80,13 +82,22 @@ pub struct Analyzer {
     stream: Stream,
     coverage: Coverage,
     stats: Stats,
+    is_strict: bool,
+    first_damage: Option<Error>,
 }
 
 impl Analyzer {
     /// Starts a stream.
     pub fn new(limits: Limits) -> Self {
+        Self::with_tolerance(limits, Tolerance::Strict)
+    }
+
+    /// Starts a stream whose damaged units, unless `tolerance` is strict, are only counted.
+    pub fn with_tolerance(limits: Limits, tolerance: Tolerance) -> Self {
         Self {
-            stream: Stream::new(limits),
+            is_strict: tolerance == Tolerance::Strict,
+            first_damage: None,
+            stream: Stream::new(limits, tolerance),
             coverage: Coverage::default(),
             stats: Stats::default(),
         }
@@ -106,23 +117,39 @@ impl Analyzer {
     ///
     /// # Errors
     ///
-    /// As [`push`](Self::push), or if there was no picture or the last one is incomplete.
+    /// As [`push`](Self::push), or if there was no sound slice or, when strict, the last picture is
+    /// incomplete.
     pub fn finish(mut self) -> Result<Stats, Error> {
         self.advance(None)?;
-        self.coverage.finish()?;
+        if self.is_strict {
+            self.coverage.finish()?;
+        } else if self.stats.cavlc_slices + self.stats.cabac_slices == 0 {
+            return Err(self.first_damage.unwrap_or(Error::NoSlices));
+        }
         let in_slices: u64 = self.stats.by_type.iter().map(|stats| stats.bytes).sum();
         self.stats.other_bytes = self.stats.bytes - in_slices;
         Ok(self.stats)
     }
 
     fn advance(&mut self, input: Option<&[u8]>) -> Result<(), Error> {
-        self.stream.advance(input, |unit, slice| {
-            let Some(slice) = slice else {
-                return Ok(());
+        self.stream.advance(input, |unit, content| {
+            let damage = match content {
+                Content::Slice(slice) => match self.stats.add(unit, &slice) {
+                    Ok(end) if self.is_strict => self.coverage.add(unit.place(), &slice, end).err(),
+                    end => end.err(),
+                },
+                Content::Unreadable(error) => Some(error),
+                _ => None,
             };
-            let end = self.stats.add(unit, &slice);
-            let added = end.and_then(|end| self.coverage.add(unit.place(), &slice, end));
-            added.map(drop).map_err(|error| unit.place().blame(error))
+            match damage.map(|error| unit.place().blame(error)) {
+                Some(error) if self.is_strict => return Err(error),
+                Some(error) => {
+                    self.stats.damaged_units += 1;
+                    self.first_damage.get_or_insert(error);
+                }
+                None => {}
+            }
+            Ok(())
         })
     }
 }
@@ -143,15 +170,10 @@ impl Meter for Tally<'_> {
 }
 
 impl Stats {
-    /// Returns the address after the last macroblock of the slice.
+    /// Returns the address after the last macroblock of the slice. A damaged one adds nothing.
     fn add(&mut self, unit: &Unit<'_>, slice: &Slice) -> Result<u32, Error> {
         let (parameters, data) = (slice.parameters(), slice.data());
-        self.pictures += u64::from(parameters.first_macroblock == 0);
-        match parameters.coder {
-            Coder::Cavlc => self.cavlc_slices += 1,
-            Coder::Cabac => self.cabac_slices += 1,
-        }
-        let stats = &mut self.by_type[parameters.slice_type as usize];
+        let mut stats = self.slices(parameters.slice_type).clone();
         stats.slices += 1;
         stats.bytes += unit.framed_len() as u64;
 
@@ -173,6 +195,12 @@ impl Stats {
         }
         tally.mark(Element::Padding, || units(8 * data.bytes().len() as u64));
         tally.mark(Element::Framing, || units(8 * unit.framed_len() as u64));
+        self.by_type[parameters.slice_type as usize] = stats;
+        self.pictures += u64::from(parameters.first_macroblock == 0);
+        match parameters.coder {
+            Coder::Cavlc => self.cavlc_slices += 1,
+            Coder::Cabac => self.cabac_slices += 1,
+        }
         Ok(decoder.address())
     }
 }

@@ -1,14 +1,25 @@
 //! Walking a byte stream: its units, its parameter sets, and whether its slices fill its pictures.
 
-use crate::headers::{ParameterSets, Slice};
+use crate::headers::{ParameterSets, Pps, Slice, Sps};
 use crate::nal::{Splitter, Unit};
-use crate::{Error, Limits};
+use crate::{Error, Limits, Tolerance};
 
 /// Large inputs are taken in pieces, so that they are never copied whole.
 const PIECE_BYTES: usize = 1 << 16;
 
+/// What a unit turned out to be.
+pub(crate) enum Content {
+    Slice(Slice),
+    Sps(Sps),
+    Pps(Pps),
+    Other,
+    /// Damaged in a way that is tolerated.
+    Unreadable(Error),
+}
+
 #[derive(Clone, Debug)]
 pub(crate) struct Stream {
+    tolerance: Tolerance,
     splitter: Splitter,
     sets: ParameterSets,
     /// After an error the state is incomplete, so every later call repeats the error.
@@ -16,9 +27,10 @@ pub(crate) struct Stream {
 }
 
 impl Stream {
-    pub(crate) fn new(limits: Limits) -> Self {
+    pub(crate) fn new(limits: Limits, tolerance: Tolerance) -> Self {
         Self {
-            splitter: Splitter::with_limits(limits),
+            tolerance,
+            splitter: Splitter::with_limits(limits).late_start(tolerance != Tolerance::Strict),
             sets: ParameterSets::with_limits(limits),
             outcome: Ok(()),
         }
@@ -28,7 +40,7 @@ impl Stream {
     pub(crate) fn advance(
         &mut self,
         bytes: Option<&[u8]>,
-        mut visit: impl FnMut(&Unit<'_>, Option<Slice>) -> Result<(), Error>,
+        mut visit: impl FnMut(&Unit<'_>, Content) -> Result<(), Error>,
     ) -> Result<(), Error> {
         self.outcome.clone()?;
         self.outcome = match bytes {
@@ -46,19 +58,27 @@ impl Stream {
 
     fn visit_units(
         &mut self,
-        visit: &mut impl FnMut(&Unit<'_>, Option<Slice>) -> Result<(), Error>,
+        visit: &mut impl FnMut(&Unit<'_>, Content) -> Result<(), Error>,
     ) -> Result<(), Error> {
         while let Some(unit) = self.splitter.next_unit()? {
-            let slice = Slice::parse(&unit, &self.sets)
-                .and_then(|slice| self.sets.update(&unit).map(|()| slice));
-            visit(&unit, slice.map_err(|error| unit.place().blame(error))?)?;
+            let content = match Slice::parse(&unit, &self.sets) {
+                _ if !unit.has_start_code() => Err(Error::NotAnnexB),
+                Ok(Some(slice)) => Ok(Content::Slice(slice)),
+                Ok(None) => (self.sets.store(&unit)).inspect_err(|_| self.sets.forget(&unit)),
+                Err(error) => Err(error),
+            };
+            let content = content.or_else(|error| match self.tolerance.allows(&error) {
+                true => Ok(Content::Unreadable(error)),
+                false => Err(unit.place().blame(error)),
+            });
+            visit(&unit, content?)?;
         }
         Ok(())
     }
 }
 
 /// Where a unit is in its stream.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Place {
     pub(crate) index: u64,
     pub(crate) offset: u64,
@@ -67,6 +87,9 @@ pub(crate) struct Place {
 impl Place {
     #[cold]
     pub(crate) fn blame(self, error: Error) -> Error {
+        if error == Error::NotAnnexB {
+            return error;
+        }
         Error::InNalUnit {
             index: self.index,
             offset: self.offset,
@@ -84,21 +107,24 @@ pub(crate) struct Coverage {
 }
 
 impl Coverage {
-    /// Adds a slice whose macroblocks stop before `end`, and returns whether it ends a picture.
-    pub(crate) fn add(&mut self, place: Place, slice: &Slice, end: u32) -> Result<bool, Error> {
+    /// Adds a slice whose macroblocks stop before `end`, even if it does not follow on.
+    pub(crate) fn add(&mut self, place: Place, slice: &Slice, end: u32) -> Result<(), Error> {
         let (expected, found) = (self.expected, slice.parameters().first_macroblock);
-        if found != expected {
-            return Err(Error::SliceOrder { expected, found });
-        }
         (self.expected, self.latest) = (end % slice.parameters().macroblocks(), Some(place));
-        Ok(self.expected == 0)
+        match found == expected {
+            true => Ok(()),
+            false => Err(Error::SliceOrder { expected, found }),
+        }
     }
 
-    pub(crate) fn finish(&self) -> Result<(), Error> {
-        let place = self.latest.ok_or(Error::NoSlices)?;
-        match self.expected {
-            0 => Ok(()),
-            address => Err(place.blame(Error::UnexpectedEnd.in_macroblock(address))),
-        }
+    /// Starts afresh. If that leaves a picture unfinished, returns its last slice and the fault.
+    pub(crate) fn end_picture(&mut self) -> Option<(Place, Error)> {
+        let address = Some(core::mem::take(&mut self.expected)).filter(|&address| address > 0)?;
+        Some((self.latest?, Error::UnexpectedEnd.in_macroblock(address)))
+    }
+
+    pub(crate) fn finish(&mut self) -> Result<(), Error> {
+        self.latest.ok_or(Error::NoSlices)?;
+        (self.end_picture()).map_or(Ok(()), |(place, error)| Err(place.blame(error)))
     }
 }

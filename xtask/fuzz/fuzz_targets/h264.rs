@@ -3,7 +3,7 @@
 #![no_main]
 
 use ec_h264::stats::Analyzer;
-use ec_h264::{Coder, InitIdc, Limits, Options, transcode};
+use ec_h264::{Coder, InitIdc, Limits, Options, Tolerance, transcode};
 
 libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let mut limits = Limits::default();
@@ -13,7 +13,9 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
 
     let coder = [Coder::Cavlc, Coder::Cabac][input.len() % 2];
     let options = Options::new(coder).limits(limits);
+    let tolerant = transcode(input, &options.tolerance(Tolerance::Anything));
     if let Ok(output) = transcode(input, &options) {
+        assert!(tolerant.is_ok());
         assert!(stats.is_ok());
         let again = transcode(&output, &options.init_idc(InitIdc::Keep));
         assert!(again.as_ref() == Ok(&output));

@@ -35,7 +35,7 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
             assert!(choice & 0x3F != 0 || output.len() <= file.len());
         }
         Err(Error::Damaged(_) | Error::Illegal(_) | Error::Unsupported(_)) => {}
-        Err(Error::BadSegment { .. } | Error::LimitExceeded { .. }) => {}
+        Err(Error::BadSegment { .. } | Error::Missing(_) | Error::LimitExceeded { .. }) => {}
         Err(error) => panic!("{error}"),
     }
 });

@@ -16,11 +16,11 @@ use crate::corpus::Corpus;
 use crate::programs::{Program, Scratch};
 use streams::{BASELINE, HIGH, MAIN, Setup, random_stream};
 
-const FFMPEG: Program = Program::new("ffmpeg", "ffmpeg");
-const X264: Program = Program::new("x264", "x264");
+pub(super) const FFMPEG: Program = Program::new("ffmpeg", "ffmpeg");
+pub(super) const X264: Program = Program::new("x264", "x264");
 
 /// Turns, zooms and fades, so that every kind of prediction has its uses.
-const CLIP: &str = "testsrc2=s=352x288:r=12,rotate=n*0.02,scale=168:136,\
+pub(super) const CLIP: &str = "testsrc2=s=352x288:r=12,rotate=n*0.02,scale=168:136,\
     noise=alls=5:allf=t,fade=out:3:16,format=yuv420p";
 
 /// Each is run in both coders, unless its profile has only one.
@@ -108,7 +108,7 @@ pub(super) fn random(_: &Corpus, checks: &Checks) -> Result {
     Ok(())
 }
 
-fn words(line: &str) -> Vec<&str> {
+pub(super) fn words(line: &str) -> Vec<&str> {
     line.split_whitespace().collect()
 }
 
@@ -179,8 +179,18 @@ fn check_best_init_idc(stream: &[u8]) -> Result {
     ensure_same("best slice lengths", &lens(InitIdc::Best)?, &least)
 }
 
-/// The `framemd5` lines of each stream. One ffmpeg does all three, as starting it is the slow part.
+/// ffmpeg conceals damage and still succeeds, so a complaint counts as a failure.
 fn decode(streams: [&[u8]; 3]) -> Result<[Vec<String>; 3]> {
+    let (frames, complaint) = decode_leniently(streams)?;
+    ensure(complaint.is_empty(), format_args!("ffmpeg: {complaint}"))?;
+    Ok(frames)
+}
+
+/// The `framemd5` lines of each stream, and the first complaint. One ffmpeg does them all, as
+/// starting it is the slow part.
+pub(super) fn decode_leniently<const N: usize>(
+    streams: [&[u8]; N],
+) -> Result<([Vec<String>; N], String)> {
     let scratch = Scratch::new()?;
     let (mut inputs, mut outputs) = (String::new(), String::new());
     for (index, stream) in streams.iter().enumerate() {
@@ -189,17 +199,14 @@ fn decode(streams: [&[u8]; 3]) -> Result<[Vec<String>; 3]> {
         outputs += &format!(" -map {index} -f framemd5 {index}.md5");
     }
     let run = scratch.output(FFMPEG, &words(&format!("-v error{inputs}{outputs}")))?;
-    // ffmpeg conceals damage and still succeeds, so a complaint counts as a failure.
     let complaint = String::from_utf8_lossy(&run.stderr);
     let first = complaint.lines().next().unwrap_or_default();
-    ensure(
-        run.status.success() && first.is_empty(),
-        format_args!("ffmpeg: {first}"),
-    )?;
-    let frames = |index: usize| -> Result<Vec<String>> {
+    ensure(run.status.success(), format_args!("ffmpeg: {first}"))?;
+    let mut frames = [const { Vec::new() }; N];
+    for (index, frames) in frames.iter_mut().enumerate() {
         let text = String::from_utf8(scratch.read(&format!("{index}.md5"))?)?;
         let lines = text.lines().filter(|line| !line.starts_with('#'));
-        Ok(lines.map(String::from).collect())
-    };
-    Ok([frames(0)?, frames(1)?, frames(2)?])
+        frames.extend(lines.map(String::from));
+    }
+    Ok((frames, first.into()))
 }

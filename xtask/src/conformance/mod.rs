@@ -4,6 +4,7 @@ mod byte_coders;
 mod checks;
 mod examples;
 mod h264;
+mod h264_damage;
 mod images;
 mod jpeg;
 mod recompression;
@@ -25,6 +26,7 @@ const GROUPS: &[(&str, Group)] = &[
     ("byte-coders", byte_coders::run),
     ("examples", examples::run),
     ("h264-corpus", h264::corpus),
+    ("h264-damage", h264_damage::run),
     ("h264-random", h264::random),
     ("h264-x264", h264::x264),
     ("jbig", images::bilevel::run),

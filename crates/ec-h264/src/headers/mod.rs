@@ -4,6 +4,7 @@
 //! scaling lists and weights cannot be lost in translation.
 
 mod fields;
+mod level;
 mod pps;
 mod slice;
 mod sps;
@@ -11,7 +12,9 @@ mod sps;
 use alloc::collections::BTreeMap;
 
 use crate::nal::{self, Unit};
+use crate::stream::Content;
 use crate::{Error, Limits};
+use fields::Fields;
 pub(crate) use pps::Pps;
 pub use slice::Slice;
 pub(crate) use sps::Sps;
@@ -44,14 +47,36 @@ impl ParameterSets {
     ///
     /// If the set is damaged, exceeds the limits or switches on something unsupported.
     pub fn update(&mut self, unit: &Unit<'_>) -> Result<(), Error> {
-        if unit.kind() == nal::SPS {
-            let sps = Sps::parse(&unit.rbsp(), &self.limits)?;
-            self.sequences.insert(sps.id, sps);
-        } else if unit.kind() == nal::PPS {
-            let pps = Pps::parse(&unit.rbsp())?;
-            self.pictures.insert(pps.id, pps);
+        self.store(unit).map(drop)
+    }
+
+    pub(crate) fn store(&mut self, unit: &Unit<'_>) -> Result<Content, Error> {
+        Ok(match unit.kind() {
+            nal::SPS => {
+                let sps = Sps::parse(&unit.rbsp(), &self.limits)?;
+                self.sequences.insert(sps.id, sps.clone());
+                Content::Sps(sps)
+            }
+            nal::PPS => {
+                let pps = Pps::parse(&unit.rbsp(), &self.sequences)?;
+                self.pictures.insert(pps.id, pps.clone());
+                Content::Pps(pps)
+            }
+            _ => Content::Other,
+        })
+    }
+
+    /// Drops the set that a damaged one claims to replace: what a decoder now has is unknown.
+    pub(crate) fn forget(&mut self, unit: &Unit<'_>) {
+        let rbsp = unit.rbsp();
+        let mut fields = Fields::new(&rbsp);
+        let is_sps = unit.kind() == nal::SPS;
+        let _profile_and_level = fields.bits(if is_sps { 24 } else { 0 });
+        match fields.ue("parameter set id", u32::MAX) {
+            Ok(id) if is_sps => drop(self.sequences.remove(&id)),
+            Ok(id) => drop(self.pictures.remove(&id)),
+            Err(_) => {}
         }
-        Ok(())
     }
 
     fn get(&self, id: u32) -> Result<(&Sps, &Pps), Error> {

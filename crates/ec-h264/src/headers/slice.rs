@@ -19,6 +19,7 @@ pub struct Slice {
     rbsp: Vec<u8>,
     parameters: Parameters,
     pub(crate) sps: Sps,
+    pub(crate) pps_id: u32,
     /// The bits of `cabac_init_idc`: none, but in the right place, if the header lacks it.
     init_idc_at: Range<u64>,
     data_at: u64,
@@ -113,6 +114,7 @@ impl Slice {
             rbsp,
             parameters,
             sps: sps.clone(),
+            pps_id: pps.id,
             init_idc_at,
         })
     }

@@ -5,6 +5,7 @@ use alloc::vec::Vec;
 use ec_bits::MsbWriter;
 
 use super::fields::Fields;
+use super::level::FrameTime;
 use crate::descriptor::{copy_bits, stop_bit};
 use crate::{Coder, Error, Feature, Limits};
 
@@ -37,7 +38,8 @@ pub(crate) struct Sps {
     pub(super) id: u32,
     profile: u8,
     constraints: u8,
-    level: u8,
+    pub(crate) level: u8,
+    frame_time: FrameTime,
     pub(super) frame_num_bits: u32,
     pub(super) order: PictureOrder,
     pub(super) width: u32,
@@ -86,6 +88,7 @@ impl Sps {
             profile,
             constraints,
             level,
+            frame_time: FrameTime::read(&mut fields),
             frame_num_bits,
             order,
             width,
@@ -100,6 +103,20 @@ impl Sps {
     /// Whether CAVLC may use a `level_prefix` above 15.
     pub(crate) fn is_high(&self) -> bool {
         !matches!(self.profile, BASELINE | MAIN | EXTENDED)
+    }
+
+    /// Whether a flag says that it keeps to the Baseline, Main or Extended profile.
+    pub(super) fn is_constrained(&self) -> bool {
+        self.constraints & (OBEYS_BASELINE | OBEYS_MAIN | OBEYS_EXTENDED) != 0
+    }
+
+    pub(crate) fn is_below_main(&self) -> bool {
+        matches!(self.profile, BASELINE | EXTENDED)
+    }
+
+    /// The lowest level, from its own up, at which Main allows a picture so many `slices`.
+    pub(crate) fn level_for_slices(&self, slices: u64) -> Option<u8> {
+        self.frame_time.level_for(self.level, slices)
     }
 
     /// From level 3 up, Main and High demand a flag that Baseline, without B slices, leaves free.
@@ -159,8 +176,13 @@ fn check_format(fields: &mut Fields<'_>) -> Result<(), Error> {
         }
     }
     let _lossless = fields.flag();
+    skip_scaling_lists(fields, 8)
+}
+
+/// Passes over the flag for scaling lists and, if it is set, the first `count` of them.
+pub(super) fn skip_scaling_lists(fields: &mut Fields<'_>, count: usize) -> Result<(), Error> {
     if fields.flag() {
-        for len in [16, 16, 16, 16, 16, 16, 64, 64] {
+        for &len in &[16, 16, 16, 16, 16, 16, 64, 64][..count] {
             if fields.flag() {
                 skip_scaling_list(fields, len)?;
             }

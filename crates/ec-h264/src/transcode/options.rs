@@ -1,6 +1,6 @@
 //! The choices that a transcoder offers.
 
-use crate::{Coder, Limits};
+use crate::{Coder, Limits, Tolerance};
 
 /// How to transcode.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -11,6 +11,7 @@ pub struct Options {
     pub(super) zero_words: bool,
     pub(super) threads: usize,
     pub(super) limits: Limits,
+    pub(super) tolerance: Tolerance,
 }
 
 impl Options {
@@ -23,6 +24,7 @@ impl Options {
             zero_words: false,
             threads: 1,
             limits: Limits::default(),
+            tolerance: Tolerance::Strict,
         }
     }
 
@@ -57,6 +59,12 @@ impl Options {
     pub fn threads(self, threads: usize) -> Self {
         let threads = threads.clamp(1, 256);
         Self { threads, ..self }
+    }
+
+    /// How much damage is let through. The default is [`Tolerance::Strict`].
+    #[must_use]
+    pub fn tolerance(self, tolerance: Tolerance) -> Self {
+        Self { tolerance, ..self }
     }
 
     /// Bounds on the input.

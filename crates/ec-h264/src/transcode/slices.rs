@@ -22,7 +22,7 @@ fn recode(
 ) -> Result<Recoded, Error> {
     let source = slice.parameters();
     if source.slice_type == SliceType::B && slice.sps.must_set_inference() {
-        return Err(Error::Invalid("slice_type: Baseline has no B slices"));
+        return Err(Error::BASELINE_B_SLICE);
     }
     let mut target = *source;
     target.coder = options.coder;

@@ -18,13 +18,13 @@ fn failure(stream: &[u8]) -> String {
     error.to_string()
 }
 
-fn join(units: &[Vec<u8>]) -> Vec<u8> {
+pub(crate) fn join(units: &[Vec<u8>]) -> Vec<u8> {
     let framed = units.iter().map(|unit| [&[0, 0, 1], &unit[..]].concat());
     framed.flatten().collect()
 }
 
 /// One picture in four slices.
-fn rows(setup: Setup) -> Vec<u8> {
+pub(crate) fn rows(setup: Setup) -> Vec<u8> {
     let mut macroblock = Macroblock::new(MacroblockType::Pcm);
     macroblock.pcm = vec![128; 384];
     let mut builder = setup.start();

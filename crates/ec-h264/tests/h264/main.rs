@@ -7,6 +7,7 @@ mod framing;
 mod known_streams;
 mod round_trips;
 mod streams;
+mod tolerance;
 
 use ec_h264::headers::{ParameterSets, Slice};
 use ec_h264::macroblock::Macroblock;

@@ -3,6 +3,7 @@
 mod stats;
 mod transcode;
 
+use std::fmt::Display;
 use std::io::Read;
 use std::path::Path;
 
@@ -10,6 +11,7 @@ use ec_h264::{Feature, Limits};
 
 use crate::error::{About, Error, Result};
 use crate::limits::parse_size;
+use crate::report;
 
 const PIECE_BYTES: usize = 1 << 18;
 
@@ -65,15 +67,21 @@ fn read_piece(input: &mut dyn Read, path: &Path, piece: &mut Vec<u8>) -> Result<
     Ok(len.about(path)? > 0)
 }
 
-/// The library's error, with the file's name and the way out where there is one.
-fn explain(path: &Path, error: &ec_h264::Error) -> Error {
-    use ec_h264::Error::{LimitExceeded, Unsupported};
+fn warn(path: &Path, warning: impl Display) {
+    let name = report::name(path);
+    report::note(format_args!("ec-cli: {name}: warning: {warning}"));
+}
+
+/// The library's error, with the file's name and the way out. That for a unit is `way_past_unit`.
+fn explain(path: &Path, error: &ec_h264::Error, way_past_unit: &str) -> Error {
+    use ec_h264::Error::{InNalUnit, LimitExceeded, Unsupported};
     let way_out = match error.root_cause() {
         Unsupported(Feature::Wrapper(_)) => {
             "; extract the stream with `ffmpeg -i FILE -c:v copy -an stream.h264`"
         }
         LimitExceeded { what, .. } if what.contains("NAL") => "; raise it with --max-nal",
         LimitExceeded { .. } => "; raise it with --max-macroblocks",
+        _ if matches!(error, InNalUnit { .. }) => way_past_unit,
         _ => "",
     };
     Error::about(path, format_args!("{error}{way_out}"))

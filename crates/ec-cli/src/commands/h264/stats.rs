@@ -3,12 +3,12 @@
 use std::io::Write;
 use std::path::PathBuf;
 
-use ec_h264::Element;
 use ec_h264::slice_data::SliceType;
 use ec_h264::stats::{Analyzer, SliceStats, Stats};
+use ec_h264::{Element, Tolerance};
 use serde_json::{Map, Value, json};
 
-use super::{LimitArgs, explain, read_piece};
+use super::{LimitArgs, explain, read_piece, warn};
 use crate::error::Result;
 use crate::{input, report};
 
@@ -24,18 +24,30 @@ pub(super) struct Args {
     /// Print one JSON object instead of tables
     #[arg(long)]
     json: bool,
+    /// Fail on damage, instead of leaving it out of the figures
+    #[arg(long)]
+    strict: bool,
     #[command(flatten)]
     limits: LimitArgs,
 }
 
 pub(super) fn run(args: &Args) -> Result<()> {
     let (mut input, mut piece) = (input::open(&args.input)?, Vec::new());
-    let mut analyzer = Analyzer::new(args.limits.limits());
-    let failed = |error| explain(&args.input, &error);
+    let tolerance = match args.strict {
+        true => Tolerance::Strict,
+        false => Tolerance::SameFrames,
+    };
+    let mut analyzer = Analyzer::with_tolerance(args.limits.limits(), tolerance);
+    let failed = |error| explain(&args.input, &error, "");
     while read_piece(&mut input, &args.input, &mut piece)? {
         analyzer.push(&piece).map_err(failed)?;
     }
     let stats = analyzer.finish().map_err(failed)?;
+    if stats.damaged_units > 0 {
+        let count = stats.damaged_units;
+        let text = format_args!("units that cannot be read, and count as outside slices: {count}");
+        warn(&args.input, text);
+    }
     if args.json {
         return report::json(&to_json(args, &stats));
     }
@@ -135,6 +147,7 @@ fn to_json(args: &Args, stats: &Stats) -> Value {
         "pictures": stats.pictures,
         "bytes": stats.bytes,
         "other_bytes": stats.other_bytes,
+        "damaged_units": stats.damaged_units,
         "slice_types": present(stats).map(describe).collect::<Map<_, _>>(),
     })
 }

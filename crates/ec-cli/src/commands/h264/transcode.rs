@@ -5,10 +5,10 @@ use std::io::{self, IsTerminal, Read, Seek, Write};
 use std::num::NonZero;
 use std::path::{Path, PathBuf};
 
-use ec_h264::{Coder, InitIdc, Options, Summary, Transcoder};
+use ec_h264::{Coder, InitIdc, Options, Summary, Tolerance, Transcoder};
 use serde_json::json;
 
-use super::{LimitArgs, explain, read_piece};
+use super::{LimitArgs, explain, read_piece, warn};
 use crate::error::{About, Error, Result};
 use crate::output::{self, Temporary};
 use crate::{input, platform, report};
@@ -40,6 +40,12 @@ pub(super) struct Args {
     /// Declare the High profile even if no level needs it, which rules out a second pass
     #[arg(long)]
     high_profile: bool,
+    /// Fail on damage, instead of copying it with a warning
+    #[arg(long)]
+    strict: bool,
+    /// Copy every unit that cannot be transcoded, even where the frames may change
+    #[arg(long, conflicts_with = "strict")]
+    copy_anyway: bool,
     /// Use this many threads; 0 is one for each core
     #[arg(short = 'T', long, value_name = "N", default_value_t = 0)]
     threads: usize,
@@ -90,7 +96,13 @@ impl Args {
             0 => std::thread::available_parallelism().map_or(1, NonZero::get),
             threads => threads,
         };
+        let tolerance = match (self.strict, self.copy_anyway) {
+            (true, _) => Tolerance::Strict,
+            (_, true) => Tolerance::Anything,
+            _ => Tolerance::SameFrames,
+        };
         Options::new(coder)
+            .tolerance(tolerance)
             .init_idc(init_idc)
             .zero_words(self.zero_words)
             .high_profile(self.high_profile)
@@ -114,41 +126,61 @@ pub(super) fn run(args: &Args) -> Result<()> {
     let may_restart = matches!(args.to, Target::Cavlc) && !args.high_profile;
     let mut source = Source::open(&args.input, may_restart)?;
     let mut sink = Sink::open(&args.output, may_restart)?;
-    let mut outcome = pass(args, &args.options(), &mut source, &mut sink)?;
+    let mut told = 0;
+    let mut outcome = pass(args, &args.options(), &mut source, &mut sink, &mut told)?;
     let needs_high_profile = ec_h264::Error::NeedsHighProfile;
     let restarts = matches!(&outcome, Err(error) if *error.root_cause() == needs_high_profile);
     if restarts {
         source.restart(&args.input)?;
         sink.restart().about(&args.output)?;
         let options = args.options().high_profile(true);
-        outcome = pass(args, &options, &mut source, &mut sink)?;
+        outcome = pass(args, &options, &mut source, &mut sink, &mut told)?;
     }
-    let totals = outcome.map_err(|error| explain(&args.input, &error))?;
+    let way_past_unit = match args.strict || args.copy_anyway {
+        true => "",
+        false => "; --copy-anyway copies such units as they are, but the frames may then change",
+    };
+    let totals = outcome.map_err(|error| explain(&args.input, &error, way_past_unit))?;
     sink.commit(&args.output, args.force)?;
     totals.report(args, restarts)
 }
 
 /// Transcodes the whole input. The outer error is about a file, the inner one about the stream.
+///
+/// `told` counts the warnings printed, which a second pass does not repeat.
 fn pass(
     args: &Args,
     options: &Options,
     source: &mut Source,
     sink: &mut Sink,
+    told: &mut usize,
 ) -> Result<std::result::Result<Totals, ec_h264::Error>> {
     let mut transcoder = Transcoder::new(options);
     let (mut piece, mut ready) = (Vec::new(), Vec::new());
     let (mut read, mut written) = (0, 0);
+    let mut repeats = *told;
+    let mut tell = |transcoder: &mut Transcoder| {
+        for warning in transcoder.take_warnings() {
+            if repeats == 0 {
+                warn(&args.input, warning);
+                *told += 1;
+            }
+            repeats = repeats.saturating_sub(1);
+        }
+    };
     while source.read_piece(&args.input, &mut piece)? {
         read += piece.len() as u64;
         if let Err(error) = transcoder.push(&piece, &mut ready) {
             return Ok(Err(error));
         }
+        tell(&mut transcoder);
         written += sink.drain(&args.output, &mut ready)?;
     }
-    let summary = match transcoder.finish(&mut ready) {
+    let summary = match transcoder.close(&mut ready) {
         Ok(summary) => summary,
         Err(error) => return Ok(Err(error)),
     };
+    tell(&mut transcoder);
     written += sink.drain(&args.output, &mut ready)?;
     Ok(Ok(Totals {
         summary,
@@ -258,6 +290,23 @@ impl Sink {
     }
 }
 
+fn crowding(summary: &Summary) -> String {
+    let way_out = match summary.level_for_slices {
+        Some(idc) => format!(
+            "level {0}.{1} allows them, and `ffmpeg -i FILE -c copy -bsf:v \
+             h264_metadata=level={idc} OUT` declares it",
+            idc / 10,
+            idc % 10
+        ),
+        None => "no level allows so many, so a strict decoder needs the original".into(),
+    };
+    format!(
+        "{} of {} pictures have more slices than their level allows from the Main profile up; \
+         {way_out}",
+        summary.crowded_pictures, summary.pictures
+    )
+}
+
 struct Totals {
     summary: Summary,
     read: u64,
@@ -267,6 +316,9 @@ struct Totals {
 impl Totals {
     fn report(&self, args: &Args, raised_profile: bool) -> Result<()> {
         let (read, written, summary) = (self.read, self.written, self.summary);
+        if summary.crowded_pictures > 0 {
+            warn(&args.input, crowding(&summary));
+        }
         if args.json {
             return report::json(&json!({
                 "input": report::json_name(&args.input),
@@ -275,6 +327,8 @@ impl Totals {
                 "pictures": summary.pictures,
                 "slices": summary.slices,
                 "dense_pictures": summary.dense_pictures,
+                "copied_units": summary.copied_units,
+                "crowded_pictures": summary.crowded_pictures,
                 "raised_to_high_profile": raised_profile,
             }));
         }
