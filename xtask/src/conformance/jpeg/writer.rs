@@ -108,7 +108,7 @@ fn is_due(error: &Error, jpeg: &Jpeg<'_>, mode: Mode, original: &View) -> bool {
         })
     };
     match error {
-        Error::Damaged(_) => original.is_warned,
+        Error::Damaged(_) | Error::BadSegment { .. } => original.is_warned,
         Error::Unsupported(_) => {
             !(0..frame.components.len()).all(|c| (0..10).all(|k| is_finished(c, k)))
         }
