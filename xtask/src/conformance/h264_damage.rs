@@ -79,6 +79,13 @@ pub(super) fn run(_: &Corpus, checks: &Checks) -> Result {
             damage(&mut units, &slices);
             checks.check(format_args!("{settings}, {name}"), || check(&units, coder));
         });
+        (1..=8).into_par_iter().for_each(|ninths| {
+            let mut units = sound[..=slices[4]].to_vec();
+            let last = &mut units[slices[4]];
+            last.truncate(last.len() * ninths / 9);
+            let name = format_args!("{settings}, an end after {ninths}/9 of a slice");
+            checks.check(name, || check(&units, coder));
+        });
         if settings.contains("baseline") {
             let mut units = sound;
             let sets = (units.iter_mut()).filter(|u| matches!(u[0] & 0x1F, nal::SPS | nal::PPS));

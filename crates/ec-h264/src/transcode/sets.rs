@@ -43,7 +43,14 @@ impl Sets {
     /// Appends the old form of each set that is now in the new.
     pub(super) fn write_old(&self, output: &mut Vec<u8>) {
         for forms in self.new.values() {
+            let start = output.len();
             nal::write_unit(forms.header, &forms.old, output);
+            // FFmpeg reads CABAC data two aligned bytes at a time, so where it gives up on a cut
+            // slice depends on its address. That must move by an even number of bytes, of which
+            // the last three of a start code do not count.
+            if (output.len() - start).is_multiple_of(2) {
+                output.push(0);
+            }
         }
     }
 

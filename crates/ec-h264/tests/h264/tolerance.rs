@@ -49,6 +49,11 @@ fn a_damaged_picture_is_copied_under_its_old_parameter_set() -> Result<(), Error
         let (output, warnings, summary) = tolerate(&stream, other)?;
         assert!(units(&output) == [&new[..], &old[1..2], &cut, &new[1..]].concat());
         assert_eq!(copied(&warnings), [6, 7, 8, 9]);
+        // FFmpeg needs the old set to take an even number of bytes after its start code.
+        let copy = join(&cut);
+        let at = output.windows(copy.len()).rposition(|bytes| bytes == copy);
+        let inserted = at.unwrap() - join(&new).len() - 3;
+        assert_eq!(inserted, (old[1].len() + 1).next_multiple_of(2));
         assert_eq!((summary.pictures, summary.copied_units), (2, 4));
 
         let mut analyzer = Analyzer::with_tolerance(Limits::default(), Tolerance::SameFrames);
