@@ -55,6 +55,9 @@ pub(crate) const INPUTS: &[Input] = &[
     ("four-components", ALL, || {
         Photo::new(210, 300, &[(2, 2), (2, 1), (1, 2), (1, 1)]).write()
     }),
+    ("thirds", ALL, || {
+        Photo::new(200, 100, &[(3, 2), (1, 1), (1, 2)]).write()
+    }),
     // The fast level does not look for an earlier save.
     ("resaved", &[Level::Default, Level::Max], || {
         resaved(COLOUR, (0, 1), 10)
@@ -92,7 +95,8 @@ fn restarts() -> Photo {
 /// With rows of a pattern, where end-of-band runs are long and hold many correction bits.
 fn fenced(x: usize, y: usize, channel: usize) -> u16 {
     match (y, x % 8 < 4) {
-        (100..1000, is_post) => 32_768 + 6000 * u16::from(is_post && (x / 8 + y / 8) % 7 > 0),
+        (100..1000, true) if !(x / 8 + y / 8).is_multiple_of(7) => 38_768,
+        (100..1000, _) => 32_768,
         _ => sample(x, y, channel),
     }
 }
