@@ -68,7 +68,30 @@ pub(crate) const INPUTS: &[Input] = &[
     ("resaved-below", &[Level::Default], || {
         resaved(GREY, (16, 2), 5)
     }),
+    // The first rows lie far from the multiples of the earlier steps.
+    ("resaved-retouched", &[Level::Default], || {
+        let noise = |x, y, _| (11_000 + random(x, y, 0) * 2 / 3) as u16;
+        let photo = Photo::new(256, 256, GREY).with(|photo| photo.sample = noise);
+        photo
+            .with(|photo| (photo.earlier_save, photo.fineness) = (Some((2, 1)), 200))
+            .write()
+    }),
+    // Each block holds back one correction bit, so a run ends exactly at the limit on those.
+    ("waves", FAST, || {
+        const WAVE: [u16; 8] = [
+            37_788, 37_023, 35_613, 33_768, 31_768, 29_923, 28_513, 27_748,
+        ];
+        let photo = Photo::new(512, 512, GREY).with(|photo| photo.sample = |x, _, _| WAVE[x % 8]);
+        padded(photo.coded(Progressive, Huffman).write())
+    }),
     // Nearly the most blocks that a picture may have for its bytes.
+    ("sparse", FAST, || {
+        let photo = Photo::new(512, 6528, GREY);
+        let photo =
+            photo.with(|photo| photo.sample = |x, y, _| if y < 32 { sample(x, y, 0) } else { 0 });
+        padded(photo.coded(Extended, Arithmetic).write())
+    }),
+    // Nearly the most that it may have for none.
     ("blank", FAST, || {
         let photo = Photo::new(512, 512, GREY).with(|photo| photo.sample = |_, _, _| 0);
         [photo.coded(Extended, Arithmetic).write(), vec![0; 2000]].concat()
@@ -83,6 +106,11 @@ pub(crate) const INPUTS: &[Input] = &[
     }),
     ("archive", ALL, archive),
 ];
+
+/// With zeros after it, so that the codec saves something even where the model does not.
+fn padded(file: Vec<u8>) -> Vec<u8> {
+    [file, vec![0; 20_000]].concat()
+}
 
 fn tall() -> Photo {
     Photo::new(203, 1100, COLOUR)
