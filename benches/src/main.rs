@@ -10,7 +10,7 @@ use clap::builder::PossibleValuesParser;
 use ec_benches::groups::{GROUPS, Group};
 use ec_benches::page::Page;
 use ec_benches::{Bench, Corpus, Result, Row, peers, report, timing};
-use ec_bits::cpu::Simd;
+use ec_simd::Simd;
 
 /// Time ec beside its peers, and mark every missed target
 #[derive(Parser)]

@@ -6,9 +6,9 @@ use std::alloc::{GlobalAlloc, Layout, System};
 use std::ptr::null_mut;
 
 use ec_arith::adaptive;
-use ec_bits::cpu::Simd;
 use ec_bits::{MsbReader, MsbWriter};
 use ec_golomb::{Code, Rice, SplitRice};
+use ec_simd::Simd;
 
 /// A multiple of any page size.
 const PAGE: usize = 1 << 16;

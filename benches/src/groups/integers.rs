@@ -2,9 +2,9 @@
 
 use std::rc::Rc;
 
-use ec_bits::cpu::Simd;
 use ec_bits::{MsbReader, MsbWriter};
 use ec_golomb::{Code, ExpGolomb, Rice, SplitRice};
+use ec_simd::Simd;
 
 use crate::codec::{AnyCodec, from_functions};
 use crate::data::{Random, at_each_size, geometric};

@@ -18,7 +18,7 @@
 
 use alloc::vec::Vec;
 
-use ec_bits::cpu::Simd;
+use ec_simd::Simd;
 
 use crate::Error;
 use crate::interleaved::Coder;

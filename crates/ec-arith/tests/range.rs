@@ -5,9 +5,9 @@
 
 use ec_arith::range::{self, Decoder, Encoder};
 use ec_arith::{Error, adaptive};
-use ec_bits::cpu::Simd;
 use ec_bits::varint;
 use ec_models::{AdaptiveBit, AdaptiveModel, ContextModel, Model, StaticModel};
+use ec_simd::Simd;
 use num_bigint::BigUint;
 use quickcheck::{Arbitrary, Gen, QuickCheck};
 

@@ -2,7 +2,8 @@
 //!
 //! The widest field of a stretch says how many can share a refill or a flush.
 
-use crate::cpu::Simd;
+use ec_simd::Simd;
+
 use crate::order::low_bits;
 use crate::{BitOrder, BitReader, BitWriter, Sink, Source};
 

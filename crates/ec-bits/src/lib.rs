@@ -6,7 +6,6 @@ extern crate alloc;
 extern crate std;
 
 mod buf;
-pub mod cpu;
 mod fields;
 mod order;
 mod reader;
@@ -18,6 +17,12 @@ pub use buf::{BufSink, BufSource};
 pub use order::{BitOrder, Lsb, Msb};
 pub use reader::{BitReader, LsbReader, MsbReader, SliceSource, Source};
 pub use writer::{BitWriter, LsbWriter, MsbWriter, Sink};
+
+/// The released path of what `ec_simd` holds.
+#[doc(hidden)]
+pub mod cpu {
+    pub use ec_simd::{Avx2, Avx512, Simd};
+}
 
 /// The bits that can be read after one [`BitReader::refill`], or written
 /// before one [`BitWriter::flush`]: a 64-bit buffer less a partly used byte.

@@ -5,8 +5,8 @@
 //! so a code may add a branch-free shortcut for those. The loops here take the
 //! shortcut for several codewords on one refill or flush.
 
-use ec_bits::cpu::Simd;
 use ec_bits::{BUFFER_BITS, BitReader, BitWriter, Msb, Sink, Source};
+use ec_simd::Simd;
 
 use crate::value::narrow;
 use crate::{Code, Error, Value};

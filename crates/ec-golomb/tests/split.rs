@@ -3,8 +3,8 @@
 use std::fmt::Debug;
 
 use ec_bits::LsbWriter;
-use ec_bits::cpu::Simd;
 use ec_golomb::{Error, Limits, SplitRice, Value};
+use ec_simd::Simd;
 use quickcheck::{Arbitrary, Gen};
 
 fn naive(values: &[u64], k: u32) -> Vec<u8> {

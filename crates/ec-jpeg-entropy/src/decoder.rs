@@ -2,7 +2,7 @@
 
 use alloc::vec::Vec;
 
-use ec_bits::cpu::Simd;
+use ec_simd::Simd;
 
 use crate::scan::{Purpose, ScanReader};
 use crate::{Block, Error, Frame, Limits, Plane, Scan, Segments, Structure, Tables, Warning};

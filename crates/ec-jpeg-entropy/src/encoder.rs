@@ -3,7 +3,7 @@
 use alloc::boxed::Box;
 use alloc::vec::Vec;
 
-use ec_bits::cpu::Simd;
+use ec_simd::Simd;
 
 use crate::scan::{self, ScanWriter};
 use crate::{Block, Class, Error, Frame, Plane, Process, ScanHeader, Tables};

@@ -34,8 +34,8 @@
 use alloc::vec;
 use alloc::vec::Vec;
 
-use ec_bits::cpu::Simd;
 use ec_bits::varint;
+use ec_simd::Simd;
 
 use crate::scan::{BAD_SIDE_DATA, HandOver, Purpose, ScanReader, ScanWriter};
 use crate::{Coding, Error, Frame, Plane, Structure, Warning};

@@ -2,12 +2,7 @@
 
 mod common;
 
-use common::{
-    Dice, SAMPLES, file, file_with, frame, full_tables, random_planes, restore, restore_every_way,
-    scan, script,
-};
 use ec_bits::MsbWriter;
-use ec_bits::cpu::Simd;
 use ec_bits::stuffing::stuff_jpeg;
 use ec_jpeg_entropy::Coding::{Arithmetic, Huffman};
 use ec_jpeg_entropy::Process::{Extended, Progressive};
@@ -15,6 +10,12 @@ use ec_jpeg_entropy::block::{amplitude, category};
 use ec_jpeg_entropy::{
     Block, Class, HuffmanTable, Limits, Marker, Oddity, Plane, ScanHeader, Structure, Tables,
     Warning, decode, encode_scan, exact,
+};
+use ec_simd::Simd;
+
+use common::{
+    Dice, SAMPLES, file, file_with, frame, full_tables, random_planes, restore, restore_every_way,
+    scan, script,
 };
 
 /// A plain writer of one-component Huffman scans that takes every liberty at random.

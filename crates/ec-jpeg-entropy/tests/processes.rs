@@ -2,14 +2,15 @@
 
 mod common;
 
-use common::{Dice, SAMPLES, file, frame, full_tables, random_planes, restore_every_way, scan};
-use ec_bits::cpu::Simd;
 use ec_jpeg_entropy::Coding::{Arithmetic, Huffman};
 use ec_jpeg_entropy::Process::{Baseline, Extended, Progressive};
 use ec_jpeg_entropy::{
     Class, Decoder, Error, Limits, Marker, Oddity, Plane, Segments, Tables, count_symbols, decode,
     encode_scan,
 };
+use ec_simd::Simd;
+
+use common::{Dice, SAMPLES, file, frame, full_tables, random_planes, restore_every_way, scan};
 
 #[test]
 fn reads_and_writes_what_libjpeg_does() {

@@ -1,8 +1,8 @@
 //! Histograms, normalising and table storage against naive versions.
 
-use ec_bits::cpu::Simd;
 use ec_bits::{LsbReader, LsbWriter};
 use ec_models::{Error, SparseTable, count_bytes_with, entropy, normalize};
+use ec_simd::Simd;
 use quickcheck::{Gen, QuickCheck, Testable};
 
 fn check(property: impl Testable) {

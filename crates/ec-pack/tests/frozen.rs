@@ -4,8 +4,8 @@
 
 use std::{collections::HashSet, env, fs, path::PathBuf, process::Command};
 
-use ec_bits::cpu::Simd;
 use ec_pack::{Codec, Level, Options};
+use ec_simd::Simd;
 use rayon::prelude::*;
 use twox_hash::XxHash3_64;
 

@@ -5,8 +5,8 @@
 #![no_main]
 
 use ec_arith::{rans, rans1};
-use ec_bits::cpu::Simd;
 use ec_huffman::bytes as huffman;
+use ec_simd::Simd;
 
 fn check<E: PartialEq + std::fmt::Debug>(
     bytes: &[u8],

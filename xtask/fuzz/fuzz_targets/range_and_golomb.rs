@@ -5,9 +5,9 @@
 
 use ec_arith::{adaptive, range};
 use ec_bits::MsbReader;
-use ec_bits::cpu::Simd;
 use ec_golomb::{AdaptiveRice, Code, EliasDelta, ExpGolomb, Golomb, LimitedRice, Rice, SplitRice};
 use ec_models::AdaptiveModel;
+use ec_simd::Simd;
 
 /// The outcome that all instruction sets agree on.
 fn agreed<T: PartialEq>(run: impl Fn(Simd) -> T) -> T {

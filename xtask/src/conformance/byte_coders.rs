@@ -3,8 +3,8 @@
 use std::fs;
 
 use ec_arith::{rans, rans1};
-use ec_bits::cpu::Simd;
 use ec_huffman::bytes as huffman;
+use ec_simd::Simd;
 
 use super::checks::{Checks, ensure, ensure_same};
 use crate::Result;

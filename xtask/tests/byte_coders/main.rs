@@ -5,8 +5,8 @@ mod guarded;
 mod reference;
 
 use ec_arith::{rans, rans1};
-use ec_bits::cpu::Simd;
 use ec_huffman::bytes as huffman;
+use ec_simd::Simd;
 
 type Decode = fn(Simd, &[u8], &mut [u8]) -> Result<(), String>;
 
@@ -117,6 +117,15 @@ fn every_short_length_and_alignment() {
 fn every_number_of_equally_likely_symbols() {
     for symbols in 1..=256 {
         let input = random(2500 + symbols as usize, |bits| bits % symbols * 77);
+        CODERS.iter().for_each(|coder| drop(coder.check(&input)));
+    }
+}
+
+#[test]
+fn every_byte_can_be_the_commonest_beside_one_that_differs_in_one_bit() {
+    for (common, bit) in (0..256).flat_map(|common| (0..8).map(move |bit| (common, bit))) {
+        let rare = [common ^ 1 << bit, 1, 2, 3];
+        let input = random(300, |bits| *rare.get(bits as usize % 12).unwrap_or(&common));
         CODERS.iter().for_each(|coder| drop(coder.check(&input)));
     }
 }

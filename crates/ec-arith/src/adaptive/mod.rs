@@ -19,19 +19,15 @@
 //! # Ok::<(), ec_arith::Error>(())
 //! ```
 
-#[cfg(target_arch = "x86_64")]
-mod avx2;
-#[cfg(target_arch = "x86_64")]
-mod avx512;
 mod model;
 
 use alloc::vec::Vec;
 
-use ec_bits::cpu::Simd;
-use model::{ByteModel, PRECISION, Row};
+use ec_simd::{Isa, Simd, dispatch};
 
 use crate::Error;
 use crate::range::lanes::{self, BLOCK, LaneDecoder, LaneEncoder};
+use model::{ByteModel, PRECISION};
 
 /// The most bytes that [`encode`] appends for `len` bytes of input. Noise grows
 /// by about 1%; only input built to surprise the model comes near this bound.
@@ -77,33 +73,7 @@ pub fn decode_with(simd: Simd, input: &[u8], output: &mut [u8]) -> Result<(), Er
         output.fill(byte);
         return Ok(());
     }
-    match simd {
-        #[cfg(target_arch = "x86_64")]
-        Simd::Avx512(token) => token.run(
-            #[inline(always)]
-            || {
-                decode_blocks(
-                    input,
-                    output,
-                    #[inline(always)]
-                    |row, point| avx512::count_below(token, row, point),
-                )
-            },
-        ),
-        #[cfg(target_arch = "x86_64")]
-        Simd::Avx2(token) => token.run(
-            #[inline(always)]
-            || {
-                decode_blocks(
-                    input,
-                    output,
-                    #[inline(always)]
-                    |row, point| avx2::count_below(token, row, point),
-                )
-            },
-        ),
-        _ => decode_blocks(input, output, model::count_below),
-    }
+    dispatch!(simd, |isa| decode_blocks(isa, input, output))
 }
 
 #[inline(always)]
@@ -127,11 +97,7 @@ fn encode_blocks(input: &[u8], output: &mut Vec<u8>) {
 }
 
 #[inline(always)]
-fn decode_blocks(
-    mut input: &[u8],
-    output: &mut [u8],
-    count_below: impl Fn(&Row, u16) -> usize,
-) -> Result<(), Error> {
+fn decode_blocks(isa: impl Isa, mut input: &[u8], output: &mut [u8]) -> Result<(), Error> {
     let mut model = ByteModel::new();
     for mut block in output.chunks_mut(BLOCK) {
         let mut decoder = LaneDecoder::new(input)?;
@@ -142,7 +108,7 @@ fn decode_blocks(
                 period,
                 PRECISION,
                 #[inline(always)]
-                |point| model.find(point as u16, &count_below),
+                |point| model.find(isa, point as u16),
             );
             model.learn(period);
         }

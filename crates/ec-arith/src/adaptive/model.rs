@@ -4,6 +4,8 @@
 //! total. So learning needs neither a division nor a normalising pass: it mixes
 //! the period's running counts into the table, entry by entry.
 
+use ec_simd::Isa;
+
 use crate::range::lanes::{LANES, ROUND};
 
 pub(super) const PRECISION: u32 = 16;
@@ -26,18 +28,6 @@ const MEMORY: usize = 1920;
 /// The same while one byte has half the probability. Such data comes in bursts.
 const SKEWED_MEMORY: usize = 720;
 
-/// Sixteen ascending points.
-pub(super) type Row = [u16; 16];
-
-/// How many points of `row` are below `point`. The last one is not.
-#[inline(always)]
-pub(super) fn count_below(row: &Row, point: u16) -> usize {
-    row.iter()
-        .map(|&last| u16::from(last < point))
-        .sum::<u16>()
-        .into()
-}
-
 #[repr(C, align(64))]
 pub(super) struct ByteModel {
     /// The learned mass of the bytes up to and including each, with 8 bits of fraction.
@@ -47,7 +37,7 @@ pub(super) struct ByteModel {
     starts: [u16; 256],
     sizes: [u16; 256],
     /// The last point of each 16 bytes.
-    row_lasts: Row,
+    row_lasts: [u16; 16],
     /// How many bytes `mass` stands for.
     weight: usize,
     /// How many bytes have been learned from, until the period is at its longest.
@@ -86,13 +76,9 @@ impl ByteModel {
 
     /// The byte at `point`, with the start and size of its interval.
     #[inline(always)]
-    pub(super) fn find(
-        &self,
-        point: u16,
-        count_below: &impl Fn(&Row, u16) -> usize,
-    ) -> (u8, u32, u32) {
-        let row = count_below(&self.row_lasts, point) % 16;
-        let byte = (16 * row + count_below(&self.lasts.as_chunks().0[row], point)) as u8;
+    pub(super) fn find(&self, isa: impl Isa, point: u16) -> (u8, u32, u32) {
+        let row = isa.count_below(&self.row_lasts, point) % 16;
+        let byte = (16 * row + isa.count_below(&self.lasts.as_chunks().0[row], point)) as u8;
         let (start, size) = self.interval(byte);
         (byte, start, size)
     }

@@ -2,41 +2,45 @@
 //! whose controls are looked up by a bit for each lane.
 
 use core::arch::x86_64::*;
-use core::mem::transmute;
 use core::{array, ptr};
 
-use super::kernel::{
-    Aligned, Lanes, REACH, Steps, Table, for_each_step, window, window_mut, words_before,
-};
+use ec_simd::{Aligned, Avx2, cast, window, window_mut};
+
+use super::kernel::{Kernel, Lanes, REACH, Steps, Table, for_each_step, words_before};
 use super::{HEADROOM_BITS, MAX_LANES, WORD_BITS, state_floor};
 
-#[inline(always)]
-fn load(lanes: [u32; 8]) -> __m256i {
-    // SAFETY: both are 32 bytes, and any bits are valid in either.
-    unsafe { transmute(lanes) }
-}
+impl Kernel for Avx2 {
+    fn encode<const ORDER_1: bool>(
+        self,
+        table: Table,
+        states: &mut [u32],
+        steps: Steps,
+        words: &mut [u8],
+    ) -> usize {
+        // SAFETY: the token proves the target features.
+        unsafe { encode::<ORDER_1>(table, states, steps, words) }
+    }
 
-#[inline(always)]
-fn lanes_of(vector: __m256i) -> [u32; 8] {
-    // SAFETY: as in `load`.
-    unsafe { transmute(vector) }
-}
+    fn decode<const ORDER_1: bool>(
+        self,
+        table: Table,
+        lanes: &mut Lanes,
+        words: &mut &[u8],
+        symbols: &mut [u8],
+    ) -> usize {
+        // SAFETY: the token proves the target features.
+        unsafe { decode::<ORDER_1>(table, lanes, words, symbols) }
+    }
 
-#[inline(always)]
-fn load_bytes(bytes: &[u8; 16]) -> __m128i {
-    // SAFETY: both are 16 bytes, and any bits are valid in either.
-    unsafe { transmute(*bytes) }
-}
-
-#[inline(always)]
-fn bytes_of(vector: __m128i) -> [u8; 16] {
-    // SAFETY: as in `load_bytes`.
-    unsafe { transmute(vector) }
+    fn transpose(self, from: &[u8], width: usize, to: &mut [u8]) {
+        // SAFETY: the token proves the target features.
+        unsafe { transpose(from, width, to) }
+    }
 }
 
 #[inline(always)]
 fn splat(value: u32) -> __m256i {
-    load([value; 8])
+    cast([value; 8])
 }
 
 #[repr(align(32))]
@@ -93,7 +97,7 @@ fn marks_of(lanes: __m256i) -> u8 {
 }
 
 #[target_feature(enable = "avx2,popcnt")]
-pub(super) fn encode<const ORDER_1: bool>(
+fn encode<const ORDER_1: bool>(
     table: Table,
     states: &mut [u32],
     steps: Steps,
@@ -106,17 +110,17 @@ pub(super) fn encode<const ORDER_1: bool>(
     let contexts = steps.contexts.rchunks_exact(states.len());
     for (symbols, contexts) in steps.symbols.rchunks_exact(states.len()).zip(contexts) {
         let vectors = symbols.as_chunks().0.iter().zip(contexts.as_chunks().0);
-        for (lanes, (symbols, contexts)) in states.as_chunks_mut().0.iter_mut().zip(vectors) {
+        for (lanes, (symbols, contexts)) in states.as_chunks_mut::<8>().0.iter_mut().zip(vectors) {
             let entry = if ORDER_1 {
                 let pairs =
                     _mm256_or_si256(_mm256_slli_epi32::<8>(widen(contexts)), widen(symbols));
-                let indices = lanes_of(_mm256_and_si256(pairs, splat(table.index_mask())));
+                let indices = cast(_mm256_and_si256(pairs, splat(table.index_mask())));
                 // SAFETY: the mask keeps every index inside the table.
-                load(unsafe { load_each(table, &indices) })
+                cast(unsafe { load_each(table, &indices) })
             } else {
-                load(array::from_fn(|i| first_row[usize::from(symbols[i])]))
+                cast::<[u32; 8], _>(array::from_fn(|i| first_row[usize::from(symbols[i])]))
             };
-            let (state, frequency) = (load(*lanes), _mm256_srli_epi32::<16>(entry));
+            let (state, frequency) = (cast(*lanes), _mm256_srli_epi32::<16>(entry));
             let top = _mm256_srli_epi32::<{ (HEADROOM_BITS + WORD_BITS) as i32 }>(state);
             let fits = _mm256_cmpgt_epi32(frequency, top);
             let marks = !marks_of(fits);
@@ -126,11 +130,11 @@ pub(super) fn encode<const ORDER_1: bool>(
                 _mm256_castsi256_si128(low),
                 _mm256_extracti128_si256::<1>(low),
             );
-            let control = load_bytes(&CONTROLS.leave[usize::from(marks)]);
-            *window_mut(words, written) = bytes_of(_mm_shuffle_epi8(low, control));
+            let control = cast(CONTROLS.leave[usize::from(marks)]);
+            *window_mut::<16, _>(words, written) = cast(_mm_shuffle_epi8(low, control));
             written += 2 * marks.count_ones() as usize;
             let x = _mm256_srlv_epi32(state, _mm256_andnot_si256(fits, splat(WORD_BITS)));
-            *lanes = lanes_of(push(
+            *lanes = cast(push(
                 x,
                 frequency,
                 _mm256_and_si256(entry, splat(0xFFFF)),
@@ -155,20 +159,20 @@ fn push(x: __m256i, frequency: __m256i, start: __m256i, precision: u32) -> __m25
 }
 
 #[target_feature(enable = "avx2,popcnt")]
-pub(super) fn decode<const ORDER_1: bool>(
+fn decode<const ORDER_1: bool>(
     table: Table,
     lanes: &mut Lanes,
     words: &mut &[u8],
     symbols: &mut [u8],
 ) -> usize {
     let (precision, slots) = (splat(table.precision), splat((1 << table.precision) - 1));
-    let index = |state, context| {
+    let index = |state, context| -> [u32; 8] {
         let row = if ORDER_1 {
             _mm256_sllv_epi32(context, precision)
         } else {
             splat(0)
         };
-        lanes_of(_mm256_and_si256(
+        cast(_mm256_and_si256(
             _mm256_or_si256(row, _mm256_and_si256(state, slots)),
             splat(table.index_mask()),
         ))
@@ -176,11 +180,11 @@ pub(super) fn decode<const ORDER_1: bool>(
     // Stored a step ahead, so that no load has to wait for them.
     let indices = &mut Aligned([[0; 8]; MAX_LANES / 8]).0[..lanes.states.len() / 8];
     let (states, contexts) = (
-        lanes.states.as_chunks_mut().0,
-        lanes.contexts.as_chunks_mut().0,
+        lanes.states.as_chunks_mut::<8>().0,
+        lanes.contexts.as_chunks_mut::<8>().0,
     );
     for (i, indices) in indices.iter_mut().enumerate() {
-        *indices = index(load(states[i]), load(contexts[i]));
+        *indices = index(cast(states[i]), cast(contexts[i]));
     }
 
     let decoded = for_each_step(8 * states.len(), words, symbols, |last, step| {
@@ -194,17 +198,17 @@ pub(super) fn decode<const ORDER_1: bool>(
             let mut entries = [splat(0); 4];
             for i in (0..4).rev() {
                 // SAFETY: `index` keeps every index inside the table.
-                entries[i] = load(unsafe { load_each(table, &indices[i]) });
-                let x = pop(_mm256_srlv_epi32(load(states[i]), precision), entries[i]);
+                entries[i] = cast(unsafe { load_each(table, &indices[i]) });
+                let x = pop(_mm256_srlv_epi32(cast(states[i]), precision), entries[i]);
                 let state = refill(x, table.precision, last, &mut taken);
-                (states[i], indices[i]) = (lanes_of(state), index(state, entries[i]));
+                (states[i], indices[i]) = (cast(state), index(state, entries[i]));
             }
             *output = low_bytes(entries);
         }
         taken
     });
     for (contexts, indices) in contexts.iter_mut().zip(indices) {
-        *contexts = lanes_of(_mm256_srlv_epi32(load(*indices), precision));
+        *contexts = cast(_mm256_srlv_epi32(cast(*indices), precision));
     }
     decoded
 }
@@ -215,9 +219,9 @@ pub(super) fn decode<const ORDER_1: bool>(
 fn refill(x: __m256i, precision: u32, words: &[u8; REACH], taken: &mut usize) -> __m256i {
     let too_small = _mm256_cmpgt_epi32(splat(state_floor(precision)), x);
     let marks = marks_of(too_small);
-    let next = _mm256_broadcastsi128_si256(load_bytes(words_before(words, *taken)));
+    let next = _mm256_broadcastsi128_si256(cast(*words_before::<16>(words, *taken)));
     *taken += marks.count_ones() as usize;
-    let arriving = _mm256_shuffle_epi8(next, load(CONTROLS.arrive[usize::from(marks)]));
+    let arriving = _mm256_shuffle_epi8(next, cast(CONTROLS.arrive[usize::from(marks)]));
     _mm256_or_si256(
         _mm256_sllv_epi32(x, _mm256_and_si256(too_small, splat(WORD_BITS))),
         arriving,
@@ -241,20 +245,19 @@ fn low_bytes([a, b, c, d]: [__m256i; 4]) -> [u8; 32] {
         _mm256_packus_epi32(low(a), low(b)),
         _mm256_packus_epi32(low(c), low(d)),
     );
-    let ordered = _mm256_permutevar8x32_epi32(packed, load([0, 4, 1, 5, 2, 6, 3, 7]));
-    // SAFETY: both are 32 bytes, and any bits are valid in either.
-    unsafe { transmute(ordered) }
+    let ordered = _mm256_permutevar8x32_epi32(packed, cast([0, 4, 1, 5, 2, 6, 3, 7]));
+    cast(ordered)
 }
 
 /// Each half of the vectors transposes a square of 16: interleaving row `i` with row
 /// `i + 8` rotates the eight bits of a byte's position by one, and four turns swap the
 /// row's four with the column's.
 #[target_feature(enable = "avx2")]
-pub(super) fn transpose(from: &[u8], width: usize, to: &mut [u8]) {
+fn transpose(from: &[u8], width: usize, to: &mut [u8]) {
     let height = from.len() / width;
     for (band, from) in from.chunks_exact(32 * width).enumerate() {
         for (square, to) in to.chunks_exact_mut(16 * height).enumerate() {
-            let row = |i: usize| load_bytes(window(from, i * width + 16 * square));
+            let row = |i: usize| cast(*window::<16, _>(from, i * width + 16 * square));
             let mut rows: [_; 16] = array::from_fn(|i| _mm256_set_m128i(row(i + 16), row(i)));
             for _ in 0..4 {
                 let before = rows;
@@ -264,15 +267,7 @@ pub(super) fn transpose(from: &[u8], width: usize, to: &mut [u8]) {
                 }
             }
             for (i, row) in rows.into_iter().enumerate() {
-                // SAFETY: the window is the 32 bytes that are written.
-                unsafe {
-                    _mm256_storeu_si256(
-                        window_mut::<32, _>(to, i * height + 32 * band)
-                            .as_mut_ptr()
-                            .cast(),
-                        row,
-                    )
-                };
+                *window_mut::<32, _>(to, i * height + 32 * band) = cast(row);
             }
         }
     }

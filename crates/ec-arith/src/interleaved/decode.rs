@@ -3,10 +3,10 @@
 use alloc::vec::Vec;
 
 use ec_bits::LsbReader;
-use ec_bits::cpu::Simd;
 use ec_models::SparseTable;
+use ec_simd::{Aligned, Simd};
 
-use super::kernel::{self, Aligned, Lanes, NEXT_SLOT, REACH, Table, decoding_entry};
+use super::kernel::{self, Lanes, NEXT_SLOT, REACH, Table, decoding_entry};
 use super::levels::{are_usable, for_each_range};
 use super::tile::{TILE_STEPS, Tile};
 use super::{MAX_LANES, Shape, state_floor};

@@ -4,11 +4,11 @@ use alloc::vec::Vec;
 use core::{mem, slice};
 
 use ec_bits::LsbWriter;
-use ec_bits::cpu::Simd;
 use ec_models::{SparseTable, count_bytes_with};
+use ec_simd::{Aligned, Simd};
 
 use super::counts::{Row, choose_shape, count_pairs, restart_lanes};
-use super::kernel::{self, Aligned, Steps, Table, encoding_entry};
+use super::kernel::{self, Steps, Table, encoding_entry};
 use super::levels::{counts_to_levels, for_each_range};
 use super::tile::{TILE_STEPS, Tile};
 use super::{MAX_LANES, Shape, state_floor};

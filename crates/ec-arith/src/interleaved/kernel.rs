@@ -2,15 +2,9 @@
 //!
 //! Kernels see a block as steps: a step is one symbol for each lane.
 
-use ec_bits::cpu::Simd;
+use ec_simd::{Isa, Simd, dispatch, window};
 
-use super::{MAX_LANES, portable};
-#[cfg(target_arch = "x86_64")]
-use super::{avx2, avx512};
-
-/// Starts on a cache line. A vector stored across two is slow to read back.
-#[repr(align(64))]
-pub(super) struct Aligned<T>(pub(super) T);
+use super::MAX_LANES;
 
 /// Entries by `context << 8 | symbol` for encoding, and by `context << precision | slot`
 /// for decoding.
@@ -63,8 +57,7 @@ pub(super) fn decoding_frequency(entry: u32) -> u32 {
 
 pub(super) const NEXT_SLOT: u32 = 1 << 8;
 
-/// Vector kernels take any multiple of this many lanes.
-#[cfg(target_arch = "x86_64")]
+/// Vector kernels take any multiple of this many lanes, and squares of this many bytes a side.
 const MIN_VECTOR_LANES: usize = 32;
 
 /// Symbols to encode, a whole number of steps, and the byte before each.
@@ -72,6 +65,34 @@ const MIN_VECTOR_LANES: usize = 32;
 pub(super) struct Steps<'a> {
     pub(super) contexts: &'a [u8],
     pub(super) symbols: &'a [u8],
+}
+
+/// The steps whose algorithm differs by instruction set. The functions below describe them.
+pub(super) trait Kernel: Isa {
+    fn encode<const ORDER_1: bool>(
+        self,
+        table: Table,
+        states: &mut [u32],
+        steps: Steps,
+        words: &mut [u8],
+    ) -> usize;
+    fn decode<const ORDER_1: bool>(
+        self,
+        table: Table,
+        lanes: &mut Lanes,
+        words: &mut &[u8],
+        symbols: &mut [u8],
+    ) -> usize;
+    fn transpose(self, from: &[u8], width: usize, to: &mut [u8]);
+}
+
+/// `simd`, if `lanes` are enough for its kernels.
+fn fitted(simd: Simd, lanes: usize) -> Simd {
+    if lanes >= MIN_VECTOR_LANES {
+        simd
+    } else {
+        Simd::Portable
+    }
 }
 
 /// Encodes from the last step to the first, and returns the bytes of `words` used. That
@@ -83,19 +104,8 @@ pub(super) fn encode<const ORDER_1: bool>(
     steps: Steps,
     words: &mut [u8],
 ) -> usize {
-    match simd {
-        #[cfg(target_arch = "x86_64")]
-        // SAFETY: the token proves the target features.
-        Simd::Avx512(_) if states.len() >= MIN_VECTOR_LANES => unsafe {
-            avx512::encode::<ORDER_1>(table, states, steps, words)
-        },
-        #[cfg(target_arch = "x86_64")]
-        // SAFETY: the token proves the target features.
-        Simd::Avx2(_) if states.len() >= MIN_VECTOR_LANES => unsafe {
-            avx2::encode::<ORDER_1>(table, states, steps, words)
-        },
-        _ => portable::encode::<ORDER_1>(table, states, steps, words),
-    }
+    dispatch!(fitted(simd, states.len()), |isa| isa
+        .encode::<ORDER_1>(table, states, steps, words))
 }
 
 /// The decoder's lanes. Only the low byte of a context counts.
@@ -141,52 +151,15 @@ pub(super) fn decode<const ORDER_1: bool>(
     words: &mut &[u8],
     symbols: &mut [u8],
 ) -> usize {
-    match simd {
-        #[cfg(target_arch = "x86_64")]
-        // SAFETY: the token proves the target features.
-        Simd::Avx512(_) if lanes.states.len() >= MIN_VECTOR_LANES => unsafe {
-            avx512::decode::<ORDER_1>(table, lanes, words, symbols)
-        },
-        #[cfg(target_arch = "x86_64")]
-        // SAFETY: the token proves the target features.
-        Simd::Avx2(_) if lanes.states.len() >= MIN_VECTOR_LANES => unsafe {
-            avx2::decode::<ORDER_1>(table, lanes, words, symbols)
-        },
-        _ => portable::decode::<ORDER_1>(table, lanes, words, symbols),
-    }
+    dispatch!(fitted(simd, lanes.states.len()), |isa| isa
+        .decode::<ORDER_1>(table, lanes, words, symbols))
 }
 
 /// Writes the columns of `from`, whose rows are `width` long, as the rows of `to`. Both
 /// sides are powers of two.
 pub(super) fn transpose(simd: Simd, from: &[u8], width: usize, to: &mut [u8]) {
-    match simd.avx2() {
-        #[cfg(target_arch = "x86_64")]
-        // SAFETY: the token proves the target features.
-        Some(_) if width.min(from.len() / width) >= 32 => unsafe {
-            avx2::transpose(from, width, to)
-        },
-        _ => portable::transpose(from, width, to),
-    }
-}
-
-/// The `N` items of `items` from `start` on.
-#[inline(always)]
-pub(super) fn window<const N: usize, T>(items: &[T], start: usize) -> &[T; N] {
-    &items[start..start + N].as_chunks().0[0]
-}
-
-#[inline(always)]
-pub(super) fn window_mut<const N: usize, T>(items: &mut [T], start: usize) -> &mut [T; N] {
-    &mut items[start..start + N].as_chunks_mut().0[0]
-}
-
-/// Starts fetching a byte's cache line: the CPU does not follow this many streams by itself.
-#[inline(always)]
-pub(super) fn prefetch(_byte: &u8) {
-    #[cfg(target_arch = "x86_64")]
-    // SAFETY: every x86-64 CPU has the instruction, and the address is valid.
-    unsafe {
-        use core::arch::x86_64::{_MM_HINT_T1, _mm_prefetch};
-        _mm_prefetch::<_MM_HINT_T1>(core::ptr::from_ref(_byte).cast());
-    }
+    let side = width.min(from.len() / width);
+    dispatch!(fitted(simd, side), |isa| Kernel::transpose(
+        isa, from, width, to
+    ));
 }

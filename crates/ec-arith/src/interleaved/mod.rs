@@ -31,7 +31,7 @@ mod tile;
 use alloc::vec::Vec;
 use core::ops::RangeInclusive;
 
-use ec_bits::cpu::Simd;
+use ec_simd::Simd;
 
 use crate::Error;
 

@@ -1,10 +1,10 @@
 //! At order 1 a lane needs its own last byte, so each lane has one long segment of the
 //! block. A tile turns a stretch of all segments into steps, or back.
 
-use ec_bits::cpu::Simd;
+use ec_simd::{Simd, prefetch_far};
 
 use super::MAX_LANES;
-use super::kernel::{Steps, prefetch, transpose};
+use super::kernel::{Steps, transpose};
 
 /// Steps in a tile.
 pub(super) const TILE_STEPS: usize = 64;
@@ -70,9 +70,8 @@ impl Tile {
         let segment_len = segments.len() / self.lanes;
         for (segment, stretch) in segments.chunks_exact_mut(segment_len).zip(stretches) {
             copy(&stretch[..count], &mut segment[first..][..count]);
-            if let Some(next) = segment.get(first + 2 * TILE_STEPS - 1) {
-                prefetch(next);
-            }
+            // The CPU does not follow this many streams by itself.
+            prefetch_far(segment, first + 2 * TILE_STEPS - 1);
         }
     }
 }

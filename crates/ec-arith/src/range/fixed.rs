@@ -2,8 +2,8 @@
 
 use alloc::vec::Vec;
 
-use ec_bits::cpu::Simd;
 use ec_models::{Model, StaticModel};
+use ec_simd::Simd;
 
 use super::lanes::{self, BLOCK, LaneDecoder, LaneEncoder, MAX_PRECISION};
 use crate::Error;

@@ -5,33 +5,19 @@
 //! between the ones of a bitmap. Both are loops over arrays that the compiler
 //! turns into vector code.
 
-#[cfg(target_arch = "x86_64")]
-mod avx512;
-mod portable;
 mod quotients;
 mod remainders;
 
 use alloc::vec::Vec;
 
 use ec_bits::LsbWriter;
-use ec_bits::cpu::Simd;
-use remainders::Remainders;
+use ec_simd::{Isa, Simd, dispatch};
 
 use crate::{Error, Limits, Value};
+use remainders::Remainders;
 
 /// The values that go through each pass together, sized for the L1 cache.
 const CHUNK: usize = 512;
-
-/// A byte for each value of a chunk, eight to a word.
-type Bytes = [[u8; 8]; CHUNK / 8];
-
-/// The steps of decoding that depend on the instruction set.
-trait Unpack: Copy {
-    /// Starts `places` with `base` plus the place of each 1 in `word`. `base` is a multiple of 64.
-    fn places(self, word: u64, base: u8, places: &mut [u8; 64]);
-    /// Gives each field of `width` bits, from 1 to 7, a byte.
-    fn spread(self, packed: &[u8; CHUNK], width: u32, bytes: &mut Bytes);
-}
 
 /// Rice coding of whole slices, in a layout made for speed.
 ///
@@ -101,21 +87,18 @@ impl SplitRice {
         let start = output.len();
         output.reserve(remainders.len() + values.len() / 2);
         output.resize(start + remainders.len(), 0);
-        let result = self.simd.run(
-            #[inline(always)]
-            || {
-                // Quotients wait here, so that each chunk is fetched from memory once.
-                let mut writer = LsbWriter::with_capacity(CHUNK);
-                for (index, chunk) in values.chunks(CHUNK).enumerate() {
-                    quotients::write(chunk, self.k, self.limits.max_run, &mut writer)?;
-                    remainders.write(chunk, index * CHUNK, &mut output[start..]);
-                    output.extend_from_slice(writer.bytes());
-                    writer.clear_bytes();
-                }
-                output.extend_from_slice(&writer.finish());
-                Ok(())
-            },
-        );
+        let result = dispatch!(self.simd, |isa| {
+            // Quotients wait here, so that each chunk is fetched from memory once.
+            let mut writer = LsbWriter::with_capacity(CHUNK);
+            for (index, chunk) in values.chunks(CHUNK).enumerate() {
+                quotients::write(chunk, self.k, self.limits.max_run, &mut writer)?;
+                remainders.write(isa, chunk, index * CHUNK, &mut output[start..]);
+                output.extend_from_slice(writer.bytes());
+                writer.clear_bytes();
+            }
+            output.extend_from_slice(&writer.finish());
+            Ok(())
+        });
         result.inspect_err(|_| output.truncate(start))
     }
 
@@ -128,23 +111,13 @@ impl SplitRice {
     /// more than `k` bits.
     pub fn decode<T: Value>(&self, input: &[u8], values: &mut [T]) -> Result<(), Error> {
         self.check_width::<T>()?;
-        #[cfg(target_arch = "x86_64")]
-        if let Some(token) = self.simd.avx512() {
-            return token.run(
-                #[inline(always)]
-                || self.decode_chunks(token, input, values),
-            );
-        }
-        self.simd.run_scalar(
-            #[inline(always)]
-            || self.decode_chunks(portable::Portable, input, values),
-        )
+        dispatch!(self.simd, |isa| self.decode_chunks(isa, input, values))
     }
 
     #[inline(always)]
     fn decode_chunks<T: Value>(
         &self,
-        kernel: impl Unpack,
+        isa: impl Isa,
         input: &[u8],
         values: &mut [T],
     ) -> Result<(), Error> {
@@ -152,8 +125,8 @@ impl SplitRice {
         let bitmap = input.get(remainders.len()..).ok_or(Error::UnexpectedEnd)?;
         let mut reader = quotients::Reader::new(bitmap, self.k, self.limits.max_run);
         for (index, chunk) in values.chunks_mut(CHUNK).enumerate() {
-            reader.read(kernel, chunk)?;
-            remainders.read(kernel, input, index * CHUNK, chunk);
+            reader.read(isa, chunk)?;
+            remainders.read(isa, input, index * CHUNK, chunk);
         }
         Ok(())
     }

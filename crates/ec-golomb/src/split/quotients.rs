@@ -1,8 +1,9 @@
 //! Quotients in unary, least significant bit first: a bitmap with a 1 for each value.
 
 use ec_bits::{BUFFER_BITS, LsbWriter};
+use ec_simd::Isa;
 
-use super::{Bytes, CHUNK, Unpack, load};
+use super::{CHUNK, load};
 use crate::{Error, Value};
 
 /// Writes the quotients of a chunk.
@@ -13,7 +14,7 @@ pub(super) fn write<T: Value>(
     limit: u64,
     writer: &mut LsbWriter,
 ) -> Result<(), Error> {
-    let mut quotients: Bytes = [[0; 8]; _];
+    let mut quotients: [[u8; 8]; CHUNK / 8] = [[0; 8]; _];
     let mut largest = T::from(0);
     for (quotient, &value) in quotients.as_flattened_mut().iter_mut().zip(values) {
         largest = largest.max(value >> k);
@@ -87,12 +88,8 @@ impl<'a> Reader<'a> {
 
     /// Sets each of `values` to its quotient, shifted into place.
     #[inline(always)]
-    pub(super) fn read<T: Value>(
-        &mut self,
-        kernel: impl Unpack,
-        values: &mut [T],
-    ) -> Result<(), Error> {
-        let largest = if self.find_places(kernel, values.len()) {
+    pub(super) fn read<T: Value>(&mut self, isa: impl Isa, values: &mut [T]) -> Result<(), Error> {
+        let largest = if self.find_places(isa, values.len()) {
             self.read_gaps(values)
         } else {
             self.read_each(values)?
@@ -116,7 +113,7 @@ impl<'a> Reader<'a> {
 
     /// Finds at least `count` places, or gives up where a gap may not fit a byte.
     #[inline(always)]
-    fn find_places(&mut self, kernel: impl Unpack, count: usize) -> bool {
+    fn find_places(&mut self, isa: impl Isa, count: usize) -> bool {
         let (mut word, mut index) = self.first_word();
         self.places[0] = self.position.wrapping_sub(1) as u8;
         let mut found = 1;
@@ -124,7 +121,7 @@ impl<'a> Reader<'a> {
             let places = self.places[found..]
                 .first_chunk_mut()
                 .expect("a chunk has room for one more word");
-            kernel.places(word, (index % 4 * 64) as u8, places);
+            isa.places_of_ones(word, (index % 4 * 64) as u8, places);
             found += word.count_ones() as usize;
             if found > count {
                 return true;

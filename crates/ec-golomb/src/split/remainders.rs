@@ -1,8 +1,12 @@
 //! The low `k` bits of each value: a plane for each whole byte, then the rest packed.
 
-use super::portable::squeeze;
-use super::{Bytes, CHUNK, Unpack};
+use ec_simd::{Batch, Isa, window, window_mut};
+
+use super::CHUNK;
 use crate::Value;
+
+/// A byte for each value of a chunk.
+type Batches = [Batch; CHUNK / size_of::<Batch>()];
 
 /// Where the remainders of `count` values lie.
 #[derive(Clone, Copy)]
@@ -35,22 +39,25 @@ impl Remainders {
 
     /// Stores the remainders of `values`, which start at index `first`.
     #[inline(always)]
-    pub(super) fn write<T: Value>(self, values: &[T], first: usize, output: &mut [u8]) {
+    pub(super) fn write<T: Value>(
+        self,
+        isa: impl Isa,
+        values: &[T],
+        first: usize,
+        output: &mut [u8],
+    ) {
         for plane in 0..self.planes {
             take_byte(values, plane, &mut output[plane * self.count + first..]);
         }
         if self.width == 0 {
             return;
         }
-        let mut bytes: Bytes = [[0; 8]; _];
+        let (mut bytes, width): (Batches, _) = ([[0; _]; _], self.width as usize % 8);
         take_byte(values, self.planes, bytes.as_flattened_mut());
-        for word in &mut bytes {
-            *word = squeeze(u64::from_le_bytes(*word), self.width).to_le_bytes();
-        }
         // Each store's spare bytes are overwritten by the next.
         let mut packed = [0; CHUNK];
-        for (index, word) in bytes.iter().enumerate() {
-            packed[index * (self.width % 8) as usize..][..8].copy_from_slice(word);
+        for (index, &batch) in bytes.iter().enumerate() {
+            isa.pack_fields(batch, width, window_mut(&mut packed, 8 * width * index));
         }
         let output = &mut output[self.packed_end(first)..self.packed_end(first + values.len())];
         output.copy_from_slice(&packed[..output.len()]);
@@ -60,7 +67,7 @@ impl Remainders {
     #[inline(always)]
     pub(super) fn read<T: Value>(
         self,
-        kernel: impl Unpack,
+        isa: impl Isa,
         input: &[u8],
         first: usize,
         values: &mut [T],
@@ -72,7 +79,7 @@ impl Remainders {
             return;
         }
         let packed = &input[self.packed_end(first)..];
-        let mut bytes: Bytes = [[0; 8]; _];
+        let (mut bytes, width): (Batches, _) = ([[0; _]; _], self.width as usize % 8);
         let mut padded;
         let packed = match packed.first_chunk() {
             Some(packed) => packed,
@@ -82,7 +89,9 @@ impl Remainders {
                 &padded
             }
         };
-        kernel.spread(packed, self.width, &mut bytes);
+        for (index, batch) in bytes.iter_mut().enumerate() {
+            *batch = isa.unpack_fields(window(packed, 8 * width * index), width);
+        }
         add_byte(bytes.as_flattened(), self.planes, values);
     }
 }

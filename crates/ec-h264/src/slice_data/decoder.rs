@@ -1,7 +1,7 @@
 //! Reading a slice's macroblocks in turn.
 
 use ec_bits::MsbReader;
-use ec_bits::cpu::Simd;
+use ec_simd::Simd;
 
 use super::neighbours::Neighbours;
 use super::read::{ElementReader, MacroblockReader};

@@ -1,6 +1,6 @@
 //! Writing a slice's macroblocks in turn.
 
-use ec_bits::cpu::Simd;
+use ec_simd::Simd;
 
 use super::neighbours::Neighbours;
 use super::write::{ElementWriter, MacroblockWriter};

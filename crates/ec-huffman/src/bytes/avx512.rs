@@ -1,71 +1,17 @@
 //! Kernels for AVX-512: a batch is one vector, and a bitmap word is one mask.
 
 use core::arch::x86_64::*;
-use core::mem::transmute;
 
-use ec_bits::cpu::{Avx512, Simd};
+use ec_simd::{Avx512, Batch, cast, window, window_mut};
 
-use super::kernel::{BATCH, Batch, Kernel, Word, window, window_mut};
+use super::kernel::{BATCH, Kernel, Word};
 
 #[inline(always)]
 fn load(bytes: &Batch) -> __m512i {
-    // SAFETY: both are 64 bytes, and any bits are valid in either.
-    unsafe { transmute(*bytes) }
+    cast(*bytes)
 }
-
-#[inline(always)]
-fn bytes(vector: __m512i) -> Batch {
-    // SAFETY: as in `load`.
-    unsafe { transmute(vector) }
-}
-
-/// Byte permutations and bit offsets for fields of one width. Eight fields are `width`
-/// bytes when packed, and lie in one 64-bit lane when not.
-struct Fields {
-    lanes_to_packed: Batch,
-    packed_to_lanes: Batch,
-    offsets: Batch,
-}
-
-static FIELDS: [Fields; 8] = {
-    let mut table = [const {
-        Fields {
-            lanes_to_packed: [0; BATCH],
-            packed_to_lanes: [0; BATCH],
-            offsets: [0; BATCH],
-        }
-    }; 8];
-    let mut i = BATCH;
-    while i < 8 * BATCH {
-        let (width, byte) = (i / BATCH, i % BATCH);
-        table[width].lanes_to_packed[byte] = (byte / width * 8 + byte % width) as u8;
-        table[width].packed_to_lanes[byte] = (byte / 8 * width + byte % 8) as u8;
-        table[width].offsets[byte] = (byte % 8 * width) as u8;
-        i += 1;
-    }
-    table
-};
 
 impl Kernel for Avx512 {
-    #[inline(always)]
-    fn simd(self) -> Simd {
-        Simd::Avx512(self)
-    }
-
-    #[inline(always)]
-    fn translate(self, input: &[Batch], table: &[u8; 256], output: &mut [Batch]) {
-        let [a, b, c, d] = [0, 64, 128, 192].map(|start| load(window(table, start)));
-        for (output, input) in output.iter_mut().zip(input) {
-            let index = load(input);
-            // SAFETY: the token proves the instructions; none touches memory.
-            *output = bytes(unsafe {
-                let low = _mm512_permutex2var_epi8(a, index, b);
-                let high = _mm512_permutex2var_epi8(c, index, d);
-                _mm512_mask_blend_epi8(_mm512_movepi8_mask(index), low, high)
-            });
-        }
-    }
-
     #[inline(always)]
     fn split<const KEEP_ZEROS: bool>(
         self,
@@ -86,50 +32,13 @@ impl Kernel for Avx512 {
                 (bits, high, _mm512_mask_compress_epi8(ranks, !bits, ranks))
             };
             *word = bits.to_le_bytes();
-            *window_mut(ones, one_count) = bytes(high);
+            *window_mut(ones, one_count) = cast::<_, Batch>(high);
             if KEEP_ZEROS {
-                *window_mut(list, index * BATCH - one_count) = bytes(low);
+                *window_mut(list, index * BATCH - one_count) = cast::<_, Batch>(low);
             }
             one_count += bits.count_ones() as usize;
         }
         one_count
-    }
-
-    #[inline(always)]
-    fn pack(self, list: &[Batch], first: u8, width: usize, packed: &mut [u8]) {
-        let (first, field) = (load(&[first; BATCH]), load(&[(1 << width) - 1; BATCH]));
-        let order = load(&FIELDS[width].lanes_to_packed);
-        for (index, ranks) in list.iter().enumerate() {
-            // SAFETY: the token proves the instructions; none touches memory.
-            *window_mut(packed, index * 8 * width) = bytes(unsafe {
-                let ones = _mm512_and_si512(_mm512_sub_epi8(load(ranks), first), field);
-                let twos = _mm512_maddubs_epi16(_mm512_set1_epi16(1 | 0x100 << width), ones);
-                let fours = _mm512_madd_epi16(twos, _mm512_set1_epi32(1 | 0x1_0000 << (2 * width)));
-                let high = _mm512_srlv_epi64(fours, _mm512_set1_epi64(32 - 4 * width as i64));
-                let low_mask = _mm512_set1_epi64((1 << (4 * width)) - 1);
-                let eights = _mm512_ternarylogic_epi64::<0xCA>(low_mask, fours, high);
-                _mm512_permutexvar_epi8(order, eights)
-            });
-        }
-    }
-
-    #[inline(always)]
-    fn unpack(self, packed: &[u8], width: usize, symbols: &[u8; 128], output: &mut [Batch]) {
-        let [low, high] = [0, 64].map(|start| load(window(symbols, start)));
-        let (order, offsets) = (
-            load(&FIELDS[width].packed_to_lanes),
-            load(&FIELDS[width].offsets),
-        );
-        let field = load(&[(1 << width) - 1; BATCH]);
-        for (index, output) in output.iter_mut().enumerate() {
-            let packed = load(window(packed, index * 8 * width));
-            // SAFETY: the token proves the instructions; none touches memory.
-            *output = bytes(unsafe {
-                let lanes = _mm512_permutexvar_epi8(order, packed);
-                let numbers = _mm512_and_si512(_mm512_multishift_epi64_epi8(offsets, lanes), field);
-                _mm512_permutex2var_epi8(low, numbers, high)
-            });
-        }
     }
 
     #[inline(always)]
@@ -160,7 +69,7 @@ impl Kernel for Avx512 {
             let zeros = load(window(zeros, index * BATCH - one_count));
             let ones = load(window(ones, one_count));
             // SAFETY: the token proves the instructions; none touches memory.
-            *output = bytes(unsafe {
+            *output = cast(unsafe {
                 _mm512_mask_expand_epi8(_mm512_mask_expand_epi8(zeros, !bits, zeros), bits, ones)
             });
             one_count += bits.count_ones() as usize;
@@ -175,7 +84,7 @@ impl Kernel for Avx512 {
             let bits = u64::from_le_bytes(word);
             let ones = load(window(ones, one_count));
             // SAFETY: the token proves the instruction; it does not touch memory.
-            *output = bytes(unsafe { _mm512_mask_expand_epi8(zeros, bits, ones) });
+            *output = cast(unsafe { _mm512_mask_expand_epi8(zeros, bits, ones) });
             one_count += bits.count_ones() as usize;
         }
     }

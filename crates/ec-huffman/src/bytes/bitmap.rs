@@ -5,7 +5,9 @@
 use alloc::vec::Vec;
 use core::array;
 
-use super::kernel::{Word, window};
+use ec_simd::window;
+
+use super::kernel::Word;
 
 /// Bytes in a piece.
 pub(super) const PIECE: usize = 64;

@@ -7,7 +7,7 @@ use ec_bits::LsbWriter;
 use ec_models::{SparseTable, count_bytes_with};
 
 use super::bitmap::BitmapWriter;
-use super::kernel::{BATCH, Kernel, SLACK, aligned, batches, ones_past_end};
+use super::kernel::{BATCH, Kernel, SLACK, aligned, batches, ones_past_end, pack, translate};
 use super::tree::{Node, Shape, Tree};
 use super::weights::counts_to_weights;
 use super::{BLOCK_LEN, max_encoded_len, mode};
@@ -26,7 +26,7 @@ pub(super) fn encode<K: Kernel>(kernel: K, input: &[u8], output: &mut Vec<u8>) {
             output.extend(span.chunks(BLOCK_LEN).flat_map(|_| [mode::RUN, span[0]]));
             continue;
         }
-        let coded = kernel.simd().run(
+        let coded = kernel.run(
             #[inline(always)]
             || start_code(&counts, span.len(), &mut weights, &mut tree, output),
         );
@@ -81,7 +81,7 @@ fn encode_span<K: Kernel>(
     output: &mut Vec<u8>,
 ) {
     let Some(root) = tree.root() else { return };
-    let ranks = tree.ranks();
+    let ranks = &tree.ranks()[..if tree.is_ascii() { 128 } else { 256 }];
     let list_len = scratch.len() / 3;
     let (list, scratch) = scratch.split_at_mut(list_len);
     let (spare, buffer) = scratch.split_at_mut(list_len);
@@ -91,9 +91,9 @@ fn encode_span<K: Kernel>(
         }
         let (whole, rest) = block.as_chunks();
         let (whole_ranks, rest_ranks) = list.as_chunks_mut().0.split_at_mut(whole.len());
-        kernel.simd().run(
+        kernel.run(
             #[inline(always)]
-            || kernel.translate(whole, &ranks, whole_ranks),
+            || translate(kernel, whole, ranks, whole_ranks),
         );
         for (rank, &byte) in rest_ranks[0].iter_mut().zip(rest) {
             *rank = ranks[usize::from(byte)];
@@ -116,13 +116,19 @@ fn encode_node<K: Kernel>(
     spare: &mut [u8],
     writer: &mut BitmapWriter,
 ) {
-    kernel.simd().run(
+    kernel.run(
         #[inline(always)]
         || match node.shape() {
             Shape::Leaf(group) if group.width == 0 => {}
             Shape::Leaf(group) => {
                 let width = usize::from(group.width);
-                kernel.pack(batches(list, len), group.first, width, writer.buffer());
+                pack(
+                    kernel,
+                    batches(list, len),
+                    group.first,
+                    width,
+                    writer.buffer(),
+                );
                 writer.append(len * width);
             }
             Shape::Fork { zeros, ones } => {

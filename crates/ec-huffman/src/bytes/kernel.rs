@@ -1,6 +1,6 @@
-//! The steps that each instruction set implements.
+//! The steps of coding a list. Splitting and merging differ by instruction set; the rest do not.
 
-use ec_bits::cpu::Simd;
+use ec_simd::{Batch, Isa, window, window_mut};
 
 /// Kernels work on whole batches of this many symbols, one for each bit of a bitmap word.
 /// What they make of the positions past the end of a list is never used.
@@ -11,15 +11,9 @@ pub(super) const SLACK: usize = 2 * BATCH;
 
 /// The bits of a batch, lowest first.
 pub(super) type Word = [u8; 8];
-pub(super) type Batch = [u8; BATCH];
 
 /// All slices are bounds-checked: too little [`SLACK`] would be a panic, not an overrun.
-pub(super) trait Kernel: Copy {
-    fn simd(self) -> Simd;
-
-    /// Replaces each byte of `input` by its entry in `table`.
-    fn translate(self, input: &[Batch], table: &[u8; 256], output: &mut [Batch]);
-
+pub(super) trait Kernel: Isa {
     /// Sets a bit for each rank in `list` that is at least `pivot`, and moves those to
     /// `ones`. With `KEEP_ZEROS`, the others close up at the start of `list`. Handles a
     /// batch for each word of `bitmap`, and returns the number of bits set.
@@ -30,12 +24,6 @@ pub(super) trait Kernel: Copy {
         ones: &mut [u8],
         bitmap: &mut [Word],
     ) -> usize;
-
-    /// Stores each rank less `first` in `width` bits, 1 to 7.
-    fn pack(self, list: &[Batch], first: u8, width: usize, packed: &mut [u8]);
-
-    /// Looks up each number of `width` bits, 1 to 7, in `symbols`.
-    fn unpack(self, packed: &[u8], width: usize, symbols: &[u8; 128], output: &mut [Batch]);
 
     /// How many of the first `len > 0` bits are set. `bitmap` has whole vectors of 64 bytes.
     #[inline(always)]
@@ -55,19 +43,57 @@ pub(super) trait Kernel: Copy {
     fn merge_symbol(self, bitmap: &[Word], symbol: u8, ones: &[u8], output: &mut [Batch]);
 }
 
-/// The `N` bytes of `bytes` from `start` on. In a loop this costs one comparison.
+/// Replaces each byte of `input` by its entry in `table`, which has 128 or 256.
 #[inline(always)]
-pub(super) fn window<const N: usize>(bytes: &[u8], start: usize) -> &[u8; N] {
-    assert!(start < bytes.len().saturating_sub(N - 1));
-    // SAFETY: by the assertion, `start + N` is at most the length.
-    unsafe { &*bytes.as_ptr().add(start).cast() }
+pub(super) fn translate(isa: impl Isa, input: &[Batch], table: &[u8], output: &mut [Batch]) {
+    let input = &input[..output.len()];
+    match table.len() {
+        128 => isa.look_up::<128>(window(table, 0), |index| input[index], output),
+        _ => isa.look_up::<256>(window(table, 0), |index| input[index], output),
+    }
 }
 
+/// Stores each rank less `first` in `width` bits, 1 to 7.
 #[inline(always)]
-pub(super) fn window_mut<const N: usize>(bytes: &mut [u8], start: usize) -> &mut [u8; N] {
-    assert!(start < bytes.len().saturating_sub(N - 1));
-    // SAFETY: by the assertion, `start + N` is at most the length.
-    unsafe { &mut *bytes.as_mut_ptr().add(start).cast() }
+pub(super) fn pack(isa: impl Isa, list: &[Batch], first: u8, width: usize, packed: &mut [u8]) {
+    for (index, mut ranks) in list.iter().copied().enumerate() {
+        for rank in &mut ranks {
+            *rank = rank.wrapping_sub(first);
+        }
+        isa.pack_fields(ranks, width, window_mut(packed, index * 8 * width));
+    }
+}
+
+/// Looks up each number of `width` bits, 1 to 7, in `symbols`.
+#[inline(always)]
+pub(super) fn unpack(
+    isa: impl Isa,
+    packed: &[u8],
+    width: usize,
+    symbols: &[u8; 128],
+    output: &mut [Batch],
+) {
+    #[inline(always)]
+    fn within<const N: usize>(
+        isa: impl Isa,
+        packed: &[u8],
+        width: usize,
+        symbols: &[u8],
+        output: &mut [Batch],
+    ) {
+        isa.look_up::<N>(
+            window(symbols, 0),
+            #[inline(always)]
+            |index| isa.unpack_fields(window(packed, index * 8 * width), width),
+            output,
+        );
+    }
+    match width {
+        ..=4 => within::<16>(isa, packed, width, symbols, output),
+        5 => within::<32>(isa, packed, width, symbols, output),
+        6 => within::<64>(isa, packed, width, symbols, output),
+        _ => within::<128>(isa, packed, width, symbols, output),
+    }
 }
 
 /// The bits that are set in the rest of the word that has the last of `len > 0` bits.

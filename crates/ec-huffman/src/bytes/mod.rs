@@ -38,7 +38,7 @@ mod weights;
 
 use alloc::vec::Vec;
 
-use ec_bits::cpu::Simd;
+use ec_simd::{Simd, dispatch};
 
 use crate::Error;
 
@@ -65,13 +65,7 @@ pub fn encode(input: &[u8], output: &mut Vec<u8>) {
 
 /// [`encode`] on a chosen instruction set; all write the same bytes.
 pub fn encode_with(simd: Simd, input: &[u8], output: &mut Vec<u8>) {
-    match simd {
-        #[cfg(target_arch = "x86_64")]
-        Simd::Avx512(kernel) => encode::encode(kernel, input, output),
-        #[cfg(target_arch = "x86_64")]
-        Simd::Avx2(kernel) => encode::encode(kernel, input, output),
-        _ => encode::encode(portable::Portable, input, output),
-    }
+    dispatch!(simd, |isa| encode::encode(isa, input, output));
 }
 
 /// Decodes all of `input` into `output`, which must have the length of the original.
@@ -90,11 +84,5 @@ pub fn decode(input: &[u8], output: &mut [u8]) -> Result<(), Error> {
 ///
 /// As [`decode`].
 pub fn decode_with(simd: Simd, input: &[u8], output: &mut [u8]) -> Result<(), Error> {
-    match simd {
-        #[cfg(target_arch = "x86_64")]
-        Simd::Avx512(kernel) => decode::decode(kernel, input, output),
-        #[cfg(target_arch = "x86_64")]
-        Simd::Avx2(kernel) => decode::decode(kernel, input, output),
-        _ => decode::decode(portable::Portable, input, output),
-    }
+    dispatch!(simd, |isa| decode::decode(isa, input, output))
 }

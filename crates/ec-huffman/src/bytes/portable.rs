@@ -1,11 +1,8 @@
 //! Kernels for any CPU: eight symbols at a time in a 64-bit word.
 
-use ec_bits::cpu::Simd;
+use ec_simd::{Batch, Portable, window, window_mut};
 
-use super::kernel::{BATCH, Batch, Kernel, Word, window, window_mut};
-
-#[derive(Clone, Copy)]
-pub(super) struct Portable;
+use super::kernel::{Kernel, Word};
 
 const EACH_BYTE: u64 = 0x0101_0101_0101_0101;
 
@@ -119,21 +116,6 @@ fn merge_with(
 }
 
 impl Kernel for Portable {
-    #[inline(always)]
-    fn simd(self) -> Simd {
-        Simd::Portable
-    }
-
-    fn translate(self, input: &[Batch], table: &[u8; 256], output: &mut [Batch]) {
-        for (output, &byte) in output
-            .as_flattened_mut()
-            .iter_mut()
-            .zip(input.as_flattened())
-        {
-            *output = table[usize::from(byte)];
-        }
-    }
-
     fn split<const KEEP_ZEROS: bool>(
         self,
         list: &mut [u8],
@@ -152,31 +134,6 @@ impl Kernel for Portable {
             one_count += usize::from(ONES[usize::from(*bits)]);
         }
         one_count
-    }
-
-    fn pack(self, list: &[Batch], first: u8, width: usize, packed: &mut [u8]) {
-        let join = |word: u64, low: u64, gap: usize| word & low | (word & !low) >> gap;
-        let fields = ((1 << width) - 1) * EACH_BYTE;
-        for (index, &ranks) in list.as_flattened().as_chunks().0.iter().enumerate() {
-            // A borrow can only start past the end of the list, and it moves away from it.
-            let word = u64::from_le_bytes(ranks).wrapping_sub(u64::from(first) * EACH_BYTE);
-            let word = join(word & fields, 0x00FF_00FF_00FF_00FF, 8 - width);
-            let word = join(word, 0x0000_FFFF_0000_FFFF, 16 - 2 * width);
-            let word = join(word, 0x0000_0000_FFFF_FFFF, 32 - 4 * width);
-            *window_mut(packed, index * width) = word.to_le_bytes();
-        }
-    }
-
-    fn unpack(self, packed: &[u8], width: usize, symbols: &[u8; 128], output: &mut [Batch]) {
-        let field = ((1 << width) - 1) & 127;
-        let words = output.as_flattened_mut().as_chunks_mut::<{ BATCH / 8 }>().0;
-        for (index, output) in words.iter_mut().enumerate() {
-            let mut word = load(packed, index * width);
-            for symbol in output {
-                *symbol = symbols[word as usize & field];
-                word >>= width;
-            }
-        }
     }
 
     fn merge(self, bitmap: &[Word], zeros: &[u8], ones: &[u8], output: &mut [Batch]) {

@@ -4,8 +4,8 @@
 //! symbols, which are the most numerous, have the cheapest number to store.
 
 use ec_models::SparseTable;
+use ec_simd::{window, window_mut};
 
-use super::kernel::{window, window_mut};
 use crate::Error;
 
 /// No Huffman code for 2^17 symbols is deeper: Fibonacci(27) is more than that.
@@ -130,7 +130,7 @@ impl Tree {
         self.group_count += 1;
         // Copying a few too many needs no call.
         for start in (0..1 << width).step_by(COPY) {
-            *window_mut::<COPY>(&mut self.symbols, self.symbol_count + start) =
+            *window_mut::<COPY, _>(&mut self.symbols, self.symbol_count + start) =
                 *window(symbols, start);
         }
         self.symbol_count += 1 << width;
@@ -146,6 +146,11 @@ impl Tree {
     #[inline(always)]
     pub(super) fn symbols_from(&self, rank: u8) -> &[u8; 128] {
         window(&self.symbols, rank.into())
+    }
+
+    /// Whether all its symbols are below 128, which halves the table of their ranks.
+    pub(super) fn is_ascii(&self) -> bool {
+        self.symbols[..self.symbol_count].is_ascii()
     }
 
     /// The rank of each symbol; 0 for those that are not in the tree.

@@ -1,7 +1,8 @@
-use core::arch::x86_64::*;
-use core::mem::transmute;
+//! Tokens sixteen at a time.
 
-use ec_bits::cpu::Avx512;
+use core::arch::x86_64::*;
+
+use ec_simd::{Avx512, cast};
 
 use super::Kernels;
 use crate::Block;
@@ -14,67 +15,14 @@ const POSITIONS: __m512i = {
         bytes[k] = k as u8;
         k += 1;
     }
-    // SAFETY: both types are 64 bytes of plain integers.
-    unsafe { transmute(bytes) }
+    cast(bytes)
 };
-
-#[inline(always)]
-fn load(block: &Block) -> [__m512i; 2] {
-    // SAFETY: both types are 128 bytes of plain integers.
-    unsafe { transmute(*block) }
-}
-
-#[inline(always)]
-fn store(vectors: [__m512i; 2]) -> Block {
-    // SAFETY: both types are 128 bytes of plain integers.
-    unsafe { transmute(vectors) }
-}
-
-#[inline(always)]
-fn lanes(vector: __m512i) -> [u32; 16] {
-    // SAFETY: both types are 64 bytes of plain integers.
-    unsafe { transmute(vector) }
-}
-
-/// The coefficients whose magnitude has any of the bits of `bits`.
-#[inline]
-#[target_feature(enable = "avx512f,avx512bw")]
-fn having(block: &Block, bits: u16) -> u64 {
-    let half = |v| _mm512_test_epi16_mask(_mm512_abs_epi16(v), _mm512_set1_epi16(bits as i16));
-    let [low, high] = load(block);
-    u64::from(half(low)) | u64::from(half(high)) << 32
-}
-
-/// Adds `step` to the coefficients that `mask` marks, or subtracts it where `negative` does.
-#[inline]
-#[target_feature(enable = "avx512f,avx512bw")]
-fn add_signed(v: __m512i, mask: u32, negative: u32, step: i16) -> __m512i {
-    let signed = _mm512_mask_mov_epi16(_mm512_set1_epi16(step), negative, _mm512_set1_epi16(-step));
-    _mm512_mask_add_epi16(v, mask, v, signed)
-}
-
-#[inline]
-#[target_feature(enable = "avx512f,avx512bw")]
-fn grow(block: &mut Block, mask: u64, step: i16) {
-    let half = |v, mask| add_signed(v, mask as u32, _mm512_movepi16_mask(v), step);
-    let [low, high] = load(block);
-    *block = store([half(low, mask), half(high, mask >> 32)]);
-}
-
-#[inline]
-#[target_feature(enable = "avx512f,avx512bw")]
-fn place(block: &mut Block, mask: u64, negative: u64, step: i16) {
-    let half =
-        |v, shift: u32| add_signed(v, (mask >> shift) as u32, (negative >> shift) as u32, step);
-    let [low, high] = load(block);
-    *block = store([half(low, 0), half(high, 32)]);
-}
 
 /// Packs the marked coefficients together and makes sixteen tokens at a time.
 #[inline]
 #[target_feature(enable = "avx512f,avx512bw,avx512cd,avx512vbmi2,popcnt")]
 fn tokenise(block: &Block, mask: u64, band: Band, base: usize, room: &mut token::Room) -> usize {
-    let [low, high] = load(block);
+    let [low, high] = cast::<_, [__m512i; 2]>(*block);
     let mask = with_zrl(mask, band);
     let count = mask.count_ones() as usize;
     let mut positions = _mm512_maskz_compress_epi8(mask, POSITIONS);
@@ -100,7 +48,7 @@ fn tokenise(block: &Block, mask: u64, band: Band, base: usize, room: &mut token:
             _mm512_xor_si512(magnitudes, flips),
         );
         let too_large = _mm512_cmpeq_epi32_mask(leading, _mm512_set1_epi32(16));
-        *tokens = lanes(_mm512_mask_set1_epi32(
+        *tokens = cast::<_, [u32; 16]>(_mm512_mask_set1_epi32(
             made,
             too_large,
             (token::TOO_LARGE << 16) as i32,
@@ -131,45 +79,6 @@ fn with_zrl(mut mask: u64, band: Band) -> u64 {
 }
 
 impl Kernels for Avx512 {
-    #[inline(always)]
-    fn prefetch(self, blocks: &[Block], index: usize) {
-        self.avx2().prefetch(blocks, index);
-    }
-
-    #[inline(always)]
-    fn at_least(self, block: &Block, least: u16) -> u64 {
-        // SAFETY: the token proves AVX-512.
-        unsafe { having(block, least.wrapping_neg()) }
-    }
-
-    #[inline(always)]
-    fn has_bit(self, block: &Block, bit: u16) -> u64 {
-        // SAFETY: the token proves AVX-512.
-        unsafe { having(block, bit) }
-    }
-
-    #[inline(always)]
-    fn grow(self, block: &mut Block, mask: u64, step: i16) {
-        // SAFETY: the token proves AVX-512.
-        unsafe { grow(block, mask, step) }
-    }
-
-    #[inline(always)]
-    fn place(self, block: &mut Block, mask: u64, negative: u64, step: i16) {
-        // SAFETY: the token proves AVX-512.
-        unsafe { place(block, mask, negative, step) }
-    }
-
-    #[inline(always)]
-    fn deposit(self, bits: u64, mask: u64) -> u64 {
-        self.avx2().deposit(bits, mask)
-    }
-
-    #[inline(always)]
-    fn extract(self, bits: u64, mask: u64) -> u64 {
-        self.avx2().extract(bits, mask)
-    }
-
     #[inline(always)]
     fn tokenise(
         self,

@@ -1,9 +1,9 @@
 //! Every instruction set against plain loops.
 
-use ec_bits::cpu::Simd;
+use ec_simd::{Simd, dispatch};
 use quickcheck::{Arbitrary, Gen};
 
-use super::{Kernels, with_kernels};
+use super::Kernels;
 use crate::Block;
 use crate::scan::{Band, token};
 
@@ -14,43 +14,6 @@ fn random_block(source: &mut Gen) -> Block {
         draw if draw < density => i16::arbitrary(source) >> (u8::arbitrary(source) % 16),
         _ => 0,
     })
-}
-
-fn mask_of(test: impl Fn(usize) -> bool) -> u64 {
-    (0..64).filter(|&k| test(k)).map(|k| 1 << k).sum()
-}
-
-fn check_masks(kernels: impl Kernels, block: &Block, shift: u32, noise: u64) {
-    let magnitude = |k: usize| block[k].unsigned_abs() >> shift;
-    let visible = mask_of(|k| magnitude(k) > 0);
-    assert_eq!(kernels.at_least(block, 1 << shift), visible);
-    assert_eq!(
-        kernels.has_bit(block, 1 << shift),
-        mask_of(|k| magnitude(k) % 2 == 1)
-    );
-
-    let rank = |k: usize| (visible & ((1 << k) - 1)).count_ones();
-    let spread = mask_of(|k| magnitude(k) > 0 && (noise >> rank(k)) & 1 == 1);
-    assert_eq!(kernels.deposit(noise, visible), spread);
-    assert_eq!(
-        kernels.deposit(kernels.extract(noise, visible), visible),
-        noise & visible
-    );
-    assert_eq!(
-        kernels.select(visible, shift),
-        mask_of(|k| magnitude(k) > 0 && rank(k) == shift)
-    );
-
-    let (mut changed, zeros) = (*block, mask_of(|k| block[k] == 0));
-    kernels.grow(&mut changed, noise & !zeros, 4);
-    kernels.place(&mut changed, noise & zeros, noise >> 1, 8);
-    let expected = |k: usize| match ((noise >> k) & 3, block[k]) {
-        (1, 0) => 8,
-        (3, 0) => -8,
-        (1 | 3, value) => value.wrapping_add(4 * value.signum()),
-        (_, value) => value,
-    };
-    assert_eq!(changed, core::array::from_fn(expected));
 }
 
 fn check_tokens(kernels: impl Kernels, block: &Block, band: Band) {
@@ -65,7 +28,7 @@ fn check_tokens(kernels: impl Kernels, block: &Block, band: Band) {
 fn kernels_agree_with_plain_loops() {
     let source = &mut Gen::from_size_and_seed(100, 1);
     for round in 0..3000 {
-        let (block, noise) = (random_block(source), u64::arbitrary(source));
+        let block = random_block(source);
         let (first, shift) = (1 + round % 63, (round % 14) as u32);
         let band = Band::new(
             first,
@@ -73,8 +36,7 @@ fn kernels_agree_with_plain_loops() {
             shift % 3,
         );
         for simd in Simd::available() {
-            with_kernels!(simd, |kernels| {
-                check_masks(kernels, &block, shift, noise);
+            dispatch!(simd, |kernels| {
                 check_tokens(kernels, &block, band);
                 check_tokens(kernels, &block, Band::FULL);
             });

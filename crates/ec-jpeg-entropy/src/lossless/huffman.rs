@@ -5,8 +5,8 @@
 use alloc::vec;
 use alloc::vec::Vec;
 
-use ec_bits::cpu::Simd;
 use ec_bits::{MsbReader, MsbWriter};
+use ec_simd::Simd;
 
 use super::layout::Layout;
 use crate::{Class, Error, HuffmanTable, Tables};

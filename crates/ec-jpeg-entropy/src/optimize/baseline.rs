@@ -5,7 +5,7 @@
 
 use alloc::vec::Vec;
 
-use ec_bits::cpu::Simd;
+use ec_simd::Simd;
 
 use super::{Note, flatten_padding, soundness};
 use crate::scan::{Purpose, Recording, ScanReader};

@@ -2,7 +2,7 @@
 
 use alloc::{vec, vec::Vec};
 
-use ec_bits::cpu::Simd;
+use ec_simd::Simd;
 
 use super::soundness::{is_finished, is_only_restarts};
 use super::without_fill;

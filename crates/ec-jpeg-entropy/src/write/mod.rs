@@ -11,7 +11,7 @@ pub(crate) mod tests;
 
 use alloc::vec::Vec;
 
-use ec_bits::cpu::Simd;
+use ec_simd::Simd;
 
 use crate::encoder::planes_fit;
 use crate::scan::Recording;

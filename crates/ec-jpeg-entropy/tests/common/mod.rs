@@ -2,11 +2,11 @@
 
 #![allow(dead_code)]
 
-use ec_bits::cpu::Simd;
 use ec_jpeg_entropy::{
     Class, Coding, Component, Frame, HuffmanTable, Limits, Marker, Plane, Process, ScanComponent,
     ScanHeader, Segment, Structure, Tables, Warning, encode_scan, exact,
 };
+use ec_simd::Simd;
 use quickcheck::{Arbitrary, Gen};
 
 /// One generated picture, as libjpeg-turbo 2.1 writes it in five ways.

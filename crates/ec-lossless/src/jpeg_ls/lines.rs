@@ -10,7 +10,7 @@
 use alloc::vec;
 use alloc::vec::Vec;
 
-use ec_bits::cpu::Simd;
+use ec_simd::Simd;
 
 use super::context::{Interruption, Regular, RunIndex, apply_sign};
 use super::parameters::{Gradients, Parameters};

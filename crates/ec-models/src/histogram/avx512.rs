@@ -5,9 +5,10 @@
 //! that for eight words at once. Bytes are first sorted into four bins by their top bits.
 
 use core::arch::x86_64::*;
-use core::mem::transmute;
 
-use ec_bits::cpu::Avx512;
+use ec_simd::{Avx512, Batch, cast};
+
+use super::Kernel;
 
 const VECTOR: usize = 64;
 /// Bytes that go through the adders at once: 16 vectors of eight words.
@@ -15,21 +16,18 @@ const GROUP: usize = 2 * VECTOR;
 /// Bytes that are sorted into bins at once.
 const PIECE: usize = 2048;
 
-#[inline(always)]
-fn load(bytes: &[u8; VECTOR]) -> __m512i {
-    // SAFETY: both are 64 bytes, and any bits are valid in either.
-    unsafe { transmute(*bytes) }
-}
-
-#[inline(always)]
-fn bytes_of(vector: __m512i) -> [u8; VECTOR] {
-    // SAFETY: as in `load`.
-    unsafe { transmute(vector) }
-}
-
-pub(super) fn count(_: Avx512, input: &[u8]) -> [u32; 256] {
-    // SAFETY: the token proves the target features.
-    unsafe { count_in_bins(input) }
+impl Kernel for Avx512 {
+    fn count(self, input: &[u8]) -> [u32; 256] {
+        // Too short to repay the bins.
+        if input.len() < 1024 {
+            return self.avx2().run(
+                #[inline(always)]
+                || self.avx2().count(input),
+            );
+        }
+        // SAFETY: the token proves the target features.
+        unsafe { count_in_bins(input) }
+    }
 }
 
 #[repr(align(64))]
@@ -71,22 +69,22 @@ fn count_in_bins(input: &[u8]) -> [u32; 256] {
 #[target_feature(enable = "avx512bw,avx512vbmi2,popcnt")]
 fn sort_into_bins(piece: &[[u8; VECTOR]], bins: &mut Bins, lens: &mut [usize; 4]) {
     let all = piece.iter().fold(_mm512_setzero_si512(), |all, bytes| {
-        _mm512_or_si512(all, load(bytes))
+        _mm512_or_si512(all, cast(*bytes))
     });
     let mut ends = *lens;
     let mut append = |bin: usize, members: u64, bytes: __m512i| {
         let packed = _mm512_mask_compress_epi8(bytes, members, bytes);
-        bins.0[bin][ends[bin]..ends[bin] + VECTOR].copy_from_slice(&bytes_of(packed));
+        bins.0[bin][ends[bin]..ends[bin] + VECTOR].copy_from_slice(&cast::<_, Batch>(packed));
         ends[bin] += members.count_ones() as usize;
     };
     if _mm512_movepi8_mask(all) == 0 {
-        for bytes in piece.iter().map(load) {
+        for bytes in piece.iter().map(|&bytes| cast(bytes)) {
             let bit_6 = _mm512_test_epi8_mask(bytes, _mm512_set1_epi8(64));
             append(0, !bit_6, bytes);
             append(1, bit_6, bytes);
         }
     } else {
-        for bytes in piece.iter().map(load) {
+        for bytes in piece.iter().map(|&bytes| cast(bytes)) {
             let bit_6 = _mm512_test_epi8_mask(bytes, _mm512_set1_epi8(64));
             let bit_7 = _mm512_movepi8_mask(bytes);
             append(0, !bit_7 & !bit_6, bytes);
@@ -126,7 +124,7 @@ impl Counter {
             let mut carries = _mm512_setzero_si512();
             for group in groups {
                 let mut add_vector = |bytes: &[u8; VECTOR]| {
-                    let [a, b, c, d, e, f, g, h] = one_hot(load(bytes));
+                    let [a, b, c, d, e, f, g, h] = one_hot(cast(*bytes));
                     let first = add_bits(
                         &mut twos,
                         add_bits(&mut ones, a, b),
@@ -143,7 +141,7 @@ impl Counter {
                 let carry = add_bits(&mut eights, add_vector(&halves[0]), add_vector(&halves[1]));
                 carries = _mm512_add_epi8(carries, count_positions(carry));
             }
-            for (sum, carries) in self.sixteens.iter_mut().zip(bytes_of(carries)) {
+            for (sum, carries) in self.sixteens.iter_mut().zip(cast::<_, Batch>(carries)) {
                 *sum += u32::from(carries);
             }
         }
@@ -157,7 +155,7 @@ impl Counter {
         for &digit in self.digits.iter().rev() {
             low = _mm512_add_epi8(_mm512_add_epi8(low, low), count_positions(digit));
         }
-        let low = bytes_of(low);
+        let low = cast::<_, Batch>(low);
         core::array::from_fn(|i| 16 * self.sixteens[i] + u32::from(low[i]))
     }
 }
@@ -193,7 +191,9 @@ fn add_bits(sum: &mut __m512i, a: __m512i, b: __m512i) -> __m512i {
 #[target_feature(enable = "avx512bw,avx512vbmi,avx512bitalg,gfni")]
 fn count_positions(words: __m512i) -> __m512i {
     // Transposing the bytes, and then the bits of each word, makes a position one byte.
-    let columns = load(&core::array::from_fn(|i| (i % 8 * 8 + i / 8) as u8));
+    let columns = cast(core::array::from_fn::<_, VECTOR, _>(|i| {
+        (i % 8 * 8 + i / 8) as u8
+    }));
     let each_bit = _mm512_set1_epi64(0x8040_2010_0804_0201_u64 as i64);
     let by_byte = _mm512_permutexvar_epi8(columns, words);
     _mm512_popcnt_epi8(_mm512_gf2p8affine_epi64_epi8::<0>(each_bit, by_byte))

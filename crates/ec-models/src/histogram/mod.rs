@@ -4,7 +4,19 @@
 mod avx512;
 mod portable;
 
-use ec_bits::cpu::Simd;
+use ec_simd::{Isa, Portable, Simd, dispatch};
+
+/// Only AVX-512 has something better than increments in memory.
+trait Kernel: Isa {
+    #[inline(always)]
+    fn count(self, input: &[u8]) -> [u32; 256] {
+        portable::count(input)
+    }
+}
+
+impl Kernel for Portable {}
+#[cfg(target_arch = "x86_64")]
+impl Kernel for ec_simd::Avx2 {}
 
 /// The longest slice that the kernels count at once: their counters have 32 bits.
 const CHUNK: usize = 1 << 30;
@@ -23,14 +35,7 @@ pub fn count_bytes(input: &[u8]) -> [u64; 256] {
 pub fn count_bytes_with(simd: Simd, input: &[u8]) -> [u64; 256] {
     let mut totals = [0; 256];
     for chunk in input.chunks(CHUNK) {
-        let counts = match simd {
-            #[cfg(target_arch = "x86_64")]
-            Simd::Avx512(cpu) if chunk.len() >= 1024 => avx512::count(cpu, chunk),
-            _ => simd.run_scalar(
-                #[inline(always)]
-                || portable::count(chunk),
-            ),
-        };
+        let counts = dispatch!(simd, |isa| isa.count(chunk));
         for (total, count) in totals.iter_mut().zip(&counts) {
             *total += u64::from(*count);
         }

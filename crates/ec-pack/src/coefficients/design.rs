@@ -1,7 +1,8 @@
 //! What sets the three levels apart. They share all their code.
 
+use ec_simd::LANES;
+
 use super::features::{FIRST_SLANT, MAX_PREDICTIONS};
-use super::lanes::LANES;
 use super::network::TILE;
 use super::predictors::{EDGES, SLANTS};
 use crate::Level;

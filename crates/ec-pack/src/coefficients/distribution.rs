@@ -13,8 +13,9 @@
 //! intervals of two values never overlap. A design without a shape takes a
 //! Laplace distribution, which needs no division.
 
+use ec_simd::{Floats, Ints, Isa};
+
 use super::design::Design;
-use super::lanes::{Floats, Ints, Isa};
 
 pub(super) const MAX_PARTS: usize = 2;
 const LOG_SCALES: (f32, f32) = (-5.0, 11.0);

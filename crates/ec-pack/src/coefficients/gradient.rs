@@ -2,12 +2,13 @@
 
 use std::f32::consts::LN_2;
 
+use ec_simd::{Floats, Isa};
+
 use super::design::Design;
 use super::distribution::{
     Bounded, DEAD_ZONE, Distribution, MAX_PARTS, Part, SHAPE, zero_bin_side,
 };
 use super::features::MAX_PREDICTIONS;
-use super::lanes::{Floats, Isa};
 use super::symbols::Outcome;
 
 /// Clips outliers, and rounds to a multiple of 2^-14 so that no product further

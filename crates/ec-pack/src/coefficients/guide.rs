@@ -4,8 +4,9 @@
 //! component's blocks at the same place, shrunk to the same resolution without
 //! leaving the frequency domain.
 
+use ec_simd::{Floats, Isa, LaneSet};
+
 use super::geometry::{CELLS, POSITIONS, ROW_CELLS, Steps, cell};
-use super::lanes::{Floats, Isa, LaneSet};
 use super::wavefront::{Addresses, Band, Blocks, LAG, Sideways};
 use super::{Block, Component};
 

@@ -21,7 +21,6 @@ mod features;
 mod geometry;
 mod gradient;
 mod guide;
-mod lanes;
 mod lattice;
 mod model;
 mod network;
@@ -35,7 +34,7 @@ mod wavefront;
 mod weights;
 
 use ec_arith::binary::{BinaryEncoder, range};
-use ec_bits::cpu::Simd;
+use ec_simd::{Simd, dispatch};
 
 use crate::{Error, Level, varint};
 use design::Design;
@@ -75,13 +74,7 @@ pub(crate) fn part_count(level: Level, scan_bytes: usize) -> usize {
 
 fn new_model(level: Level, layout: &Layout, simd: Simd) -> Box<dyn StripeModel> {
     let design = Design::of(level);
-    match simd {
-        #[cfg(target_arch = "x86_64")]
-        Simd::Avx512(isa) => Model::built_in(isa, design, layout),
-        #[cfg(target_arch = "x86_64")]
-        Simd::Avx2(isa) => Model::built_in(isa, design, layout),
-        _ => Model::built_in(lanes::Portable, design, layout),
-    }
+    dispatch!(simd, |isa| Model::built_in(isa, design, layout))
 }
 
 /// Codes the stripes of one part, from the top down.

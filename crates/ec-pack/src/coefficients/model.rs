@@ -1,11 +1,12 @@
 //! The loops: components, bands of rows, steps of the wavefront, positions.
 
+use ec_simd::{Floats, Ints, Isa, LANES};
+
 use super::design::{DEFAULT, Design, FAST};
 use super::distribution::Distribution;
 use super::features::{Features, GUIDES, MAX_PREDICTIONS};
 use super::geometry::{POSITIONS, Position, Steps};
 use super::guide::{Guide, Scratch, Source};
-use super::lanes::{Floats, Ints, Isa, LANES};
 use super::lattice::Lattices;
 use super::network::{MAX_OUTPUTS, Network, Step};
 use super::predictors::Predictors;

@@ -7,9 +7,10 @@
 //! A slanted line also ties each column to the columns beside it, with a sign that
 //! depends on which way it leans. The top level predicts from those too.
 
+use ec_simd::{Floats, Isa, LANES};
+
 use super::design::Design;
 use super::geometry::{Class, Position, ROW_CELLS, cell};
-use super::lanes::{Floats, Isa, LANES};
 use super::network::{Dense, Step};
 use super::wavefront::Window;
 

@@ -4,7 +4,8 @@
 //! intervals of a chunk and codes them when the chunk ends. A lane with nothing
 //! to say codes the whole interval, which leaves its state as it is.
 
-use super::lanes::{Floats, Ints, Isa, LANES, LaneSet};
+use ec_simd::{Floats, Ints, Isa, LANES, LaneSet};
+
 use crate::{Error, varint};
 
 /// Probabilities are multiples of `1 / TOTAL`.
@@ -271,7 +272,7 @@ fn padded(bytes: &[u8]) -> [u8; 2 * LANES] {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::coefficients::lanes::Portable;
+    use ec_simd::Portable;
 
     #[test]
     fn float_division_is_exact_at_the_top_of_every_width() {

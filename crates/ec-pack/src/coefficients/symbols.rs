@@ -5,9 +5,10 @@
 //! unlikely that it got no slot. There are no tables. The decoder inverts the
 //! distribution to guess the value, and checks the guess as the encoder would.
 
+use ec_simd::{Floats, Ints, Isa};
+
 use super::design::Design;
 use super::distribution::Distribution;
-use super::lanes::{Floats, Ints, Isa};
 use super::rans::{Decoder, Encoder, Interval, TOTAL};
 
 /// The first slot of the escape.

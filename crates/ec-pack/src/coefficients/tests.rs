@@ -1,10 +1,11 @@
+use ec_simd::{Floats, Ints, LaneSet, Portable};
+use geometry::{POSITIONS, Steps};
+
 use super::distribution::Distribution;
 use super::guide::{Guide, Scratch, Source, basis};
-use super::lanes::{Floats, Ints, LaneSet, Portable};
 use super::symbols::Outcome;
 use super::wavefront::{Band, Blocks};
 use super::*;
-use geometry::{POSITIONS, Steps};
 
 struct Random(u64);
 

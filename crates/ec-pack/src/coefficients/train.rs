@@ -1,12 +1,11 @@
 //! Training: the model's own learning, run over many pictures from random weights.
 
-use ec_bits::cpu::Simd;
+use ec_simd::{Floats, Isa, LANES, Simd, dispatch};
 
 use super::design::{Design, Learning};
 use super::features::FIRST_SLANT;
 use super::geometry::{NETWORKS, POSITIONS, Position};
 use super::guide::basis;
-use super::lanes::{Floats, Isa, LANES, Portable};
 use super::model::{Model, StripeModel};
 use super::network::{Deep, Dense, HIDDEN_UNIT, INPUT_UNIT, Network};
 use super::predictors::{EDGES, Predictors, SLANTS, depth};
@@ -43,13 +42,7 @@ pub fn train(level: Level, count: usize, seed: u64, next: &mut dyn FnMut() -> Sa
         deep_learning: true,
         ..Design::of(level)
     };
-    match Simd::best() {
-        #[cfg(target_arch = "x86_64")]
-        Simd::Avx512(isa) => train_on(isa, design, count, seed, next),
-        #[cfg(target_arch = "x86_64")]
-        Simd::Avx2(isa) => train_on(isa, design, count, seed, next),
-        _ => train_on(Portable, design, count, seed, next),
-    }
+    dispatch!(Simd::best(), |isa| train_on(isa, design, count, seed, next))
 }
 
 fn train_on<S: Isa>(

@@ -5,9 +5,30 @@
 //! the lane before, one step ago; it becomes the block above, then the block
 //! above and to the left. So one shift of lanes a step supplies all neighbours.
 
+use ec_simd::{Floats, Ints, Isa, LANES, LaneSet, transpose};
+
 use super::Block;
 use super::geometry::{CELLS, DC, POSITIONS, Steps, reach};
-use super::lanes::{Floats, Ints, Isa, LANES, LaneSet, transpose};
+
+/// The form in which the network is told a magnitude.
+pub(super) trait LogByte<S: Isa> {
+    /// About `8 log2(1 + self / 2)` as byte `BYTE` of each lane, for values that
+    /// are not negative. It wraps at 128, which only absurd coefficients reach.
+    fn log_byte<const BYTE: i32>(self) -> Ints<S>;
+}
+
+impl<S: Isa> LogByte<S> for Floats<S> {
+    #[inline(always)]
+    fn log_byte<const BYTE: i32>(self) -> Ints<S> {
+        let bits = (self + 2.0).bits();
+        let moved = if BYTE == 3 {
+            bits << 4
+        } else {
+            bits >> (20 - 8 * BYTE)
+        };
+        moved & (127 << (8 * BYTE))
+    }
+}
 
 /// How many blocks a row runs behind the one above.
 pub(super) const LAG: usize = 2;

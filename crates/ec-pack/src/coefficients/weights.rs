@@ -5,9 +5,10 @@
 //! Then the last layers and the linear predictors, as
 //! vectors of sixteen upper halves of `f32`s.
 
+use ec_simd::{Floats, Isa, LANES};
+
 use super::design::Design;
 use super::geometry::NETWORKS;
-use super::lanes::{Floats, Isa, LANES};
 use super::network::{Deep, Dense, Network, Shallow, Unit};
 use super::predictors::Predictors;
 use crate::Level;

@@ -26,7 +26,7 @@ mod tests;
 use std::sync::LazyLock;
 
 use ec_arith::binary::{BinaryEncoder, range};
-use ec_bits::cpu::Simd;
+use ec_simd::Simd;
 
 use crate::Error;
 use model::{BitCoder, Model};

@@ -1,7 +1,7 @@
 use alloc::string::String;
 use alloc::vec::Vec;
 
-use ec_bits::cpu::Simd;
+use ec_simd::Simd;
 use quickcheck::{Gen, QuickCheck};
 
 use super::context::{LPS_RANGE, STATE_AFTER_LPS};

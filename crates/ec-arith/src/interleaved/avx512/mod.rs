@@ -5,33 +5,48 @@ mod planes;
 
 use core::arch::x86_64::*;
 use core::array;
-use core::mem::transmute;
+
+use ec_simd::{Aligned, Avx512, cast, window, window_mut};
 
 use self::planes::{DecodingPlanes, EncodingPlanes};
 use super::avx2::load_each;
-use super::kernel::{
-    Aligned, Lanes, REACH, Steps, Table, for_each_step, window, window_mut, words_before,
-};
+use super::kernel::{Kernel, Lanes, REACH, Steps, Table, for_each_step, words_before};
 use super::{HEADROOM_BITS, MAX_LANES, WORD_BITS, state_floor};
 
 /// The fewest symbols that repay the making of [`DecodingPlanes`].
 const MIN_FOR_PLANES: usize = 8192;
 
-#[inline(always)]
-fn load(lanes: [u32; 16]) -> __m512i {
-    // SAFETY: both are 64 bytes, and any bits are valid in either.
-    unsafe { transmute(lanes) }
-}
+impl Kernel for Avx512 {
+    fn encode<const ORDER_1: bool>(
+        self,
+        table: Table,
+        states: &mut [u32],
+        steps: Steps,
+        words: &mut [u8],
+    ) -> usize {
+        // SAFETY: the token proves the target features.
+        unsafe { encode::<ORDER_1>(table, states, steps, words) }
+    }
 
-#[inline(always)]
-fn lanes_of(vector: __m512i) -> [u32; 16] {
-    // SAFETY: as in `load`.
-    unsafe { transmute(vector) }
+    fn decode<const ORDER_1: bool>(
+        self,
+        table: Table,
+        lanes: &mut Lanes,
+        words: &mut &[u8],
+        symbols: &mut [u8],
+    ) -> usize {
+        // SAFETY: the token proves the target features.
+        unsafe { decode::<ORDER_1>(table, lanes, words, symbols) }
+    }
+
+    fn transpose(self, from: &[u8], width: usize, to: &mut [u8]) {
+        Kernel::transpose(self.avx2(), from, width, to);
+    }
 }
 
 #[inline(always)]
 fn splat(value: u32) -> __m512i {
-    load([value; 16])
+    cast([value; 16])
 }
 
 /// Up to 64 bytes, and zeros after them.
@@ -47,8 +62,7 @@ fn load_bytes(bytes: &[u8]) -> __m512i {
 #[inline]
 #[target_feature(enable = "avx512bw")]
 fn store_bytes(bytes: &mut [u8], vector: __m512i) {
-    // SAFETY: both are 64 bytes, and any bits are valid in either.
-    let all: [u8; 64] = unsafe { transmute(vector) };
+    let all: [u8; 64] = cast(vector);
     bytes.copy_from_slice(&all[..bytes.len()]);
 }
 
@@ -58,16 +72,16 @@ fn store_bytes(bytes: &mut [u8], vector: __m512i) {
 #[inline]
 #[target_feature(enable = "avx512f")]
 unsafe fn gather(table: Table, indices: &[u32; 16]) -> __m512i {
-    // SAFETY: the caller's promise; and any bits are valid in a vector.
+    // SAFETY: the caller's promise.
     unsafe {
-        let low = transmute::<[u32; 8], __m256i>(load_each(table, window(indices, 0)));
-        let high = transmute::<[u32; 8], __m256i>(load_each(table, window(indices, 8)));
+        let low = cast(load_each(table, window(indices, 0)));
+        let high = cast(load_each(table, window(indices, 8)));
         _mm512_inserti64x4::<1>(_mm512_castsi256_si512(low), high)
     }
 }
 
 #[target_feature(enable = "gfni,avx512bw,avx512vl,avx512vbmi,avx512vbmi2,popcnt")]
-pub(super) fn encode<const ORDER_1: bool>(
+fn encode<const ORDER_1: bool>(
     table: Table,
     states: &mut [u32],
     steps: Steps,
@@ -76,7 +90,7 @@ pub(super) fn encode<const ORDER_1: bool>(
     let widen = |bytes: &[u8; 16]| _mm512_cvtepu8_epi32(_mm512_castsi512_si128(load_bytes(bytes)));
     let mut written = 0;
     let mut encode_vector = |lanes: &mut [u32; 16], entry| {
-        let (state, frequency) = (load(*lanes), _mm512_srli_epi32::<16>(entry));
+        let (state, frequency) = (cast(*lanes), _mm512_srli_epi32::<16>(entry));
         let top = _mm512_srli_epi32::<{ HEADROOM_BITS + WORD_BITS }>(state);
         let too_large = _mm512_cmpge_epu32_mask(top, frequency);
         let leaving = _mm512_cvtepi32_epi16(_mm512_mask_compress_epi32(state, too_large, state));
@@ -86,7 +100,7 @@ pub(super) fn encode<const ORDER_1: bool>(
         );
         written += 2 * too_large.count_ones() as usize;
         let x = _mm512_mask_srli_epi32::<WORD_BITS>(state, too_large, state);
-        *lanes = lanes_of(push(
+        *lanes = cast(push(
             x,
             frequency,
             _mm512_and_si512(entry, splat(0xFFFF)),
@@ -103,7 +117,7 @@ pub(super) fn encode<const ORDER_1: bool>(
             for (lanes, (symbols, contexts)) in states.iter_mut().zip(vectors) {
                 let pairs =
                     _mm512_or_si512(_mm512_slli_epi32::<8>(widen(contexts)), widen(symbols));
-                let indices = lanes_of(_mm512_and_si512(pairs, splat(table.index_mask())));
+                let indices = cast(_mm512_and_si512(pairs, splat(table.index_mask())));
                 // SAFETY: the mask keeps every index inside the table.
                 encode_vector(lanes, unsafe { gather(table, &indices) });
             }
@@ -138,7 +152,7 @@ fn push(x: __m512i, frequency: __m512i, start: __m512i, precision: u32) -> __m51
 /// The last word belongs to the last lane, but an expand starts from the first element.
 /// So the lanes are turned round while decoding.
 #[target_feature(enable = "gfni,avx512bw,avx512vl,avx512vbmi,avx512vbmi2,avx512bitalg,popcnt")]
-pub(super) fn decode<const ORDER_1: bool>(
+fn decode<const ORDER_1: bool>(
     table: Table,
     lanes: &mut Lanes,
     words: &mut &[u8],
@@ -168,17 +182,17 @@ fn decode_by_loads<const ORDER_1: bool>(
     symbols: &mut [u8],
 ) -> usize {
     // Byte `j` of the output is the low byte of element `15 - j`.
-    let low_bytes = load(array::from_fn(|i| {
+    let low_bytes = cast::<[u32; 16], _>(array::from_fn(|i| {
         0x3034_383C - 0x1010_1010 * (i as u32 % 4)
     }));
     let (precision, slots) = (splat(table.precision), splat((1 << table.precision) - 1));
-    let index = |state, context| {
+    let index = |state, context| -> [u32; 16] {
         let row = if ORDER_1 {
             _mm512_sllv_epi32(context, precision)
         } else {
             splat(0)
         };
-        lanes_of(_mm512_and_si512(
+        cast(_mm512_and_si512(
             _mm512_or_si512(row, _mm512_and_si512(state, slots)),
             splat(table.index_mask()),
         ))
@@ -186,11 +200,11 @@ fn decode_by_loads<const ORDER_1: bool>(
     // Stored a step ahead, so that no load has to wait for them.
     let indices = &mut Aligned([[0; 16]; MAX_LANES / 16]).0[..lanes.states.len() / 16];
     let (states, contexts) = (
-        lanes.states.as_chunks_mut().0,
-        lanes.contexts.as_chunks_mut().0,
+        lanes.states.as_chunks_mut::<16>().0,
+        lanes.contexts.as_chunks_mut::<16>().0,
     );
     for (i, indices) in indices.iter_mut().enumerate() {
-        *indices = index(load(states[i]), load(contexts[i]));
+        *indices = index(cast(states[i]), cast(contexts[i]));
     }
 
     let decoded = for_each_step(16 * states.len(), words, symbols, |last, step| {
@@ -201,15 +215,15 @@ fn decode_by_loads<const ORDER_1: bool>(
             let entry = unsafe { gather(table, indices) };
             let offset = _mm512_and_si512(_mm512_srli_epi32::<8>(entry), splat(0xFFF));
             let frequency = _mm512_add_epi32(_mm512_srli_epi32::<20>(entry), splat(1));
-            let x = pop(load(*lanes), frequency, offset, table.precision);
+            let x = pop(cast(*lanes), frequency, offset, table.precision);
             let state = refill(x, table.precision, last, &mut taken);
-            (*lanes, *indices) = (lanes_of(state), index(state, entry));
+            (*lanes, *indices) = (cast(state), index(state, entry));
             store_bytes(output, _mm512_permutexvar_epi8(low_bytes, entry));
         }
         taken
     });
     for (contexts, indices) in contexts.iter_mut().zip(indices) {
-        *contexts = lanes_of(_mm512_srlv_epi32(load(*indices), precision));
+        *contexts = cast(_mm512_srlv_epi32(cast(*indices), precision));
     }
     decoded
 }
@@ -223,9 +237,9 @@ fn decode_by_planes<const GROUPS: usize>(
     symbols: &mut [u8],
 ) -> usize {
     let planes = DecodingPlanes::new(table);
-    let lanes = lanes.as_chunks_mut().0;
-    let mut groups: [[_; 4]; GROUPS] =
-        array::from_fn(|group| array::from_fn(|i| load(lanes[4 * group + i])));
+    let lanes = lanes.as_chunks_mut::<16>().0;
+    let mut groups: [[__m512i; 4]; GROUPS] =
+        array::from_fn(|group| array::from_fn(|i| cast(lanes[4 * group + i])));
     let decoded = for_each_step(64 * GROUPS, words, symbols, |last, step| {
         let mut taken = 0;
         for (states, output) in groups
@@ -247,7 +261,7 @@ fn decode_by_planes<const GROUPS: usize>(
         taken
     });
     for (lanes, &state) in lanes.iter_mut().zip(groups.as_flattened()) {
-        *lanes = lanes_of(state);
+        *lanes = cast(state);
     }
     decoded
 }
@@ -265,11 +279,10 @@ fn pop(state: __m512i, frequency: __m512i, offset: __m512i, precision: u32) -> _
 #[target_feature(enable = "avx512bw,avx512vl,avx512vbmi2,popcnt")]
 fn refill(x: __m512i, precision: u32, words: &[u8; REACH], taken: &mut usize) -> __m512i {
     let too_small = _mm512_cmplt_epu32_mask(x, splat(state_floor(precision)));
-    // SAFETY: both are 32 bytes, and any bits are valid in either.
-    let next = unsafe { transmute::<[u8; 32], __m256i>(*words_before(words, *taken)) };
+    let next = cast(*words_before::<32>(words, *taken));
     *taken += too_small.count_ones() as usize;
     // The words in reverse, each in the high half of an element.
-    let backwards = load(array::from_fn(|i| (15 - i as u32) << 16));
+    let backwards = cast::<[u32; 16], _>(array::from_fn(|i| (15 - i as u32) << 16));
     // Expanding the indices, not the words, need not wait for the load.
     let indices = _mm512_mask_expand_epi32(x, too_small, backwards);
     let arriving = _mm512_permutexvar_epi16(indices, _mm512_zextsi256_si512(next));

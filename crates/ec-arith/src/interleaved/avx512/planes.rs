@@ -2,7 +2,8 @@
 //! time that memory takes for two. So each table is cut into planes of one byte.
 
 use core::arch::x86_64::*;
-use core::mem::transmute;
+
+use ec_simd::cast;
 
 use super::super::kernel::{Table, decoding_frequency};
 use super::splat;
@@ -13,8 +14,7 @@ struct Plane([__m512i; 4]);
 impl Plane {
     #[inline(always)]
     fn new(bytes: [u8; 256]) -> Self {
-        // SAFETY: both are 256 bytes, and any bits are valid in either.
-        Self(unsafe { transmute::<[u8; 256], [__m512i; 4]>(bytes) })
+        Self(cast(bytes))
     }
 
     /// The low and the high bytes.
@@ -43,8 +43,7 @@ macro_rules! bytes {
                 bytes[$i] = $byte as u8;
                 $i += 1;
             }
-            // SAFETY: both are 64 bytes, and any bits are valid in either.
-            unsafe { transmute::<[u8; 64], __m512i>(bytes) }
+            cast::<_, __m512i>(bytes)
         }
     };
 }

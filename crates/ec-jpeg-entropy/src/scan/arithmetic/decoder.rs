@@ -1,9 +1,9 @@
 use ec_arith::binary::BinaryDecoder;
 use ec_arith::binary::qm::{self, Context};
-use ec_bits::cpu::Simd;
+use ec_simd::{Simd, dispatch};
 
 use super::{Encoder, Magnitude, Model};
-use crate::kernels::{Kernels, with_kernels};
+use crate::kernels::Kernels;
 use crate::scan::events::{Event, Notes};
 use crate::scan::walk::{Slot, Span};
 use crate::scan::{Fault, Pass, Purpose};
@@ -43,7 +43,7 @@ impl<'a> Decoder<'a> {
         slots: &[Slot],
         planes: &mut [&mut [Block]],
     ) -> Result<(), Fault> {
-        let decoded = with_kernels!(self.simd, |kernels| self.mcus(kernels, span, slots, planes));
+        let decoded = dispatch!(self.simd, |kernels| self.mcus(kernels, span, slots, planes));
         if let Some(shadow) = &mut self.shadow {
             let mut done = span.clone();
             done.mcus.end = decoded.map_or_else(|fault| fault.mcu, |()| span.mcus.end);

@@ -2,11 +2,11 @@ use alloc::vec::Vec;
 
 use ec_arith::binary::BinaryEncoder;
 use ec_arith::binary::qm::{self, Context};
-use ec_bits::cpu::Simd;
+use ec_simd::{Simd, dispatch};
 
 use super::{Magnitude, Model};
 use crate::block::category;
-use crate::kernels::{Kernels, with_kernels};
+use crate::kernels::Kernels;
 use crate::scan::events::{Event, Replay};
 use crate::scan::walk::{Slot, Span};
 use crate::scan::{BAD_SIDE_DATA, Pass, TOO_LARGE};
@@ -44,7 +44,7 @@ impl Encoder {
     }
 
     pub(in crate::scan) fn encode(&mut self, span: &Span, slots: &[Slot], planes: &[&[Block]]) {
-        with_kernels!(self.simd, |kernels| {
+        dispatch!(self.simd, |kernels| {
             for mcu in span.mcus.clone() {
                 for slot in slots {
                     self.block(

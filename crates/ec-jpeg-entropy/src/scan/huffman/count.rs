@@ -3,7 +3,7 @@
 use alloc::boxed::Box;
 use alloc::{vec, vec::Vec};
 
-use ec_bits::cpu::Simd;
+use ec_simd::Simd;
 
 use super::encoder::size;
 use super::eob_run::EobRun;

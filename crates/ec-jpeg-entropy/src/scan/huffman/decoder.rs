@@ -3,7 +3,7 @@
 use alloc::boxed::Box;
 use alloc::vec::Vec;
 
-use ec_bits::cpu::Simd;
+use ec_simd::{Simd, dispatch};
 use smallvec::SmallVec;
 
 use super::eob_run::EobRun;
@@ -11,7 +11,7 @@ use super::lookup::{DcLookup, Lookup};
 use super::pairs::Pairs;
 use super::window::Window;
 use super::{progressive, sequential, used_tables};
-use crate::kernels::{Kernels, with_kernels};
+use crate::kernels::Kernels;
 use crate::scan::events::{Event, Notes};
 use crate::scan::hand_over::{HandOver, ONES};
 use crate::scan::walk::{Slot, Span};
@@ -128,9 +128,9 @@ impl<'a> Decoder<'a> {
                 Pass::AcFirst | Pass::AcRefine => {
                     let blocks = &mut planes[slots[0].plane][slots[0].index(span.line, 0)..];
                     match self.pass {
-                        Pass::AcFirst => with_kernels!(self.simd, |kernels| self
+                        Pass::AcFirst => dispatch!(self.simd, |kernels| self
                             .ac_only::<_, false>(kernels, &span, blocks, notes)),
-                        _ => with_kernels!(self.simd, |kernels| self
+                        _ => dispatch!(self.simd, |kernels| self
                             .ac_only::<_, true>(kernels, &span, blocks, notes)),
                     }
                 }

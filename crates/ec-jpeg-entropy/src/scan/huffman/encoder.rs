@@ -4,8 +4,8 @@ use alloc::boxed::Box;
 use alloc::vec::Vec;
 
 use ec_bits::MsbWriter;
-use ec_bits::cpu::Simd;
 use ec_bits::stuffing::stuff_jpeg;
+use ec_simd::Simd;
 
 use super::eob_run::EobRun;
 use super::token::{self, INDICES, RAW};

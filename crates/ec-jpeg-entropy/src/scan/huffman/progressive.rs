@@ -139,7 +139,7 @@ pub(super) fn ac_refine(
             run_len = value as u32;
             break;
         }
-        let target = kernels.select(ahead & !known, entry.step() as u32 - 1);
+        let target = kernels.nth_one(ahead & !known, entry.step() as u32 - 1);
         if target == 0 && value != 0 {
             return None;
         }

@@ -2,7 +2,7 @@
 
 use alloc::vec::Vec;
 
-use ec_bits::cpu::Simd;
+use ec_simd::Simd;
 
 use super::Encoder;
 use super::count::Counters;

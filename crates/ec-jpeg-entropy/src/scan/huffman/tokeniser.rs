@@ -3,13 +3,13 @@
 use alloc::vec::Vec;
 
 use ec_bits::MsbReader;
-use ec_bits::cpu::Simd;
+use ec_simd::{Portable, Simd, dispatch, prefetch};
 use smallvec::SmallVec;
 
 use super::ZRL;
 use super::eob_run::EobRun;
 use super::token::{self, RAW, Room};
-use crate::kernels::{Kernels, Portable, with_kernels};
+use crate::kernels::Kernels;
 use crate::scan::events::{Event, Replay};
 use crate::scan::walk::{Slot, Span};
 use crate::scan::{Band, Pass};
@@ -114,12 +114,12 @@ impl Tokeniser {
                 Pass::Sequential if batch.mcu_at(events.position()).is_some() => {
                     self.eventful(&batch, slots, planes, events)
                 }
-                Pass::Sequential => with_kernels!(self.simd, |kernels| self
+                Pass::Sequential => dispatch!(self.simd, |kernels| self
                     .sequential(kernels, &batch, slots, planes)),
                 Pass::DcFirst | Pass::DcRefine => self.dc_only(&batch, slots, planes),
                 Pass::AcFirst | Pass::AcRefine => {
                     let blocks = &planes[slots[0].plane][slots[0].index(span.line, 0)..];
-                    with_kernels!(self.simd, |kernels| self
+                    dispatch!(self.simd, |kernels| self
                         .ac_only(kernels, &batch, blocks, events));
                 }
             }
@@ -185,7 +185,7 @@ impl Tokeniser {
         for mcu in span.mcus.clone() {
             for (lane, blocks) in &lanes[..] {
                 let (index, predictor) = (lane.index(mcu), &mut self.predictors[lane.member % 4]);
-                kernels.prefetch(blocks, index + PREFETCH_BLOCKS);
+                prefetch(blocks, index + PREFETCH_BLOCKS);
                 let count =
                     sequential_block(kernels, &blocks[index], lane.member, predictor, spare);
                 spare = &mut spare[count..];
@@ -335,7 +335,7 @@ impl Tokeniser {
         trailing_zrl: u8,
         flip: bool,
     ) {
-        let odd = kernels.has_bit(block, 1 << self.band.shift);
+        let odd = kernels.magnitudes_with(block, 1 << self.band.shift);
         let mut refinement = Refinement {
             known,
             ahead: self.band.mask,
@@ -416,6 +416,6 @@ impl Refinement {
     #[inline(always)]
     fn zrl(&mut self, kernels: impl Kernels, tokens: &mut Tokens) {
         tokens.push(token::new(AC + usize::from(ZRL), 0));
-        self.advance(kernels.select(self.ahead & !self.known, 15), tokens);
+        self.advance(kernels.nth_one(self.ahead & !self.known, 15), tokens);
     }
 }

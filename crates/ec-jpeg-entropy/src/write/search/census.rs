@@ -7,11 +7,11 @@
 use alloc::{vec, vec::Vec};
 use core::{iter, ops::Range};
 
-use ec_bits::cpu::Simd;
+use ec_simd::{Simd, dispatch};
 
 use crate::Block;
 use crate::block::category;
-use crate::kernels::{Kernels, with_kernels};
+use crate::kernels::Kernels;
 
 /// Where a band may start or end. They are the starts of diagonals, and the middles of short ones.
 pub(super) const CUTS: [u8; ZONES + 1] = [1, 2, 3, 4, 6, 8, 10, 13, 15, 18, 21, 28, 36, 45, 54, 64];
@@ -49,7 +49,7 @@ impl Census {
         };
         let simd = Simd::best();
         for batch in rows.flat_map(|row| row.chunks(64)) {
-            with_kernels!(simd, |kernels| census.add_batch(kernels, batch));
+            dispatch!(simd, |kernels| census.add_batch(kernels, batch));
         }
         census
     }

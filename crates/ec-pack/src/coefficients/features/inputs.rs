@@ -5,13 +5,14 @@
 //! Signs reach the mean only through the predictions, which the network gates.
 //! Each level uses the quads of the level below, and more.
 
+use ec_simd::{Floats, Ints, Isa};
+
 use super::{FIRST_SLANT, Features, GUIDES, agreement, carried, lean};
 use crate::Level;
 use crate::coefficients::design::Design;
 use crate::coefficients::geometry::{DC, Position, cell};
-use crate::coefficients::lanes::{Floats, Ints, Isa};
 use crate::coefficients::predictors::{EDGES, Predictors, SLANTS};
-use crate::coefficients::wavefront::{CARRIED_LEAN, TRICKLE, Window};
+use crate::coefficients::wavefront::{CARRIED_LEAN, LogByte, TRICKLE, Window};
 
 /// Four magnitudes as a quad.
 #[inline(always)]

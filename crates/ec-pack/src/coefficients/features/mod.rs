@@ -2,9 +2,10 @@
 
 mod inputs;
 
+use ec_simd::{Floats, Ints, Isa};
+
 use super::design::Design;
 use super::geometry::{Class, DC, POSITIONS, Position, Steps};
-use super::lanes::{Floats, Ints, Isa};
 use super::network::Step;
 use super::predictors::{EDGES, Predictors, SLANTS};
 use super::symbols::Outcome;

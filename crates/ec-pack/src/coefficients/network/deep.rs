@@ -1,8 +1,9 @@
 //! The networks in which every weight learns: those of the top level, and all of them in training.
 
+use ec_simd::{Floats, Ints, Isa};
+
 use super::{Dense, INPUT_CENTRE, INPUT_UNIT, Step, TILE};
 use crate::coefficients::design::Design;
-use crate::coefficients::lanes::{Floats, Ints, Isa};
 
 pub(in super::super) struct Deep<S: Isa> {
     pub(in super::super) first: Dense<S>,

@@ -1,7 +1,8 @@
 //! Layers of floating-point weights that can learn.
 
+use ec_simd::{Floats, Isa, LANES, LaneSet, transpose};
+
 use super::TILE;
-use crate::coefficients::lanes::{Floats, Isa, LANES, LaneSet, transpose};
 
 /// Keeps a step small where gradients have long been tiny, and keeps the sums normal.
 const MOMENT_FLOOR: f32 = 1.0 / 256.0;

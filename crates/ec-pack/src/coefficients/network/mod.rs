@@ -12,7 +12,7 @@ pub(super) use dense::{Dense, Step};
 pub(super) use shallow::HIDDEN_UNIT;
 pub(super) use shallow::Shallow;
 
-use super::lanes::Isa;
+use ec_simd::Isa;
 
 /// An input byte `b` stands for `(b - INPUT_CENTRE) * INPUT_UNIT`.
 const INPUT_CENTRE: i32 = 16;

@@ -3,9 +3,10 @@
 //! The first layer has 8-bit weights and is fixed. The last learns in floats,
 //! and runs on a 16-bit copy that is renewed after each step.
 
+use ec_simd::{Floats, Ints, Isa, LANES, LaneSet};
+
 use super::{Dense, INPUT_CENTRE, Step, TILE, Unit};
 use crate::coefficients::design::Design;
-use crate::coefficients::lanes::{Floats, Ints, Isa, LANES, LaneSet};
 
 /// Units whose weights are stored together.
 const GROUP: usize = 8;

@@ -10,8 +10,8 @@ mod softmax;
 mod taps;
 mod tokens;
 
-use ec_bits::cpu::Simd;
 use ec_lossless::{Image, Limits, jpeg_ls};
+use ec_simd::Simd;
 
 use self::channel::{Channel, Decoder, Encoder};
 use self::guess::SampleCoder;

@@ -2,16 +2,13 @@
 
 use core::arch::x86_64::*;
 
-use ec_bits::cpu::Avx512;
+use ec_simd::{Avx512, Ints, cast, window, window_mut};
 
 use super::super::context::LPS_RANGE;
-use super::groups::{FIRST_RANGE, GROUP, IDLE, Outcome};
+use super::groups::{FIRST_RANGE, GROUP, IDLE, Kernel, LANES, Outcome, TILE};
 
 /// Two registers take turns, which hides the latency of a step.
-const REGISTERS: usize = 2;
-pub(super) const LANES: usize = 16 * REGISTERS;
-/// The groups that a lane does between two stores.
-pub(super) const TILE: usize = 16;
+const REGISTERS: usize = LANES / 16;
 
 /// For each quarter of the range, the LPS widths by state.
 const WIDTHS: [[u8; 64]; 4] = {
@@ -24,28 +21,28 @@ const WIDTHS: [[u8; 64]; 4] = {
     widths
 };
 
-/// Solves `events`, a whole number of tiles for each lane, as if every lane began a codeword.
-pub(super) fn solve(
-    _: Avx512,
-    events: &[[u8; GROUP]],
-    addends: &mut [u32],
-    outcomes: &mut [Outcome],
-) {
-    // SAFETY: the token proves that the CPU has these features.
-    unsafe { solve_tiles(events, addends, outcomes) }
+impl Kernel for Avx512 {
+    fn solve(self, events: &[[u8; GROUP]], addends: &mut [u32], outcomes: &mut [Outcome]) -> bool {
+        // SAFETY: the token proves that the CPU has these features.
+        unsafe { solve_tiles(self, events, addends, outcomes) };
+        true
+    }
 }
 
 #[target_feature(enable = "avx512f,avx512bw,avx512cd,avx512vbmi")]
-fn solve_tiles(events: &[[u8; GROUP]], addends: &mut [u32], outcomes: &mut [Outcome]) {
+fn solve_tiles(isa: Avx512, events: &[[u8; GROUP]], addends: &mut [u32], outcomes: &mut [Outcome]) {
     let (lane_len, zero) = (events.len() / LANES, _mm512_setzero_si512());
     let mut ranges = [_mm512_set1_epi32(FIRST_RANGE as i32); REGISTERS];
     let [mut words, mut sums, mut results] = [[[zero; 16]; REGISTERS]; 3];
     for start in (0..lane_len).step_by(TILE) {
         for half in [0, TILE / 2] {
             for (lane, word) in words.as_flattened_mut().iter_mut().enumerate() {
-                *word = load(events[lane * lane_len + start + half..].as_flattened());
+                *word = cast(*window::<{ TILE / 2 }, _>(
+                    events,
+                    lane * lane_len + start + half,
+                ));
             }
-            words.iter_mut().for_each(|rows| transpose(rows));
+            words.iter_mut().for_each(|rows| transpose(isa, rows));
             for group in 0..TILE / 2 {
                 let [mut lows, mut shifts] = [[zero; REGISTERS]; 2];
                 for half_group in 0..2 {
@@ -64,15 +61,12 @@ fn solve_tiles(events: &[[u8; GROUP]], addends: &mut [u32], outcomes: &mut [Outc
                 }
             }
         }
-        (sums.iter_mut().chain(&mut results)).for_each(|rows| transpose(rows));
+        (sums.iter_mut().chain(&mut results)).for_each(|rows| transpose(isa, rows));
         for lane in 0..LANES {
             let at = lane * lane_len + start;
-            let (addends, outcomes) = (&mut addends[at..at + TILE], &mut outcomes[at..at + TILE]);
-            // SAFETY: both slices are 16 plain 32-bit numbers, by the indexing above.
-            unsafe {
-                _mm512_storeu_si512(addends.as_mut_ptr().cast(), sums.as_flattened()[lane]);
-                _mm512_storeu_si512(outcomes.as_mut_ptr().cast(), results.as_flattened()[lane]);
-            }
+            *window_mut::<TILE, _>(addends, at) = cast(sums.as_flattened()[lane]);
+            *window_mut(outcomes, at) =
+                cast::<_, [u32; TILE]>(results.as_flattened()[lane]).map(Outcome);
         }
     }
 }
@@ -99,7 +93,7 @@ impl Four {
         let states = _mm512_srli_epi32::<2>(events);
         let mut widths = [events; 4];
         for (width, table) in widths.iter_mut().zip(&WIDTHS) {
-            *width = _mm512_maskz_permutexvar_epi8(splits, states, load(table));
+            *width = _mm512_maskz_permutexvar_epi8(splits, states, cast(*table));
         }
         let differs = _mm512_xor_si512(events, _mm512_srli_epi32::<1>(events));
         let is_lps = _mm512_maskz_mov_epi8(splits, differs);
@@ -141,24 +135,9 @@ impl Four {
     }
 }
 
-#[inline]
-#[target_feature(enable = "avx512f")]
-fn load(bytes: &[u8]) -> __m512i {
-    // SAFETY: the slice has 64 bytes, by the indexing.
-    unsafe { _mm512_loadu_si512(bytes[..64].as_ptr().cast()) }
-}
-
-/// Transposes 16 x 16 words: four perfect shuffles rotate an index by half its bits.
-#[inline]
-#[target_feature(enable = "avx512f")]
-fn transpose(rows: &mut [__m512i; 16]) {
-    let lower = _mm512_setr_epi32(0, 16, 1, 17, 2, 18, 3, 19, 4, 20, 5, 21, 6, 22, 7, 23);
-    let upper = _mm512_add_epi32(lower, _mm512_set1_epi32(8));
-    for _ in 0..4 {
-        let old = *rows;
-        for row in 0..8 {
-            rows[2 * row] = _mm512_permutex2var_epi32(old[row], lower, old[row + 8]);
-            rows[2 * row + 1] = _mm512_permutex2var_epi32(old[row], upper, old[row + 8]);
-        }
-    }
+#[inline(always)]
+fn transpose(isa: Avx512, rows: &mut [__m512i; 16]) {
+    let mut vectors = rows.map(|row| Ints::from_array(isa, cast(row)).as_float_bits());
+    ec_simd::transpose(&mut vectors);
+    *rows = vectors.map(|vector| cast(vector.bits().to_array()));
 }

@@ -3,7 +3,7 @@
 use alloc::vec::Vec;
 use core::ops::Range;
 
-use ec_bits::cpu::Simd;
+use ec_simd::{Isa, Portable, Simd, dispatch};
 
 pub(super) use super::super::encoder::IDLE;
 use super::super::encoder::{Encoder, Interval, Sum};
@@ -57,8 +57,7 @@ impl<'a> Codeword<'a> {
 
 /// A group's shift, and above that the range after it.
 #[derive(Clone, Copy, Debug, Default)]
-#[repr(transparent)]
-pub(super) struct Outcome(u32);
+pub(super) struct Outcome(pub(super) u32);
 
 impl Outcome {
     pub(super) const RANGE_SHIFT: u32 = 16;
@@ -85,6 +84,29 @@ fn code(range: u32, events: u64) -> (u64, Outcome) {
     (interval.low, outcome)
 }
 
+/// Lanes that each solve their own stretch of the events.
+pub(super) const LANES: usize = 32;
+/// The groups that a lane does between two stores.
+pub(super) const TILE: usize = 16;
+
+/// Lanes pay only where one instruction looks up a byte in a table of 64.
+pub(super) trait Kernel: Isa {
+    /// Solves `events`, a whole number of tiles for each lane, as if every lane began a codeword.
+    /// False if this instruction set has no lanes for it.
+    fn solve(
+        self,
+        _events: &[[u8; GROUP]],
+        _addends: &mut [u32],
+        _outcomes: &mut [Outcome],
+    ) -> bool {
+        false
+    }
+}
+
+impl Kernel for Portable {}
+#[cfg(target_arch = "x86_64")]
+impl Kernel for ec_simd::Avx2 {}
+
 /// A group makes the bottom of the interval `(low << shift) + addend`.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Groups {
@@ -96,40 +118,36 @@ impl Groups {
     /// Works out the groups of `codeword` under the first start.
     #[inline(always)]
     pub(super) fn solve(&mut self, simd: Simd, codeword: &Codeword<'_>) {
-        let Range { start, end } = codeword.groups;
+        let end = codeword.groups.end;
         if self.addends.len() < end {
             self.addends.resize(end, 0);
             self.outcomes.resize(end, Outcome::default());
         }
-        let start = self.solve_in_lanes(simd, codeword).unwrap_or(start);
+        let start = self.solve_in_lanes(simd, codeword);
         self.redo::<false>(codeword, start..end);
     }
 
     /// Does as many groups as it can, and returns the first that is left.
-    #[cfg(target_arch = "x86_64")]
     #[inline(always)]
-    fn solve_in_lanes(&mut self, simd: Simd, codeword: &Codeword<'_>) -> Option<usize> {
-        use super::avx512::{LANES, TILE, solve};
+    fn solve_in_lanes(&mut self, simd: Simd, codeword: &Codeword<'_>) -> usize {
         // Lanes a power of two apart would fight over the same cache sets.
         const MAX_TILES: usize = 7;
-        let (token, Range { mut start, end }) = (simd.avx512()?, codeword.groups.clone());
+        let Range { mut start, end } = codeword.groups;
         while let tiles @ 1.. = ((end - start) / (LANES * TILE)).min(MAX_TILES) {
             let (lane_len, block) = (tiles * TILE, start..start + tiles * TILE * LANES);
             let (addends, outcomes) = (&mut self.addends, &mut self.outcomes);
             let outputs = (&mut addends[block.clone()], &mut outcomes[block.clone()]);
-            solve(token, &codeword.events[block.clone()], outputs.0, outputs.1);
+            let events = &codeword.events[block.clone()];
+            if !dispatch!(simd, |isa| isa.solve(events, outputs.0, outputs.1)) {
+                break;
+            }
             // Each lane had to guess its first range, and is wrong until the true one catches up.
             for first in block.clone().step_by(lane_len) {
                 self.redo::<true>(codeword, first..first + lane_len);
             }
             start = block.end;
         }
-        Some(start)
-    }
-
-    #[cfg(not(target_arch = "x86_64"))]
-    fn solve_in_lanes(&mut self, _: Simd, _: &Codeword<'_>) -> Option<usize> {
-        None
+        start
     }
 
     /// Works out `groups` in turn; if `UNTIL_MET`, only until a range is as it was.

@@ -21,7 +21,7 @@ use alloc::vec::Vec;
 use core::mem::take;
 use core::ops::Range;
 
-use ec_bits::cpu::Simd;
+use ec_simd::Simd;
 
 use super::context::{NEXT, by_event};
 use super::{Context, Encoder};

@@ -1,16 +1,34 @@
 //! Operators on vectors of floats and integers, and sets of lanes.
 
-use std::ops::{Add, AddAssign, BitAnd, BitOr, BitXor, Div, Mul, Shl, Shr, Sub};
+use core::ops::{Add, AddAssign, BitAnd, BitOr, BitXor, Div, Mul, Shl, Shr, Sub};
 
-use super::{Isa, LANES};
+use crate::{Isa, LANES, Plain, cast};
 
-/// Sixteen `f32`.
+/// A register as its lanes, in place: a copy would cost a whole store for each lane that is read.
+#[inline(always)]
+fn words<R: Plain>(register: &R) -> &[u32; LANES] {
+    const { assert!(size_of::<R>() == 4 * LANES && align_of::<R>() >= 4) };
+    // SAFETY: the register is plain, and by the assertion large and aligned enough.
+    unsafe { &*core::ptr::from_ref(register).cast() }
+}
+
+#[inline(always)]
+fn words_mut<R: Plain>(register: &mut R) -> &mut [u32; LANES] {
+    const { assert!(size_of::<R>() == 4 * LANES && align_of::<R>() >= 4) };
+    // SAFETY: as in `words`.
+    unsafe { &mut *core::ptr::from_mut(register).cast() }
+}
+
+/// Sixteen `f32`, with `+`, `-`, `*` and `/` by a vector or a number.
 #[derive(Clone, Copy)]
-pub(in super::super) struct Floats<S: Isa>(S::Register, S);
+pub struct Floats<S: Isa>(S::Register, S);
 
-/// Sixteen wrapping `i32`. As a mask, each lane is all ones or all zeros.
+/// Sixteen wrapping `i32`, with `+`, `-`, `*`, `&`, `|`, `^`, `<<` and `>>` by a vector or a number.
+///
+/// A shift count is unsigned, and 32 or more shifts every bit out. As a mask, each lane is all
+/// ones or all zeros.
 #[derive(Clone, Copy)]
-pub(in super::super) struct Ints<S: Isa>(S::Register, S);
+pub struct Ints<S: Isa>(S::Register, S);
 
 macro_rules! operators {
     ($vector:ident, $scalar:ty; $($trait:ident $method:ident $operation:ident),*) => {$(
@@ -44,78 +62,84 @@ impl<S: Isa> AddAssign for Floats<S> {
 }
 
 impl<S: Isa> Floats<S> {
+    /// `value` in every lane.
     #[inline(always)]
-    pub(crate) fn splat(isa: S, value: f32) -> Self {
+    pub fn splat(isa: S, value: f32) -> Self {
         Self(isa.splat(value.to_bits()), isa)
     }
 
+    /// Zero in every lane.
     #[inline(always)]
-    pub(crate) fn zero(isa: S) -> Self {
+    pub fn zero(isa: S) -> Self {
         Self::splat(isa, 0.0)
     }
 
+    /// The first value goes in lane 0.
     #[inline(always)]
-    pub(crate) fn from_array(isa: S, values: [f32; LANES]) -> Self {
-        let mut vector = Self::zero(isa);
-        for (word, value) in S::words_mut(&mut vector.0).iter_mut().zip(values) {
-            *word = value.to_bits();
-        }
-        vector
+    pub fn from_array(isa: S, values: [f32; LANES]) -> Self {
+        Self(cast(values), isa)
     }
 
+    /// The token that it was made with.
     #[inline(always)]
-    pub(crate) fn isa(self) -> S {
+    pub fn isa(self) -> S {
         self.1
     }
 
+    /// The value in a lane, which is taken modulo 16.
     #[inline(always)]
-    pub(crate) fn lane(&self, lane: usize) -> f32 {
-        f32::from_bits(S::words(&self.0)[lane % LANES])
+    pub fn lane(&self, lane: usize) -> f32 {
+        f32::from_bits(words(&self.0)[lane % LANES])
     }
 
+    /// The square root, correctly rounded.
     #[inline(always)]
-    pub(crate) fn sqrt(self) -> Self {
+    pub fn sqrt(self) -> Self {
         Self(self.1.sqrt(self.0), self.1)
     }
 
+    /// The same bits as integers.
     #[inline(always)]
-    pub(crate) fn bits(self) -> Ints<S> {
+    pub fn bits(self) -> Ints<S> {
         Ints(self.0, self.1)
     }
 
-    /// Rounds towards zero. The value must fit in an `i32`.
+    /// Rounds towards zero. A NaN, or a value that does not fit, becomes `i32::MIN`.
     #[inline(always)]
-    pub(crate) fn truncate(self) -> Ints<S> {
+    pub fn truncate(self) -> Ints<S> {
         Ints(self.1.truncate(self.0), self.1)
     }
 
+    /// Clears the sign bit.
     #[inline(always)]
-    pub(crate) fn abs(self) -> Self {
+    pub fn abs(self) -> Self {
         (self.bits() & i32::MAX).as_float_bits()
     }
 
     /// Negates the lanes in which `other` has its sign bit set.
     #[inline(always)]
-    pub(crate) fn times_sign_of(self, other: Self) -> Self {
+    pub fn times_sign_of(self, other: Self) -> Self {
         (self.bits() ^ (other.bits() & i32::MIN)).as_float_bits()
     }
 
     /// Zero outside the mask.
     #[inline(always)]
-    pub(crate) fn only(self, mask: Ints<S>) -> Self {
+    pub fn only(self, mask: Ints<S>) -> Self {
         (self.bits() & mask).as_float_bits()
     }
 
+    /// `if self < limit { self } else { limit }`, so a NaN becomes `limit`.
     #[inline(always)]
-    pub(crate) fn at_most(self, limit: f32) -> Self {
+    pub fn at_most(self, limit: f32) -> Self {
         Self(
             self.1.min_float(self.0, self.1.splat(limit.to_bits())),
             self.1,
         )
     }
 
+    /// `if self > limit { self } else { limit }`, so a NaN becomes `limit`.
     #[inline(always)]
-    pub(crate) fn at_least(self, limit: f32) -> Self {
+    pub fn at_least(self, limit: f32) -> Self {
         Self(
             self.1.max_float(self.0, self.1.splat(limit.to_bits())),
             self.1,
@@ -124,60 +148,63 @@ impl<S: Isa> Floats<S> {
 
     /// A NaN becomes `low`.
     #[inline(always)]
-    pub(crate) fn clamp(self, low: f32, high: f32) -> Self {
+    pub fn clamp(self, low: f32, high: f32) -> Self {
         self.at_least(low).at_most(high)
     }
 
+    /// Moves every lane up by one and puts `first` in lane 0.
     #[inline(always)]
-    pub(crate) fn shift_in(self, first: f32) -> Self {
+    pub fn shift_in(self, first: f32) -> Self {
         Self(self.1.shift_in(self.0, first.to_bits()), self.1)
     }
 }
 
 impl<S: Isa> Ints<S> {
+    /// `value` in every lane.
     #[inline(always)]
-    pub(crate) fn splat(isa: S, value: i32) -> Self {
+    pub fn splat(isa: S, value: i32) -> Self {
         Self(isa.splat(value as u32), isa)
     }
 
+    /// Zero in every lane.
     #[inline(always)]
-    pub(crate) fn zero(isa: S) -> Self {
+    pub fn zero(isa: S) -> Self {
         Self::splat(isa, 0)
     }
 
+    /// The first value goes in lane 0.
     #[inline(always)]
-    pub(crate) fn from_array(isa: S, values: [i32; LANES]) -> Self {
-        let mut vector = Self::zero(isa);
-        for (word, value) in S::words_mut(&mut vector.0).iter_mut().zip(values) {
-            *word = value as u32;
-        }
-        vector
+    pub fn from_array(isa: S, values: [i32; LANES]) -> Self {
+        Self(cast(values), isa)
     }
 
+    /// Lane 0 comes first.
     #[inline(always)]
-    pub(crate) fn to_array(self) -> [i32; LANES] {
-        S::words(&self.0).map(|word| word as i32)
+    pub fn to_array(self) -> [i32; LANES] {
+        cast(self.0)
     }
 
+    /// Each lane holds its own number.
     #[inline(always)]
-    pub(crate) fn indices(isa: S) -> Self {
+    pub fn indices(isa: S) -> Self {
         Self::from_array(isa, [0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15])
     }
 
     /// Gives each of `lanes`, from the lowest, the next 16-bit word, and the others zero.
     #[inline(always)]
-    pub(crate) fn load_words(isa: S, lanes: LaneSet, words: &[u8; 2 * LANES]) -> Self {
+    pub fn load_words(isa: S, lanes: LaneSet, words: &[u8; 2 * LANES]) -> Self {
         Self(isa.load_words(lanes.0 as u16, words), isa)
     }
 
     /// Writes the low halves of `lanes`, from the lowest, and anything after them.
     #[inline(always)]
-    pub(crate) fn store_words(self, lanes: LaneSet, words: &mut [u8; 2 * LANES]) {
+    pub fn store_words(self, lanes: LaneSet, words: &mut [u8; 2 * LANES]) {
         self.1.store_words(self.0, lanes.0 as u16, words);
     }
 
+    /// Shifts zeros in from the top.
     #[inline(always)]
-    pub(crate) fn unsigned_shr(self, count: i32) -> Self {
+    pub fn unsigned_shr(self, count: i32) -> Self {
         Self(
             self.1
                 .shift_right_unsigned(self.0, self.1.splat(count as u32)),
@@ -187,106 +214,129 @@ impl<S: Isa> Ints<S> {
 
     /// The low 16 bits, as a signed number.
     #[inline(always)]
-    pub(crate) fn wrap_16(self) -> Self {
+    pub fn wrap_16(self) -> Self {
         (self << 16) >> 16
     }
 
     /// Two values to a lane, the first in its low half.
     #[inline(always)]
-    pub(crate) fn load_pairs(isa: S, values: &[i16; 2 * LANES]) -> Self {
-        Self(isa.load_pairs(values), isa)
+    pub fn load_pairs(isa: S, values: &[i16; 2 * LANES]) -> Self {
+        let ordered = if cfg!(target_endian = "big") {
+            swap_pairs(values)
+        } else {
+            *values
+        };
+        Self(cast(ordered), isa)
     }
 
+    /// The inverse of [`load_pairs`](Self::load_pairs).
     #[inline(always)]
-    pub(crate) fn store_pairs(self, values: &mut [i16; 2 * LANES]) {
-        self.1.store_pairs(self.0, values);
+    pub fn store_pairs(self, values: &mut [i16; 2 * LANES]) {
+        *values = cast(self.0);
+        if cfg!(target_endian = "big") {
+            *values = swap_pairs(values);
+        }
     }
 
+    /// The token that it was made with.
     #[inline(always)]
-    pub(crate) fn isa(self) -> S {
+    pub fn isa(self) -> S {
         self.1
     }
 
+    /// The value in a lane, which is taken modulo 16.
     #[inline(always)]
-    pub(crate) fn lane(&self, lane: usize) -> i32 {
-        S::words(&self.0)[lane % LANES] as i32
+    pub fn lane(&self, lane: usize) -> i32 {
+        words(&self.0)[lane % LANES] as i32
     }
 
+    /// Replaces the value in a lane, which is taken modulo 16.
     #[inline(always)]
-    pub(crate) fn set_lane(&mut self, lane: usize, value: i32) {
-        S::words_mut(&mut self.0)[lane % LANES] = value as u32;
+    pub fn set_lane(&mut self, lane: usize, value: i32) {
+        words_mut(&mut self.0)[lane % LANES] = value as u32;
     }
 
+    /// The nearest floats.
     #[inline(always)]
-    pub(crate) fn float(self) -> Floats<S> {
+    pub fn float(self) -> Floats<S> {
         Floats(self.1.float(self.0), self.1)
     }
 
+    /// The same bits as floats.
     #[inline(always)]
-    pub(crate) fn as_float_bits(self) -> Floats<S> {
+    pub fn as_float_bits(self) -> Floats<S> {
         Floats(self.0, self.1)
     }
 
+    /// The mask of the lanes above `limit`.
     #[inline(always)]
-    pub(crate) fn above(self, limit: i32) -> Self {
+    pub fn above(self, limit: i32) -> Self {
         Self(self.1.greater(self.0, self.1.splat(limit as u32)), self.1)
     }
 
+    /// The mask of the lanes below `limit`.
     #[inline(always)]
-    pub(crate) fn below(self, limit: i32) -> Self {
+    pub fn below(self, limit: i32) -> Self {
         Self(self.1.greater(self.1.splat(limit as u32), self.0), self.1)
     }
 
+    /// The mask of the lanes that are not zero.
     #[inline(always)]
-    pub(crate) fn nonzero(self) -> Self {
+    pub fn nonzero(self) -> Self {
         self.above(0) | self.below(0)
     }
 
     /// With `self` as a mask: `inside` where it is set, `outside` elsewhere.
     #[inline(always)]
-    pub(crate) fn select(self, inside: Floats<S>, outside: Floats<S>) -> Floats<S> {
+    pub fn select(self, inside: Floats<S>, outside: Floats<S>) -> Floats<S> {
         self.select_ints(inside.bits(), outside.bits())
             .as_float_bits()
     }
 
+    /// As [`select`](Self::select), for integers.
     #[inline(always)]
-    pub(crate) fn select_ints(self, inside: Self, outside: Self) -> Self {
+    pub fn select_ints(self, inside: Self, outside: Self) -> Self {
         (inside & self) | (outside & (self ^ -1))
     }
 
     /// The lanes whose sign bit is set.
     #[inline(always)]
-    pub(crate) fn lanes(self) -> LaneSet {
+    pub fn lanes(self) -> LaneSet {
         LaneSet(u32::from(self.1.signs(self.0)))
     }
 
     /// Adds the dot product of each lane's four 7-bit numbers with four signed bytes.
     #[inline(always)]
-    pub(crate) fn add_dot4(self, bytes: Self, weights: u32) -> Self {
+    pub fn add_dot4(self, bytes: Self, weights: u32) -> Self {
         Self(self.1.dot4(self.0, bytes.0, weights), self.1)
     }
 
     /// Adds the dot product of each lane's two 15-bit numbers with two signed 16-bit ones.
     #[inline(always)]
-    pub(crate) fn add_dot2(self, halves: Self, weights: u32) -> Self {
+    pub fn add_dot2(self, halves: Self, weights: u32) -> Self {
         Self(self.1.dot2(self.0, halves.0, weights), self.1)
     }
 
     /// Clamps both to `0..=65535` and halves them; `self` goes in the low half of each lane.
     #[inline(always)]
-    pub(crate) fn pack_halves(self, high: Self) -> Self {
+    pub fn pack_halves(self, high: Self) -> Self {
         Self(self.1.pack_halves(self.0, high.0), self.1)
     }
 
+    /// Moves every lane up by one and puts `first` in lane 0.
     #[inline(always)]
-    pub(crate) fn shift_in(self, first: i32) -> Self {
+    pub fn shift_in(self, first: i32) -> Self {
         Self(self.1.shift_in(self.0, first as u32), self.1)
     }
 }
 
+fn swap_pairs(values: &[i16; 2 * LANES]) -> [i16; 2 * LANES] {
+    core::array::from_fn(|index| values[index ^ 1])
+}
+
 /// Swaps rows and lanes.
 #[inline(always)]
-pub(in super::super) fn transpose<S: Isa>(rows: &mut [Floats<S>; LANES]) {
+pub fn transpose<S: Isa>(rows: &mut [Floats<S>; LANES]) {
     let isa = rows[0].1;
     let mut registers = [rows[0].0; LANES];
     for row in 0..LANES {
@@ -300,38 +350,45 @@ pub(in super::super) fn transpose<S: Isa>(rows: &mut [Floats<S>; LANES]) {
 
 /// Some of the lanes; iterates from the lowest.
 #[derive(Clone, Copy, Default)]
-pub(in super::super) struct LaneSet(u32);
+pub struct LaneSet(u32);
 
 impl LaneSet {
-    pub(crate) const ALL: Self = Self(0xFFFF);
+    /// Every lane.
+    pub const ALL: Self = Self(0xFFFF);
 
+    /// Bit `k` stands for lane `k`.
     #[inline(always)]
-    pub(crate) fn as_bits(self) -> u32 {
+    pub fn as_bits(self) -> u32 {
         self.0
     }
 
+    /// Whether it has no lane.
     #[inline(always)]
-    pub(crate) fn is_empty(self) -> bool {
+    pub fn is_empty(self) -> bool {
         self.0 == 0
     }
 
+    /// How many lanes it has.
     #[inline(always)]
-    pub(crate) fn len(self) -> usize {
+    pub fn len(self) -> usize {
         self.0.count_ones() as usize
     }
 
+    /// Whether it has `lane`, which is below 16.
     #[inline(always)]
-    pub(crate) fn contains(self, lane: usize) -> bool {
+    pub fn contains(self, lane: usize) -> bool {
         self.0 >> lane & 1 == 1
     }
 
+    /// Bit `k` stands for lane `k`.
     #[inline(always)]
-    pub(crate) fn from_bits(bits: u16) -> Self {
+    pub fn from_bits(bits: u16) -> Self {
         Self(u32::from(bits))
     }
 
+    /// The same lanes as a mask.
     #[inline(always)]
-    pub(crate) fn mask<S: Isa>(self, isa: S) -> Ints<S> {
+    pub fn mask<S: Isa>(self, isa: S) -> Ints<S> {
         (Ints::splat(isa, self.0 as i32) & (Ints::splat(isa, 1) << Ints::indices(isa))).above(0)
     }
 }

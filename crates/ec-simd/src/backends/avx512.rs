@@ -1,0 +1,222 @@
+//! A vector is one AVX-512 register.
+
+use core::arch::x86_64::*;
+
+use crate::isa::Registers;
+use crate::{Avx512, Batch, Isa, LANES, Simd, cast};
+
+/// Byte permutations and bit offsets for fields of one width. Eight fields are `width`
+/// bytes when packed, and lie in one 64-bit lane when not.
+#[derive(Clone, Copy)]
+struct Fields {
+    lanes_to_packed: Batch,
+    packed_to_lanes: Batch,
+    offsets: Batch,
+}
+
+static FIELDS: [Fields; 8] = {
+    let mut table = [Fields {
+        lanes_to_packed: [0; 64],
+        packed_to_lanes: [0; 64],
+        offsets: [0; 64],
+    }; 8];
+    let mut i = 64;
+    while i < 8 * 64 {
+        let (width, byte) = (i / 64, i % 64);
+        table[width].lanes_to_packed[byte] = (byte / width * 8 + byte % width) as u8;
+        table[width].packed_to_lanes[byte] = (byte / 8 * width + byte % 8) as u8;
+        table[width].offsets[byte] = (byte % 8 * width) as u8;
+        i += 1;
+    }
+    table
+};
+
+/// Byte `k` is `k`.
+const PLACES: Batch = {
+    let (mut places, mut k) = ([0; 64], 0);
+    while k < 64 {
+        places[k] = k as u8;
+        k += 1;
+    }
+    places
+};
+
+impl Isa for Avx512 {
+    const IS_SIMD: bool = true;
+    const ACCUMULATORS: usize = 8;
+
+    #[inline(always)]
+    fn run<R>(self, body: impl FnOnce() -> R) -> R {
+        Avx512::run(self, body)
+    }
+
+    #[inline(always)]
+    fn look_up<const N: usize>(
+        self,
+        table: &[u8; N],
+        indices: impl Fn(usize) -> Batch,
+        output: &mut [Batch],
+    ) {
+        const { assert!(N.is_power_of_two() && N >= 16 && N <= 256) };
+        let mut repeated = [0; 256];
+        repeated.as_chunks_mut().0.fill(*table);
+        let [a, b, c, d]: [__m512i; 4] = cast(repeated);
+        for (i, output) in output.iter_mut().enumerate() {
+            let index = cast(indices(i));
+            // SAFETY: the token proves the instructions, and none of them touches memory.
+            *output = cast(unsafe {
+                let low = _mm512_permutex2var_epi8(a, index, b);
+                let high = _mm512_permutex2var_epi8(c, index, d);
+                match N {
+                    256 => _mm512_mask_blend_epi8(_mm512_movepi8_mask(index), low, high),
+                    _ => low,
+                }
+            });
+        }
+    }
+
+    intrinsics! {
+        fn simd(self) -> Simd { Simd::Avx512(self) }
+        fn deposit(self, bits: u64, mask: u64) -> u64 { _pdep_u64(bits, mask) }
+        fn extract(self, bits: u64, mask: u64) -> u64 { _pext_u64(bits, mask) }
+        fn nth_one(self, mask: u64, n: u32) -> u64 { _pdep_u64(1 << n, mask) }
+
+        fn places_of_ones(self, mask: u64, base: u8, places: &mut Batch) {
+            let all = _mm512_add_epi8(cast(PLACES), _mm512_set1_epi8(base as i8));
+            *places = cast(_mm512_mask_compress_epi8(all, mask, all));
+        }
+
+        fn pack_fields(self, bytes: Batch, width: usize, packed: &mut Batch) {
+            let ones = _mm512_and_si512(cast(bytes), _mm512_set1_epi8(!(-1 << width)));
+            let twos = _mm512_maddubs_epi16(_mm512_set1_epi16(1 | 0x100 << width), ones);
+            let fours = _mm512_madd_epi16(twos, _mm512_set1_epi32(1 | 0x1_0000 << (2 * width)));
+            let high = _mm512_srlv_epi64(fours, _mm512_set1_epi64(32 - 4 * width as i64));
+            let low_mask = _mm512_set1_epi64((1 << (4 * width)) - 1);
+            let eights = _mm512_ternarylogic_epi64::<0xCA>(low_mask, fours, high);
+            *packed = cast(_mm512_permutexvar_epi8(cast(FIELDS[width % 8].lanes_to_packed), eights));
+        }
+
+        fn unpack_fields(self, packed: &Batch, width: usize) -> Batch {
+            let fields = &FIELDS[width % 8];
+            let lanes = _mm512_permutexvar_epi8(cast(fields.packed_to_lanes), cast(*packed));
+            let moved = _mm512_multishift_epi64_epi8(cast(fields.offsets), lanes);
+            cast(_mm512_and_si512(moved, _mm512_set1_epi8(!(-1 << width))))
+        }
+
+        fn count_below(self, row: &[u16; 16], limit: u16) -> usize {
+            _mm256_cmpgt_epu16_mask(_mm256_set1_epi16(limit as i16), cast(*row)).count_ones() as usize
+        }
+
+        fn magnitudes_with(self, values: &[i16; 64], bits: u16) -> u64 {
+            let ([low, high], bits) = (cast(*values), _mm512_set1_epi16(bits as i16));
+            u64::from(_mm512_test_epi16_mask(_mm512_abs_epi16(low), bits))
+                | u64::from(_mm512_test_epi16_mask(_mm512_abs_epi16(high), bits)) << 32
+        }
+
+        fn grow(self, values: &mut [i16; 64], mask: u64, step: i16) {
+            let [low, high] = cast(*values);
+            *values = cast([
+                self.add_signed(low, mask as u32, _mm512_movepi16_mask(low), step),
+                self.add_signed(high, (mask >> 32) as u32, _mm512_movepi16_mask(high), step),
+            ]);
+        }
+
+        fn place(self, values: &mut [i16; 64], mask: u64, negative: u64, step: i16) {
+            let [low, high] = cast(*values);
+            *values = cast([
+                self.add_signed(low, mask as u32, negative as u32, step),
+                self.add_signed(high, (mask >> 32) as u32, (negative >> 32) as u32, step),
+            ]);
+        }
+    }
+}
+
+macro_rules! lane_by_lane {
+    (floats: $($float:ident $on_floats:ident),*; integers: $($integer:ident $on_integers:ident),*) => {
+        intrinsics! {
+            $(fn $float(self, a: __m512i, b: __m512i) -> __m512i {
+                _mm512_castps_si512($on_floats(_mm512_castsi512_ps(a), _mm512_castsi512_ps(b)))
+            })*
+            $(fn $integer(self, a: __m512i, b: __m512i) -> __m512i { $on_integers(a, b) })*
+        }
+    };
+}
+
+impl Registers for Avx512 {
+    type Register = __m512i;
+
+    lane_by_lane! {
+        floats: add_float _mm512_add_ps, sub_float _mm512_sub_ps, mul_float _mm512_mul_ps,
+            div_float _mm512_div_ps, min_float _mm512_min_ps, max_float _mm512_max_ps;
+        integers: add _mm512_add_epi32, sub _mm512_sub_epi32, mul _mm512_mullo_epi32,
+            and _mm512_and_si512, or _mm512_or_si512, xor _mm512_xor_si512,
+            shift_left _mm512_sllv_epi32, shift_right _mm512_srav_epi32,
+            shift_right_unsigned _mm512_srlv_epi32
+    }
+
+    intrinsics! {
+        fn splat(self, word: u32) -> __m512i { _mm512_set1_epi32(word as i32) }
+        fn truncate(self, a: __m512i) -> __m512i { _mm512_cvttps_epi32(_mm512_castsi512_ps(a)) }
+        fn float(self, a: __m512i) -> __m512i { _mm512_castps_si512(_mm512_cvtepi32_ps(a)) }
+        fn signs(self, a: __m512i) -> u16 { _mm512_movepi32_mask(a) }
+
+        fn sqrt(self, a: __m512i) -> __m512i {
+            _mm512_castps_si512(_mm512_sqrt_ps(_mm512_castsi512_ps(a)))
+        }
+
+        fn greater(self, a: __m512i, b: __m512i) -> __m512i {
+            _mm512_movm_epi32(_mm512_cmpgt_epi32_mask(a, b))
+        }
+
+        fn load_words(self, lanes: u16, words: &[u8; 2 * LANES]) -> __m512i {
+            _mm512_maskz_expand_epi32(lanes, _mm512_cvtepu16_epi32(cast(*words)))
+        }
+
+        fn store_words(self, a: __m512i, lanes: u16, words: &mut [u8; 2 * LANES]) {
+            *words = cast(_mm512_cvtepi32_epi16(_mm512_mask_compress_epi32(a, lanes, a)));
+        }
+
+        fn dot4(self, sum: __m512i, bytes: __m512i, weights: u32) -> __m512i {
+            _mm512_dpbusd_epi32(sum, bytes, self.splat(weights))
+        }
+
+        fn dot2(self, sum: __m512i, halves: __m512i, weights: u32) -> __m512i {
+            _mm512_dpwssd_epi32(sum, halves, self.splat(weights))
+        }
+
+        fn pack_halves(self, low: __m512i, high: __m512i) -> __m512i {
+            let order = cast([[0_u8, 1, 8, 9, 2, 3, 10, 11, 4, 5, 12, 13, 6, 7, 14, 15]; 4]);
+            _mm512_shuffle_epi8(_mm512_srli_epi16::<1>(_mm512_packus_epi32(low, high)), order)
+        }
+
+        fn shift_in(self, a: __m512i, first: u32) -> __m512i {
+            _mm512_alignr_epi32::<15>(a, self.splat(first))
+        }
+
+        /// Interleaving the two halves of a matrix rotates the bits of every
+        /// element's index by one, so four rounds swap row and column.
+        fn transpose(self, rows: [__m512i; LANES]) -> [__m512i; LANES] {
+            self.interleave(self.interleave(self.interleave(self.interleave(rows))))
+        }
+    }
+}
+
+impl Avx512 {
+    intrinsics! {
+        /// Adds `step` to the values of `mask`, or subtracts it from those in `negative`.
+        fn add_signed(self, values: __m512i, mask: u32, negative: u32, step: i16) -> __m512i {
+            let (up, down) = (_mm512_set1_epi16(step), _mm512_set1_epi16(step.wrapping_neg()));
+            _mm512_mask_add_epi16(values, mask, values, _mm512_mask_mov_epi16(up, negative, down))
+        }
+
+        fn interleave(self, rows: [__m512i; LANES]) -> [__m512i; LANES] {
+            let low = _mm512_setr_epi32(0, 16, 1, 17, 2, 18, 3, 19, 4, 20, 5, 21, 6, 22, 7, 23);
+            let (high, mut mixed) = (_mm512_add_epi32(low, _mm512_set1_epi32(8)), rows);
+            for row in 0..LANES / 2 {
+                mixed[2 * row] = _mm512_permutex2var_epi32(rows[row], low, rows[row + 8]);
+                mixed[2 * row + 1] = _mm512_permutex2var_epi32(rows[row], high, rows[row + 8]);
+            }
+            mixed
+        }
+    }
+}

@@ -1,0 +1,23 @@
+//! One file for each instruction set. `portable` is the definition that the others must match.
+
+/// Defines methods of a token whose bodies are intrinsics of its instruction set. Data goes in and
+/// out by value or by `cast`, never by pointer. They are always inlined, to take the caller's
+/// target features, and so should hold no closures, which may not be.
+#[cfg(target_arch = "x86_64")]
+macro_rules! intrinsics {
+    ($($(#[$doc:meta])* fn $name:ident($self:ident $(, $argument:tt: $type:ty)*) $(-> $output:ty)? $body:block)*) => {$(
+        $(#[$doc])*
+        #[inline(always)]
+        #[allow(unused_unsafe)]
+        fn $name($self $(, $argument: $type)*) $(-> $output)? {
+            // SAFETY: the token proves the instructions, and none of them touches memory.
+            unsafe { $body }
+        }
+    )*};
+}
+
+#[cfg(target_arch = "x86_64")]
+mod avx2;
+#[cfg(target_arch = "x86_64")]
+mod avx512;
+pub(crate) mod portable;

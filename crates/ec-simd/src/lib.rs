@@ -1,0 +1,19 @@
+#![doc = include_str!("../README.md")]
+#![no_std]
+
+#[cfg(any(feature = "std", test))]
+extern crate std;
+
+mod backends;
+mod isa;
+mod math;
+mod memory;
+#[cfg(test)]
+mod tests;
+mod tokens;
+mod vector;
+
+pub use isa::{Batch, Isa, LANES};
+pub use memory::{Aligned, Plain, cast, prefetch, prefetch_far, window, window_mut};
+pub use tokens::{Avx2, Avx512, Backend, Portable, Simd};
+pub use vector::{Floats, Ints, LaneSet, transpose};
