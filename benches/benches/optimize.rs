@@ -2,9 +2,9 @@
 //! `cargo bench -p ec-benches --bench optimize`.
 
 use criterion::{Criterion, Throughput};
+use ec_arith::context;
 use ec_benches::data::prose;
 use ec_jpeg_entropy::{Mode, Optimizer};
-use ec_pack::context;
 
 const PHOTO: &[u8] = include_bytes!("../../docs/sample.jpg");
 

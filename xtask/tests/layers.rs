@@ -5,10 +5,12 @@ use std::process::Command;
 use serde_json::{Value, json};
 
 const ROWS: &[&[&str]] = &[
+    &["ec-simd"],
     &["ec-bits"],
     &["ec-models", "ec-golomb"],
     &["ec-huffman", "ec-arith"],
     &["ec-jpeg-entropy", "ec-lossless", "ec-h264"],
+    &["ec-image-models"],
     &["ec-pack"],
     &["ec-cli"],
     &["ec-benches"],

@@ -2,7 +2,7 @@
 
 use std::fs;
 
-use ec_pack::context;
+use ec_arith::context;
 
 use crate::peers::Program;
 use crate::{Bench, Job, Race, Result, Row, data};

@@ -1,5 +1,7 @@
 //! The crate's error type.
 
+use crate::{ErrorKind, Limit};
+
 /// Why something could not be encoded or decoded.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
@@ -58,4 +60,16 @@ pub enum Error {
         /// The limit.
         limit: usize,
     },
+}
+
+impl Error {
+    /// What the error has in common with those of the other crates.
+    pub fn kind(&self) -> ErrorKind {
+        match self {
+            Self::UnexpectedEnd => ErrorKind::Truncated,
+            Self::Damaged(_) => ErrorKind::Damaged,
+            Self::TooManySymbols { .. } => ErrorKind::LimitExceeded(Limit::Symbols),
+            _ => ErrorKind::InvalidArgument,
+        }
+    }
 }

@@ -7,6 +7,7 @@ extern crate std;
 
 pub mod adaptive;
 pub mod binary;
+pub mod context;
 mod error;
 pub mod exact;
 mod framing;
@@ -16,5 +17,6 @@ pub mod range;
 pub mod rans;
 pub mod rans1;
 
+pub use ec_bits::{ErrorKind, Limit};
 pub use error::Error;
 pub use framing::{Framing, Limits};

@@ -6,6 +6,7 @@ extern crate alloc;
 extern crate std;
 
 mod buf;
+mod error;
 mod fields;
 mod order;
 mod reader;
@@ -14,6 +15,7 @@ pub mod varint;
 mod writer;
 
 pub use buf::{BufSink, BufSource};
+pub use error::{Error, ErrorKind, Limit};
 pub use order::{BitOrder, Lsb, Msb};
 pub use reader::{BitReader, LsbReader, MsbReader, SliceSource, Source};
 pub use writer::{BitWriter, LsbWriter, MsbWriter, Sink};
@@ -27,21 +29,6 @@ pub mod cpu {
 /// The bits that can be read after one [`BitReader::refill`], or written
 /// before one [`BitWriter::flush`]: a 64-bit buffer less a partly used byte.
 pub const BUFFER_BITS: u32 = 56;
-
-/// Why bits could not be read or written.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
-#[non_exhaustive]
-pub enum Error {
-    /// More bits were consumed than the input holds.
-    #[error("the input ends too early")]
-    UnexpectedEnd,
-    /// More bytes were written than a fixed-size output holds.
-    #[error("the output buffer is full")]
-    OutputFull,
-    /// A varint exceeds 64 bits or is not in its shortest form.
-    #[error("a variable-length integer is too large or padded")]
-    InvalidVarint,
-}
 
 mod sealed {
     pub trait Sealed {}

@@ -57,3 +57,23 @@ pub fn read(input: &mut impl Buf) -> Result<u64, Error> {
     }
     Err(Error::InvalidVarint)
 }
+
+/// Appends `bytes` after their length.
+///
+/// # Panics
+///
+/// As [`write()`].
+pub fn write_bytes(bytes: &[u8], output: &mut impl BufMut) {
+    write(bytes.len() as u64, output);
+    output.put_slice(bytes);
+}
+
+/// Takes what [`write_bytes`] wrote from the front of `input`.
+///
+/// # Errors
+///
+/// As [`read`], and [`Error::UnexpectedEnd`] if the bytes are not all there.
+pub fn read_bytes<'a>(input: &mut &'a [u8]) -> Result<&'a [u8], Error> {
+    let len = usize::try_from(read(input)?).unwrap_or(usize::MAX);
+    input.split_off(..len).ok_or(Error::UnexpectedEnd)
+}

@@ -1,6 +1,6 @@
 //! The flags that set limits, and the messages that point to them.
 
-use ec_pack::{Limits, Options};
+use ec_pack::{ErrorKind, Limit, Limits, Options};
 
 use crate::error::Error;
 
@@ -85,24 +85,28 @@ impl DecodeLimitArgs {
 
 /// An error's message, with the way out where there is one.
 pub(crate) fn explain(error: &ec_pack::Error) -> String {
-    use ec_pack::Error::{LimitExceeded, NewerCodec, NewerFormat};
-    let way_out = match error {
-        NewerFormat(_) | NewerCodec(_) => "; a newer ec-cli may read it",
-        LimitExceeded { what, .. } => way_past(what),
-        _ => "",
+    let way_out = match error.kind() {
+        ErrorKind::Unsupported => "; a newer ec-cli may read it",
+        kind => way_past(kind),
     };
     format!("{error}{way_out}")
 }
 
-/// Names the flag for the limit that counts `what`.
-pub(crate) fn way_past(what: &str) -> &'static str {
-    match what {
-        "output bytes" | "output bytes' worth of picture samples" => "; raise it with --max-output",
-        "bytes in a frame" => "; raise it with --max-frame",
-        "pixels" => "; raise it with --max-pixels",
-        "blocks for so little data" => "; if it is that large and blank, use --trust-size",
-        "scans" => "; raise it with --max-scans",
-        "bytes of memory" => "; raise it with --max-memory",
+/// Names the flag that gets past a limit, if `kind` is one.
+pub(crate) fn way_past(kind: ErrorKind) -> &'static str {
+    let ErrorKind::LimitExceeded(limit) = kind else {
+        return "";
+    };
+    match limit {
+        Limit::OutputBytes => "; raise it with --max-output",
+        Limit::FrameBytes => "; raise it with --max-frame",
+        Limit::MemoryBytes => "; raise it with --max-memory",
+        Limit::Pixels => "; raise it with --max-pixels",
+        Limit::Samples => "; raise it with --max-samples",
+        Limit::Scans => "; raise it with --max-scans",
+        Limit::Unbacked => "; if it is that large and blank, use --trust-size",
+        Limit::NalBytes => "; raise it with --max-nal",
+        Limit::Macroblocks => "; raise it with --max-macroblocks",
         _ => "",
     }
 }

@@ -22,6 +22,7 @@ mod value;
 pub use adaptive::AdaptiveRice;
 pub use code::{Code, from_signed, to_signed};
 pub use codeword::{Codeword, Field, Polarity};
+pub use ec_bits::{ErrorKind, Limit};
 pub use elias::{EliasDelta, EliasGamma, ExpGolomb};
 pub use golomb::{Golomb, Rice, TruncatedBinary};
 pub use limited::LimitedRice;
@@ -77,6 +78,19 @@ pub enum Error {
     /// The bit stream failed in another way.
     #[error(transparent)]
     Bits(ec_bits::Error),
+}
+
+impl Error {
+    /// What the error has in common with those of the other crates.
+    pub fn kind(&self) -> ErrorKind {
+        match self {
+            Self::InvalidParameter(_) | Self::NoCodeword(_) => ErrorKind::InvalidArgument,
+            Self::RunTooLong { .. } => ErrorKind::LimitExceeded(Limit::Run),
+            Self::Overflow | Self::TooManyValues => ErrorKind::Damaged,
+            Self::UnexpectedEnd => ErrorKind::Truncated,
+            Self::Bits(cause) => cause.kind(),
+        }
+    }
 }
 
 impl From<ec_bits::Error> for Error {

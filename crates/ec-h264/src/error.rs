@@ -3,7 +3,7 @@
 use alloc::boxed::Box;
 use core::fmt;
 
-use crate::Element;
+use crate::{Element, ErrorKind, Limit};
 
 /// Why a stream could not be read or written.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -79,6 +79,8 @@ pub enum Error {
     #[error("more than the limit of {limit} {what}")]
     #[non_exhaustive]
     LimitExceeded {
+        /// Which limit it is.
+        which: Limit,
         /// What was counted.
         what: &'static str,
         /// The limit.
@@ -89,6 +91,26 @@ pub enum Error {
 impl Error {
     /// From level 3, Main reads such a slice differently, so it can be neither recoded nor copied.
     pub(crate) const BASELINE_B_SLICE: Self = Self::Invalid("slice_type: Baseline has no B slices");
+
+    /// What the error has in common with those of the other crates.
+    pub fn kind(&self) -> ErrorKind {
+        match self {
+            Self::InNalUnit { cause, .. } | Self::InMacroblock { cause, .. } => cause.kind(),
+            Self::NotAnnexB | Self::Unsupported(Feature::Wrapper(_) | Feature::Hevc) => {
+                ErrorKind::WrongFormat
+            }
+            Self::Unsupported(_) | Self::NotInCabac(_) | Self::NeedsHighProfile => {
+                ErrorKind::Unsupported
+            }
+            Self::UnexpectedEnd => ErrorKind::Truncated,
+            Self::NoSlices
+            | Self::Invalid(_)
+            | Self::TrailingData
+            | Self::MissingParameterSet { .. }
+            | Self::SliceOrder { .. } => ErrorKind::Damaged,
+            Self::LimitExceeded { which, .. } => ErrorKind::LimitExceeded(*which),
+        }
+    }
 
     /// The error itself, without the NAL unit and macroblock around it.
     pub fn root_cause(&self) -> &Self {

@@ -20,6 +20,7 @@ mod stream;
 mod transcode;
 
 pub use damage::{Tolerance, Warning};
+pub use ec_bits::{ErrorKind, Limit};
 pub use element::Element;
 pub use error::{Error, Feature};
 pub use transcode::{InitIdc, Options, Summary, Transcoder, transcode};

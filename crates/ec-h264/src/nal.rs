@@ -242,6 +242,7 @@ impl Splitter {
         let end = one.map_or(rest.len(), |at| self.searched + at);
         if end > self.limits.max_nal_bytes {
             let error = Error::LimitExceeded {
+                which: crate::Limit::NalBytes,
                 what: "bytes in a NAL unit",
                 limit: self.limits.max_nal_bytes as u64,
             };

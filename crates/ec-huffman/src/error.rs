@@ -1,3 +1,5 @@
+use crate::ErrorKind;
+
 /// Why a code could not be built, or a message not be coded.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
@@ -77,6 +79,19 @@ pub enum Error {
     /// The input is not what an encoder writes.
     #[error("damaged Huffman stream: {0}")]
     Damaged(&'static str),
+}
+
+impl Error {
+    /// What the error has in common with those of the other crates.
+    pub fn kind(&self) -> ErrorKind {
+        match self {
+            Self::UnexpectedEnd => ErrorKind::Truncated,
+            Self::InvalidCodeword | Self::TrailingData | Self::Damaged(_) => ErrorKind::Damaged,
+            Self::Bits(cause) => cause.kind(),
+            Self::Model(cause) => cause.kind(),
+            _ => ErrorKind::InvalidArgument,
+        }
+    }
 }
 
 impl From<ec_bits::Error> for Error {

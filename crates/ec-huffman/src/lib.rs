@@ -21,6 +21,7 @@ mod table;
 pub use canonical::CanonicalCode;
 pub use codebook::Codebook;
 pub use codeword::Codeword;
+pub use ec_bits::ErrorKind;
 pub use error::Error;
 pub use extended::ExtendedCode;
 pub use lengths::{limited_lengths, optimal_lengths};

@@ -1,4 +1,4 @@
-use crate::{Class, Marker, Warning};
+use crate::{Class, ErrorKind, Limit, Marker, Warning};
 
 /// Why a JPEG could not be read or written.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -65,6 +65,8 @@ pub enum Error {
     #[error("over the limit of {limit} {what}")]
     #[non_exhaustive]
     LimitExceeded {
+        /// Which limit it is.
+        which: Limit,
         /// What the limit counts, such as `"pixels"`.
         what: &'static str,
         /// The limit in force.
@@ -73,6 +75,23 @@ pub enum Error {
 }
 
 impl Error {
+    /// What the error has in common with those of the other crates.
+    pub fn kind(&self) -> ErrorKind {
+        match self {
+            Self::NotJpeg => ErrorKind::WrongFormat,
+            Self::CutShort { .. } => ErrorKind::Truncated,
+            Self::Missing(_)
+            | Self::BadSegment { .. }
+            | Self::MissingTable { .. }
+            | Self::BadData(_)
+            | Self::Damaged(_)
+            | Self::BadRow { .. } => ErrorKind::Damaged,
+            Self::Unsupported(_) => ErrorKind::Unsupported,
+            Self::MissingSymbol(_) | Self::Illegal(_) => ErrorKind::InvalidArgument,
+            Self::LimitExceeded { which, .. } => ErrorKind::LimitExceeded(*which),
+        }
+    }
+
     pub(crate) fn segment(marker: Marker, cause: &'static str) -> Self {
         Self::BadSegment { marker, cause }
     }

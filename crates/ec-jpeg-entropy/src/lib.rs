@@ -25,6 +25,7 @@ mod warning;
 mod write;
 
 pub use decoder::{Decoder, Jpeg, decode};
+pub use ec_bits::{ErrorKind, Limit};
 pub use encoder::{SymbolCounts, count_symbols, encode_scan};
 pub use error::Error;
 pub use limits::Limits;

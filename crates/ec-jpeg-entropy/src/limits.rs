@@ -1,4 +1,4 @@
-use crate::{Coding, Error, Structure};
+use crate::{Coding, Error, Limit, Structure};
 
 /// Bounds on what a file may cost. Each is checked from the headers, before any decoding.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -29,11 +29,11 @@ impl Default for Limits {
 
 impl Limits {
     pub(crate) fn check_pixels(&self, pixels: u64) -> Result<(), Error> {
-        check(pixels, self.max_pixels, "pixels")
+        check(pixels, self.max_pixels, Limit::Pixels, "pixels")
     }
 
     pub(crate) fn check_scans(&self, scans: usize) -> Result<(), Error> {
-        check(scans as u64, self.max_scans as u64, "scans")
+        check(scans as u64, self.max_scans as u64, Limit::Scans, "scans")
     }
 
     pub(crate) fn check_blocks(&self, structure: &Structure<'_>) -> Result<(), Error> {
@@ -50,18 +50,18 @@ impl Limits {
             Coding::Arithmetic => self.max_unbacked_blocks / 4,
         };
         let limit = unbacked.saturating_add(16 * bytes);
-        check(blocks, limit, "blocks for so little data")
+        check(blocks, limit, Limit::Unbacked, "blocks for so little data")
     }
 
     pub(crate) fn check_memory(&self, bytes: u64) -> Result<(), Error> {
         let limit = self.max_memory_bytes.min(isize::MAX as u64);
-        check(bytes, limit, "bytes of memory")
+        check(bytes, limit, Limit::MemoryBytes, "bytes of memory")
     }
 }
 
-fn check(value: u64, limit: u64, what: &'static str) -> Result<(), Error> {
+fn check(value: u64, limit: u64, which: Limit, what: &'static str) -> Result<(), Error> {
     if value > limit {
-        return Err(Error::LimitExceeded { what, limit });
+        return Err(Error::LimitExceeded { which, what, limit });
     }
     Ok(())
 }

@@ -1,6 +1,6 @@
 //! The crate's errors and limits.
 
-use crate::Format;
+use crate::{ErrorKind, Format, Limit};
 
 /// Why an image could not be read, built or written.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -63,6 +63,19 @@ pub enum Error {
 }
 
 impl Error {
+    /// What the error has in common with those of the other crates.
+    pub fn kind(&self) -> ErrorKind {
+        match self {
+            Self::WrongFormat(_) => ErrorKind::WrongFormat,
+            Self::Truncated { .. } => ErrorKind::Truncated,
+            Self::Damaged { .. } | Self::BadRow { .. } => ErrorKind::Damaged,
+            Self::Unsupported(_) => ErrorKind::Unsupported,
+            Self::LimitExceeded { .. } => ErrorKind::LimitExceeded(Limit::Samples),
+            Self::Unbacked { .. } => ErrorKind::LimitExceeded(Limit::Unbacked),
+            Self::InvalidArgument(_) => ErrorKind::InvalidArgument,
+        }
+    }
+
     pub(crate) fn damaged(offset: usize, cause: &'static str) -> Self {
         Self::Damaged { offset, cause }
     }

@@ -15,6 +15,7 @@ pub mod jpeg_ls;
 pub mod pnm;
 
 pub use bitmap::Bitmap;
+pub use ec_bits::{ErrorKind, Limit};
 pub use error::{Error, Limits};
 pub use format::Format;
 pub use image::{Image, Plane};

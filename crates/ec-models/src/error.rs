@@ -1,3 +1,5 @@
+use crate::ErrorKind;
+
 /// Why a model could not be built or read.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
@@ -59,4 +61,14 @@ pub enum Error {
     /// A model's parameter is outside the range that its constructor states.
     #[error("invalid parameter: {0}")]
     InvalidParameter(&'static str),
+}
+
+impl Error {
+    /// What the error has in common with those of the other crates.
+    pub fn kind(&self) -> ErrorKind {
+        match self {
+            Self::DamagedTable => ErrorKind::Damaged,
+            _ => ErrorKind::InvalidArgument,
+        }
+    }
 }

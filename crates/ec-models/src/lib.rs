@@ -13,6 +13,7 @@ mod model;
 mod normalize;
 mod sparse;
 
+pub use ec_bits::ErrorKind;
 pub use error::Error;
 pub use histogram::{count_bytes, count_bytes_with, count_symbols, entropy};
 pub use model::{AdaptiveBit, AdaptiveModel, ContextModel, Model, StaticModel};

@@ -6,7 +6,7 @@
 
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
-use crate::{Error, Limits};
+use crate::{Error, Limit, Limits, error::Excess};
 
 /// Twice what Huffman coding can hold in a byte.
 const SAMPLES_PER_BYTE: u64 = 16;
@@ -41,7 +41,7 @@ impl Allowance {
         let limit = self.limits.max_output_bytes;
         if samples.saturating_sub(FREE_SAMPLES) > limit.saturating_mul(SAMPLES_PER_BYTE) {
             let what = "output bytes' worth of picture samples";
-            return Err(Error::LimitExceeded { what, limit });
+            return Err(Excess(Limit::OutputBytes, what, limit).into());
         }
         Ok(())
     }

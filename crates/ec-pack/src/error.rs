@@ -1,5 +1,7 @@
 use std::{collections::BTreeSet, fmt, io};
 
+use crate::{ErrorKind, Limit};
+
 /// Why compressing or decompressing failed.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
@@ -35,6 +37,8 @@ pub enum Error {
     #[error("over the limit of {limit} {what}")]
     #[non_exhaustive]
     LimitExceeded {
+        /// Which limit it is.
+        which: Limit,
         /// What the limit counts, such as `"output bytes"`.
         what: &'static str,
         /// The limit in force.
@@ -46,6 +50,19 @@ pub enum Error {
 }
 
 impl Error {
+    /// What the error has in common with those of the other crates.
+    pub fn kind(&self) -> ErrorKind {
+        match self {
+            Self::Read(_) | Self::Write(_) => ErrorKind::Io,
+            Self::NotEc => ErrorKind::WrongFormat,
+            Self::NewerFormat(_) | Self::NewerCodec(_) => ErrorKind::Unsupported,
+            Self::Truncated => ErrorKind::Truncated,
+            Self::Damaged(_) | Self::ChecksumMismatch | Self::TrailingData => ErrorKind::Damaged,
+            Self::LimitExceeded { which, .. } => ErrorKind::LimitExceeded(*which),
+            Self::UnknownName(_) => ErrorKind::InvalidArgument,
+        }
+    }
+
     /// Wraps a message or a lower crate's error.
     pub(crate) fn damaged(cause: impl fmt::Display) -> Self {
         Self::Damaged(cause.to_string())
@@ -53,27 +70,41 @@ impl Error {
 
     /// Stored headers and side data that do not parse are damage, unless a limit stopped them.
     pub(crate) fn from_jpeg(error: ec_jpeg_entropy::Error) -> Self {
-        match error {
-            ec_jpeg_entropy::Error::LimitExceeded { what, limit, .. } => {
-                Self::LimitExceeded { what, limit }
-            }
-            other => Self::damaged(other),
+        Excess::of_jpeg(&error).map_or_else(|| Self::damaged(error), Self::from)
+    }
+}
+
+/// A limit that was hit: which, what it counts, and its value.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Excess(pub(crate) Limit, pub(crate) &'static str, pub(crate) u64);
+
+impl Excess {
+    pub(crate) fn frame(limit: usize) -> Self {
+        Self(Limit::FrameBytes, "bytes in a frame", limit as u64)
+    }
+
+    pub(crate) fn memory(limit: u64) -> Self {
+        Self(Limit::MemoryBytes, "bytes of memory", limit)
+    }
+
+    pub(crate) fn of_jpeg(error: &ec_jpeg_entropy::Error) -> Option<Self> {
+        match *error {
+            ec_jpeg_entropy::Error::LimitExceeded {
+                which, what, limit, ..
+            } => Some(Self(which, what, limit)),
+            _ => None,
         }
     }
 }
 
-/// The limits that kept pictures from their model: what each counts, and its value.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub(crate) struct Passed(pub(crate) BTreeSet<(&'static str, u64)>);
-
-impl Passed {
-    /// Takes in why a JPEG was refused, if that is a limit.
-    pub(crate) fn note(&mut self, cause: &ec_jpeg_entropy::Error) {
-        if let &ec_jpeg_entropy::Error::LimitExceeded { what, limit, .. } = cause {
-            self.0.insert((what, limit));
-        }
+impl From<Excess> for Error {
+    fn from(Excess(which, what, limit): Excess) -> Self {
+        Self::LimitExceeded { which, what, limit }
     }
 }
+
+/// The limits that kept pictures from their model.
+pub(crate) type Passed = BTreeSet<Excess>;
 
 impl From<Error> for io::Error {
     fn from(error: Error) -> Self {

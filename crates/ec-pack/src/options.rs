@@ -2,7 +2,7 @@
 
 use std::{fmt, str::FromStr, sync::Arc};
 
-use crate::{Error, container::Resources};
+use crate::{Error, resources::Resources};
 
 /// How much time to spend for a smaller output.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -27,6 +27,18 @@ impl Level {
             Self::Fast => "fast",
             Self::Default => "default",
             Self::Max => "max",
+        }
+    }
+}
+
+/// The models have a `Level` of their own because they lie below this crate, and this one has to
+/// stay here: it is released with this crate's error for its `FromStr`.
+impl From<Level> for ec_image_models::Level {
+    fn from(level: Level) -> Self {
+        match level {
+            Level::Fast => Self::Fast,
+            Level::Default => Self::Default,
+            Level::Max => Self::Max,
         }
     }
 }

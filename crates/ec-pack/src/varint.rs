@@ -36,12 +36,10 @@ pub(crate) fn take<'a>(input: &mut &'a [u8], len: usize) -> Result<&'a [u8], Err
 
 /// Appends `bytes` after their length.
 pub(crate) fn write_bytes(output: &mut Vec<u8>, bytes: &[u8]) {
-    write(output, bytes.len() as u64);
-    output.extend_from_slice(bytes);
+    ec_bits::varint::write_bytes(bytes, output);
 }
 
 /// Reads what [`write_bytes`] wrote.
 pub(crate) fn read_bytes<'a>(input: &mut &'a [u8]) -> Result<&'a [u8], Error> {
-    let len = read_len(input, usize::MAX)?;
-    take(input, len)
+    ec_bits::varint::read_bytes(input).map_err(Error::damaged)
 }

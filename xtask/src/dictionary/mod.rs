@@ -11,7 +11,7 @@ use std::fs;
 
 use crate::{Result, workspace_root};
 
-const PATH: &str = "crates/ec-pack/src/context/jpeg-metadata.bin";
+const PATH: &str = "crates/ec-pack/src/jpeg/metadata.bin";
 
 /// An XMP packet that names the common schemas and properties.
 const XMP: &str = concat!(

@@ -7,6 +7,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
+use ec_image_models::coefficients::train::train;
 use ec_pack::Level;
 use rayon::prelude::*;
 
@@ -55,14 +56,14 @@ pub(crate) fn run(args: &Args) -> Result {
     fs::create_dir_all(&args.output)?;
     STRIPS.par_iter().try_for_each(|&(level, strips)| {
         let (start, mut random) = (Instant::now(), Random(args.seed));
-        let weights = ec_pack::train::train(level, strips, args.seed, &mut || {
+        let weights = train(level.into(), strips, args.seed, &mut || {
             photos[random.below(photos.len())].strip(&mut random)
         });
         let name = format!("{}.bin", level.name());
         fs::write(args.output.join(&name), &weights)?;
         let built_in = fs::read(
             workspace_root()
-                .join("crates/ec-pack/src/coefficients/weights")
+                .join("crates/ec-image-models/src/coefficients/weights")
                 .join(&name),
         )?;
         let verdict = if built_in == weights {

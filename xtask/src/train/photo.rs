@@ -6,9 +6,9 @@
 
 use std::path::Path;
 
+use ec_image_models::coefficients::train::{Plane, Sample};
 use ec_jpeg_entropy::annex_k::{CHROMINANCE_QUANTISERS, LUMINANCE_QUANTISERS};
 use ec_jpeg_entropy::block::ZIGZAG;
-use ec_pack::train::{Plane, Sample};
 
 use super::pixels::{Pixels, Span};
 use crate::Result;

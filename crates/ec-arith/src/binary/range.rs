@@ -26,6 +26,53 @@ fn split(width: u64, probability: u16) -> u64 {
     (width >> 16) * u64::from(probability.max(1))
 }
 
+/// The [`Encoder`] or the [`Decoder`], so that a model is written once for both directions.
+///
+/// Each method is given what to code, which the decoder ignores, and returns what was coded.
+pub trait BitCoder {
+    /// Codes a bit that is 1 with `probability` out of 65,536.
+    fn code(&mut self, probability: u16, bit: bool) -> bool;
+
+    /// Whether a decoder has needed more bytes than its input has.
+    fn is_overrun(&self) -> bool {
+        false
+    }
+
+    /// Codes a bit by `context`, which learns from it.
+    #[inline]
+    fn code_in(&mut self, context: &mut Context, bit: bool) -> bool {
+        let bit = self.code(context.probability(), bit);
+        context.update(bit);
+        bit
+    }
+
+    /// Codes the low `count` bits of `value`, at most 32, as equally likely, the highest first.
+    fn code_raw(&mut self, count: u32, value: u32) -> u32 {
+        (0..count.min(32)).rev().fold(0, |coded, place| {
+            coded << 1 | u32::from(self.code(1 << 15, value >> place & 1 == 1))
+        })
+    }
+}
+
+impl BitCoder for Encoder {
+    #[inline(always)]
+    fn code(&mut self, probability: u16, bit: bool) -> bool {
+        self.encode_with_probability(probability, bit);
+        bit
+    }
+}
+
+impl BitCoder for Decoder<'_> {
+    #[inline(always)]
+    fn code(&mut self, probability: u16, _: bool) -> bool {
+        self.decode_with_probability(probability)
+    }
+
+    fn is_overrun(&self) -> bool {
+        Decoder::is_overrun(self)
+    }
+}
+
 /// The binary range encoder.
 #[derive(Clone, Debug)]
 pub struct Encoder {
@@ -83,8 +130,7 @@ impl BinaryEncoder for Encoder {
 
     #[inline]
     fn encode(&mut self, context: &mut Context, bit: bool) {
-        self.encode_with_probability(context.probability(), bit);
-        context.update(bit);
+        self.code_in(context, bit);
     }
 
     fn finish(mut self) -> Vec<u8> {
@@ -155,8 +201,6 @@ impl BinaryDecoder for Decoder<'_> {
 
     #[inline]
     fn decode(&mut self, context: &mut Context) -> bool {
-        let bit = self.decode_with_probability(context.probability());
-        context.update(bit);
-        bit
+        self.code_in(context, false)
     }
 }

@@ -79,6 +79,7 @@ impl Sps {
         fields.check()?;
         if width * height > limits.max_macroblocks {
             return Err(Error::LimitExceeded {
+                which: crate::Limit::Macroblocks,
                 what: "macroblocks in a picture",
                 limit: limits.max_macroblocks.into(),
             });

@@ -35,6 +35,7 @@ impl Reading {
         self.decisions += decisions;
         if self.decisions > self.max_decisions {
             return Err(Error::LimitExceeded {
+                which: crate::Limit::Unbacked,
                 what: "decisions for so little data",
                 limit: self.max_decisions,
             });

@@ -4,7 +4,7 @@ use std::io::{self, BufRead, Read, Write};
 
 use super::{
     Frame, Frames,
-    cut::{self, Cut, Window},
+    cut::{self, Cut},
     pack::{FrameWriter, Packed},
     unpack::Checker,
 };
@@ -60,12 +60,8 @@ impl<W: Write> Encoder<W> {
         if self.has_failed {
             return Err(Error::Write(earlier_failure()));
         }
-        let window = Window {
-            bytes: &self.pending,
-            at_start: self.writer.summary.compressed_bytes() == 0,
-            at_end,
-        };
-        match cut::cut(window, &self.options) {
+        let (bytes, at_start) = (&self.pending, self.writer.summary.compressed_bytes() == 0);
+        match cut::cut(bytes, at_start, at_end, &self.options) {
             (Cut::Need(len), _) => self.needed = len,
             (Cut::At(len, content), memory) => {
                 let reservation = self.options.resources.reserve(memory);

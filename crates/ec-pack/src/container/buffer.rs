@@ -2,7 +2,7 @@
 
 use std::io::{self, ErrorKind, Read};
 
-use crate::{Error, bytes};
+use crate::{Error, byte_coder};
 
 const FIRST_BYTES: usize = 8 << 10;
 
@@ -51,7 +51,7 @@ impl Buffer {
 
 /// Keeps one large photo from setting the memory use of everything after it.
 pub(super) fn release_if_large(storage: &mut Vec<u8>) {
-    if storage.len() > bytes::MAX_LEN + (1 << 20) {
+    if storage.len() > byte_coder::MAX_LEN + (1 << 20) {
         *storage = Vec::new();
     }
 }

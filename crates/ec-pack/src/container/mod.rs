@@ -1,23 +1,20 @@
 //! The `.ec` container: cutting an input into frames, and joining them again.
 //!
-//! `cut` decides where pieces of the input end, `frame` knows the layout, `pipeline` runs
-//! frames on several threads and keeps them in order, and `resources` shares out threads
-//! and memory. `stream` and `adapters` are the two public faces.
+//! `cut` decides where pieces of the input end, `frame` knows the layout, and `pipeline` runs
+//! frames on several threads and keeps them in order. `stream` and `adapters` are the two public
+//! faces.
 
 mod adapters;
 mod buffer;
 mod cut;
 mod frame;
-mod jpeg_extent;
 mod pack;
 mod pipeline;
-mod resources;
 mod stream;
 mod summary;
 mod unpack;
 
 pub use adapters::{Decoder, Encoder};
-pub(crate) use resources::Resources;
 pub use stream::{compress_stream, decompress_stream};
 pub use summary::Summary;
 pub use unpack::{Frame, Frames};

@@ -8,7 +8,16 @@ use super::{
     cut::Content,
     frame::{self, CHECK_BYTES, Chain, LAST, STREAM_HEADER},
 };
-use crate::{Error, Options, allowance::Allowance, bytes, error::Passed, method::Method, varint};
+use crate::{
+    Error, Options,
+    allowance::Allowance,
+    byte_choice,
+    byte_coder::MAX_LEN,
+    codec_id::CodecId,
+    error::{Excess, Passed},
+    picture_codec::PictureCodec,
+    varint,
+};
 
 /// The frames of one piece, complete but for their checks and the last-frame bit.
 #[derive(Default)]
@@ -20,7 +29,7 @@ pub(super) struct Packed {
 
 struct PackedFrame {
     place: Range<usize>,
-    method: Method,
+    id: CodecId,
     original_len: usize,
     original_hash: u64,
 }
@@ -34,19 +43,18 @@ impl Packed {
         // The first piece fills this room, and so needs no write of its own for it.
         self.bytes.extend(STREAM_HEADER);
 
-        let picture = match content {
-            Content::Jpeg => Some(Method::Jpeg),
-            Content::Image => Some(Method::Image),
-            Content::Bytes | Content::TooLarge => None,
-        };
         let (mut passed, max_len) = (Passed::default(), options.limits.max_frame_bytes);
         // A JPEG that is longer than the limit is cut there.
-        if content == Content::TooLarge || (picture.is_some() && piece.len() >= max_len) {
-            passed.0.insert(("bytes in a frame", max_len as u64));
+        if let (Content::TooLarge, _) | (Content::Pictures(_), true) =
+            (content, piece.len() >= max_len)
+        {
+            passed.insert(Excess::frame(max_len));
         }
-        if let Some(method) = picture.filter(|_| piece.len() <= max_len) {
+        if let Content::Pictures(codec) = content
+            && piece.len() <= max_len
+        {
             self.push(piece, |output| {
-                encode_picture(method, piece, options, &mut passed, output)
+                encode_picture(codec, piece, options, &mut passed, output)
             });
         }
         self.passed = passed;
@@ -54,18 +62,19 @@ impl Packed {
             return;
         }
         // Equal shares, so that no frame is too short to pay for its header.
-        let count = piece.len().div_ceil(bytes::MAX_LEN).max(1);
+        let count = piece.len().div_ceil(MAX_LEN).max(1);
         let share = piece.len().div_ceil(count);
         for index in 0..count {
             let block = &piece[index * share..piece.len().min((index + 1) * share)];
             self.push(block, |output| {
-                Some(bytes::encode(block, options.codec, options.level, output))
+                let coder = byte_choice::encode(block, options.codec, options.level, output);
+                Some(CodecId::Bytes(coder))
             });
         }
     }
 
     /// Adds a frame whose payload `encode` appends, unless that declines.
-    fn push(&mut self, original: &[u8], encode: impl FnOnce(&mut Vec<u8>) -> Option<Method>) {
+    fn push(&mut self, original: &[u8], encode: impl FnOnce(&mut Vec<u8>) -> Option<CodecId>) {
         let start = self.bytes.len();
         self.bytes.push(0);
         varint::write(&mut self.bytes, original.len() as u64);
@@ -74,18 +83,18 @@ impl Packed {
         self.bytes.extend_from_within(start + 1..);
         let payload_start = self.bytes.len();
 
-        let Some(method) = encode(&mut self.bytes) else {
+        let Some(id) = encode(&mut self.bytes) else {
             return self.bytes.truncate(start);
         };
         let mut field = Vec::new();
-        if method != Method::Stored {
+        if !id.is_stored() {
             varint::write(&mut field, (self.bytes.len() - payload_start) as u64);
         }
         self.bytes.splice(field_start..payload_start, field);
         self.bytes.extend([0; CHECK_BYTES]);
         self.frames.push(PackedFrame {
             place: start..self.bytes.len(),
-            method,
+            id,
             original_len: original.len(),
             original_hash: frame::hash(original),
         });
@@ -94,23 +103,20 @@ impl Packed {
 
 /// Declines if the model does, if it saves nothing or if the result does not decode to `piece`.
 fn encode_picture(
-    method: Method,
+    codec: &'static PictureCodec,
     piece: &[u8],
     options: &Options,
     passed: &mut Passed,
     output: &mut Vec<u8>,
-) -> Option<Method> {
-    let start = output.len();
+) -> Option<CodecId> {
+    let (start, id) = (output.len(), CodecId::Picture(codec));
     let is_good = options.resources.run_parallel(|| {
-        let is_encoded = match method {
-            Method::Jpeg => crate::jpeg::encode(piece, options, passed, output),
-            _ => crate::image::encode(piece, options, passed, output),
-        };
+        let is_encoded = (codec.encode)(piece, options, passed, output);
         let restores = |payload| {
             let (mut limits, mut restored) = (options.limits.clone(), Vec::new());
             // That limit is on decompressing, and must not change what is written.
             limits.max_output_bytes = u64::MAX;
-            let result = method.decode(
+            let result = id.decode(
                 payload,
                 piece.len(),
                 &Allowance::new(&limits),
@@ -119,10 +125,10 @@ fn encode_picture(
             result.is_ok() && restored == piece
         };
         is_encoded
-            && bytes::is_worthwhile(output.len() - start, piece.len())
+            && byte_choice::is_worthwhile(output.len() - start, piece.len())
             && (!options.verify || restores(&output[start..]))
     });
-    is_good.then_some(method)
+    is_good.then_some(id)
 }
 
 /// Writes packed pieces, in order, as one stream.
@@ -146,14 +152,15 @@ impl FrameWriter {
         let end = packed.bytes.len();
         for frame in &packed.frames {
             let ends_stream = is_last && frame.place.end == end;
-            let tag = frame.method.id() | if ends_stream { LAST } else { 0 };
+            let tag = frame.id.to_byte() | if ends_stream { LAST } else { 0 };
             let check = self.chain.link(tag, frame.original_hash);
             packed.bytes[frame.place.start] = tag;
             packed.bytes[frame.place.end - CHECK_BYTES..frame.place.end].copy_from_slice(&check);
-            self.summary.add_original(frame.method, frame.original_len);
+            self.summary
+                .add_original(frame.id.name(), frame.original_len);
         }
         self.summary.add_compressed(end - start);
-        self.summary.passed.0.extend(&packed.passed.0);
+        self.summary.passed.extend(&packed.passed);
         sink.write_all(&packed.bytes[start..]).map_err(Error::Write)
     }
 }

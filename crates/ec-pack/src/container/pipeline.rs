@@ -10,8 +10,8 @@ use std::{
     thread::{self, Scope},
 };
 
-use super::resources::{Resources, lock};
 use crate::Error;
+use crate::resources::{Resources, lock};
 
 /// What a read has found.
 #[derive(Clone, Copy, PartialEq)]

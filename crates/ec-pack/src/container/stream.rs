@@ -8,13 +8,12 @@ use std::{
 use super::{
     Frame, Frames, Summary,
     buffer::Buffer,
-    cut::{self, Content, Cut, Window},
+    cut::{self, Content, Cut},
     pack::{FrameWriter, Packed},
     pipeline::{self, Found},
-    resources::Reservation,
     unpack::Checker,
 };
-use crate::{Error, Options, allowance::Allowance};
+use crate::{Error, Options, allowance::Allowance, resources::Reservation};
 
 /// Compresses all of `source` into `sink`, in memory that does not grow with the input.
 ///
@@ -80,12 +79,8 @@ impl<R: Read> Splitter<R> {
         }
         let mut at_end = false;
         (job.len, job.content) = loop {
-            let window = Window {
-                bytes: job.input.bytes(),
-                at_start: self.at_start,
-                at_end,
-            };
-            let (cut, memory) = cut::cut(window, options);
+            let (bytes, at_start) = (job.input.bytes(), self.at_start);
+            let (cut, memory) = cut::cut(bytes, at_start, at_end, options);
             // Before the rest of a large picture is read, as that takes memory too.
             if job.memory.is_none() {
                 job.memory = options.resources.reserve(memory);

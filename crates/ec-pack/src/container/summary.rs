@@ -1,4 +1,4 @@
-use crate::{Codec, Error, error::Passed, method::Method};
+use crate::{Codec, Error, error::Passed};
 
 /// What went into and came out of a stream.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -29,17 +29,13 @@ impl Summary {
     /// After compressing, an [`Error::LimitExceeded`] for each of the [`Limits`](crate::Limits)
     /// that sent a picture to a byte coder.
     pub fn limits_passed(&self) -> impl Iterator<Item = Error> {
-        (self.passed.0.iter()).map(|&(what, limit)| Error::LimitExceeded { what, limit })
+        self.passed.iter().map(|&excess| excess.into())
     }
 
-    pub(super) fn add_original(&mut self, method: Method, len: usize) {
-        match self
-            .codecs
-            .iter_mut()
-            .find(|(codec, _)| *codec == method.codec())
-        {
+    pub(super) fn add_original(&mut self, codec: Codec, len: usize) {
+        match self.codecs.iter_mut().find(|entry| entry.0 == codec) {
             Some((_, bytes)) => *bytes += len as u64,
-            None => self.codecs.push((method.codec(), len as u64)),
+            None => self.codecs.push((codec, len as u64)),
         }
     }
 

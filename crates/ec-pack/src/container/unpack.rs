@@ -6,14 +6,16 @@ use super::{
     Summary,
     buffer::{Buffer, release_if_large},
     frame::{self, CHECK_BYTES, Chain, LAST, STREAM_HEADER},
-    resources::COPIES_OF_A_PICTURE,
 };
-use crate::{Codec, Error, Limits, Options, allowance::Allowance, bytes, method::Method, varint};
+use crate::{
+    Codec, Error, Limit, Limits, Options, allowance::Allowance, byte_coder::MAX_LEN,
+    codec_id::CodecId, error::Excess, resources::COPIES_OF_A_PICTURE, varint,
+};
 
 /// One frame of an `.ec` file, read but not decoded.
 #[derive(Default)]
 pub struct Frame {
-    method: Method,
+    id: CodecId,
     is_last: bool,
     original_len: usize,
     header_len: usize,
@@ -24,12 +26,12 @@ pub struct Frame {
 impl Frame {
     /// The codec that wrote it.
     pub fn codec(&self) -> Codec {
-        self.method.codec()
+        self.id.name()
     }
 
     /// The codec id in its tag, which also stands for the codec's version.
     pub fn codec_id(&self) -> u8 {
-        self.method.id()
+        self.id.to_byte()
     }
 
     /// Whether it ends a stream. Files joined with `cat` hold several streams.
@@ -54,9 +56,9 @@ impl Frame {
     /// If the payload is damaged.
     pub fn sections(&self) -> Result<Vec<(&'static str, usize)>, Error> {
         let mut sections = vec![("header", self.header_len)];
-        match self.method {
-            Method::Jpeg => sections.extend(crate::jpeg::sections(self.payload())?),
-            _ => sections.push(("data", self.payload().len())),
+        match self.id {
+            CodecId::Picture(codec) => sections.extend((codec.sections)(self.payload())?),
+            CodecId::Bytes(_) => sections.push(("data", self.payload().len())),
         }
         sections.push(("checksum", CHECK_BYTES));
         Ok(sections)
@@ -76,10 +78,10 @@ impl Frame {
     ) -> Result<u64, Error> {
         release_if_large(output);
         let mut decode = || {
-            self.method
+            self.id
                 .decode(self.payload(), self.original_len, allowance, output)
         };
-        if self.method.is_picture() {
+        if self.id.is_picture() {
             let memory = (self.original_len as u64).saturating_mul(COPIES_OF_A_PICTURE);
             let _memory = options.resources.reserve(memory);
             options.resources.run_parallel(decode)?;
@@ -99,7 +101,7 @@ pub(super) struct Checker {
 
 impl Checker {
     pub(super) fn check(&mut self, frame: &Frame, original_hash: u64) -> Result<(), Error> {
-        let tag = frame.method.id() | if frame.is_last { LAST } else { 0 };
+        let tag = frame.id.to_byte() | if frame.is_last { LAST } else { 0 };
         if !frame
             .body
             .bytes()
@@ -107,7 +109,7 @@ impl Checker {
         {
             return Err(Error::ChecksumMismatch);
         }
-        self.summary.add_original(frame.method, frame.original_len);
+        self.summary.add_original(frame.codec(), frame.original_len);
         self.summary.add_compressed(frame.compressed_len());
         Ok(())
     }
@@ -156,9 +158,9 @@ impl<R: Read> Frames<R> {
             self.read_stream_header()?;
         }
         let tag = self.read_byte()?;
-        frame.method = Method::from_id(tag & !LAST)?;
+        frame.id = CodecId::from_byte(tag & !LAST)?;
         frame.is_last = tag & LAST != 0;
-        frame.original_len = self.read_original_len(frame.method)?;
+        frame.original_len = self.read_original_len(frame.id)?;
         let payload_len = self.read_payload_len(frame)?;
         frame.header_len = self.header_len;
         frame.body.clear();
@@ -195,24 +197,28 @@ impl<R: Read> Frames<R> {
         }
     }
 
-    fn read_original_len(&mut self, method: Method) -> Result<usize, Error> {
+    fn read_original_len(&mut self, id: CodecId) -> Result<usize, Error> {
         let len = self.read_varint()?;
-        if !method.is_picture() && len > bytes::MAX_LEN as u64 {
+        if !id.is_picture() && len > MAX_LEN as u64 {
             return Err(Error::damaged("a frame is longer than its codec allows"));
         }
-        let over = |what, limit| Err(Error::LimitExceeded { what, limit });
         self.claimed = self.claimed.saturating_add(len);
         if self.claimed > self.limits.max_output_bytes {
-            return over("output bytes", self.limits.max_output_bytes);
+            return Err(Excess(
+                Limit::OutputBytes,
+                "output bytes",
+                self.limits.max_output_bytes,
+            )
+            .into());
         }
-        if method.is_picture() && len > self.limits.max_frame_bytes as u64 {
-            return over("bytes in a frame", self.limits.max_frame_bytes as u64);
+        if id.is_picture() && len > self.limits.max_frame_bytes as u64 {
+            return Err(Excess::frame(self.limits.max_frame_bytes).into());
         }
         Ok(len as usize)
     }
 
     fn read_payload_len(&mut self, frame: &Frame) -> Result<usize, Error> {
-        if frame.method == Method::Stored {
+        if frame.id.is_stored() {
             return Ok(frame.original_len);
         }
         match self.read_varint()? {

@@ -3,12 +3,17 @@
 //! The scans are written again from the samples and the file's own tables. Where a scan ends
 //! differently, in its padding for example, that ending is stored.
 
+use ec_image_models::pixels::Size;
 use ec_jpeg_entropy::lossless::Structure;
 use ec_jpeg_entropy::{Frame, Segments};
 
-use super::planes::{self, Size, samples};
-use super::too_large;
-use crate::{Error, Limits, Options, allowance::Allowance, error::Passed, general, varint};
+use super::{decode_planes, encode_planes, samples, too_large};
+use crate::{
+    Error, Limits, Options,
+    allowance::Allowance,
+    error::{Excess, Passed},
+    side_bytes, varint,
+};
 
 /// A scan may have this many bytes that its samples do not explain.
 const MAX_ENDING: usize = 4096;
@@ -54,7 +59,7 @@ pub(super) fn encode(
     passed: &mut Passed,
     output: &mut Vec<u8>,
 ) -> Option<usize> {
-    let mut note = |error| passed.note(&error);
+    let mut note = |error| passed.extend(Excess::of_jpeg(&error));
     let mut structure = parse(input, &options.limits).map_err(&mut note).ok()?;
     let planes = structure.decode_planes(input).map_err(note).ok()?;
     let (mut skeleton, mut endings, mut position) = (Vec::new(), Vec::new(), 0);
@@ -78,8 +83,8 @@ pub(super) fn encode(
         varint::write_bytes(&mut endings, &original[kept..]);
     }
     skeleton.extend_from_slice(&input[position..structure.end]);
-    general::encode(&skeleton, options.level, output);
-    planes::encode(planes, &sizes(&structure.frame), options.level, output);
+    side_bytes::encode(&skeleton, options.level, output);
+    encode_planes(planes, &sizes(&structure.frame), options.level, output);
     output.extend(endings);
     Some(structure.end)
 }
@@ -90,12 +95,12 @@ pub(super) fn decode(
     allowance: &Allowance,
     output: &mut Vec<u8>,
 ) -> Result<(), Error> {
-    let skeleton = general::decode(input, room)?;
+    let skeleton = side_bytes::decode(input, room)?;
     let Structure { frame, scans, .. } =
         parse(&skeleton, &allowance.limits).map_err(Error::from_jpeg)?;
     let sizes = sizes(&frame);
     allowance.spend(samples(&sizes))?;
-    let planes = planes::decode(input, &sizes)?;
+    let planes = decode_planes(input, &sizes)?;
     let (start, mut position) = (output.len(), 0);
     for mut scan in scans {
         output.extend_from_slice(&skeleton[position..scan.data.start]);

@@ -1,25 +1,34 @@
 //! The `image` codec: PNM and lossless JPEG files, given back byte for byte.
 //!
 //! A payload is a row of sections, each of which restores a stretch of the input. Those that hold
-//! an image hand its samples to [`planes`], and the file's own syntax stays with the section. The
-//! layout is in `docs/format/image.md`. Every constant of the models belongs to the format, so a
-//! better model needs a new tile method.
+//! an image hand its samples to the pixel model, and the file's own syntax stays with the section.
+//! The layout is in `docs/format/image.md`.
 
-mod bilevel;
-mod grid;
 mod lossless_jpeg;
 mod plain;
-mod planes;
 mod raster;
 #[cfg(test)]
 mod tests;
-mod tile;
-mod values;
 
+use ec_image_models::pixels::{self, Size};
 use ec_jpeg_entropy::lossless;
 use ec_lossless::pnm::{Header, Kind};
 
-use crate::{Error, Level, Options, allowance::Allowance, error::Passed, general, varint};
+use crate::picture_codec::{Extent, Found, PictureCodec, Window};
+use crate::{
+    Codec, Error, Level, Limits, Options, allowance::Allowance, error::Passed, side_bytes, varint,
+};
+
+pub(crate) const CODEC: PictureCodec = PictureCodec {
+    id: 9,
+    name: Codec::Image,
+    find,
+    encode,
+    decode,
+    sections: |payload| Ok(vec![("data", payload.len())]),
+};
+
+const MAX_PLANES: usize = 255;
 
 // The first byte of a section.
 const BYTES: u8 = 0;
@@ -33,9 +42,18 @@ const LOSSLESS_JPEG: u8 = 5;
 /// of many icons would take long and save nothing.
 const MIN_IMAGE_IN_SERIES: usize = 1024;
 
+fn find(window: Window, limits: &Limits) -> Option<Found> {
+    let bytes = extent(&window.bytes[..window.piece_len.min(window.bytes.len())])?;
+    let extent = match bytes > limits.max_frame_bytes as u64 {
+        true => Extent::TooLarge,
+        false => Extent::Ends(bytes as usize),
+    };
+    Some(Found { extent, bytes })
+}
+
 /// The length of the image that starts `head`, if this codec models it. Where the header does not
 /// give the length, this is a generous guess.
-pub(crate) fn extent(head: &[u8]) -> Option<u64> {
+fn extent(head: &[u8]) -> Option<u64> {
     if lossless::is_lossless(head) {
         return lossless_jpeg::extent(head);
     }
@@ -49,12 +67,7 @@ pub(crate) fn extent(head: &[u8]) -> Option<u64> {
 }
 
 /// Appends the payload for `input`, or returns false if that does not start with a whole image.
-pub(crate) fn encode(
-    input: &[u8],
-    options: &Options,
-    passed: &mut Passed,
-    output: &mut Vec<u8>,
-) -> bool {
+fn encode(input: &[u8], options: &Options, passed: &mut Passed, output: &mut Vec<u8>) -> bool {
     let (start, mut rest) = (output.len(), input);
     while let Some((section, len)) = encode_image(rest, options, passed) {
         output.extend(section);
@@ -80,7 +93,7 @@ fn encode_image(input: &[u8], options: &Options, passed: &mut Passed) -> Option<
     }
     let header = Header::parse(input)
         .ok()
-        .filter(|header| header.components <= planes::MAX_PLANES)?;
+        .filter(|header| header.components <= MAX_PLANES)?;
     let (text, rest) = input.split_at(header.raster_offset);
     let level = options.level;
     encode_bytes(text, level, &mut output);
@@ -105,11 +118,11 @@ fn encode_image(input: &[u8], options: &Options, passed: &mut Passed) -> Option<
 
 fn encode_bytes(bytes: &[u8], level: Level, output: &mut Vec<u8>) {
     output.push(BYTES);
-    general::encode(bytes, level, output);
+    side_bytes::encode(bytes, level, output);
 }
 
 /// Appends the bytes of `payload`, which may not be more than `len`.
-pub(crate) fn decode(
+fn decode(
     mut payload: &[u8],
     len: usize,
     allowance: &Allowance,
@@ -121,7 +134,7 @@ pub(crate) fn decode(
             .checked_sub(output.len() - start)
             .ok_or_else(too_large)?;
         match varint::read_byte(input)? {
-            BYTES => output.extend(general::decode(input, room)?),
+            BYTES => output.extend(side_bytes::decode(input, room)?),
             NARROW_RASTER => raster::decode(input, room, |sample| [sample as u8], output)?,
             WIDE_RASTER => raster::decode(input, room, u16::to_be_bytes, output)?,
             BIT_RASTER => raster::decode_bits(input, room, output)?,
@@ -131,6 +144,23 @@ pub(crate) fn decode(
         }
     }
     Ok(())
+}
+
+fn samples(sizes: &[Size]) -> u64 {
+    let area = |&(width, height): &Size| width as u64 * height as u64;
+    sizes.iter().map(area).sum()
+}
+
+fn encode_planes(planes: Vec<Vec<u16>>, sizes: &[Size], level: Level, output: &mut Vec<u8>) {
+    let coded = pixels::encode_apart(level.into(), planes, sizes);
+    let (table, tiles) = coded.expect("a file that parses has samples in each plane");
+    side_bytes::encode(&table, level, output);
+    output.extend(tiles);
+}
+
+fn decode_planes(input: &mut &[u8], sizes: &[Size]) -> Result<Vec<Vec<u16>>, Error> {
+    let table = side_bytes::decode(input, pixels::max_table_len(samples(sizes)))?;
+    pixels::decode_apart(&table, input, sizes).map_err(Error::damaged)
 }
 
 fn too_large() -> Error {

@@ -9,7 +9,7 @@ use std::ops::Range;
 use ec_lossless::pnm::{Header, Kind};
 
 use super::{raster, too_large};
-use crate::{Error, Level, general, varint};
+use crate::{Error, Level, side_bytes, varint};
 
 /// Room for the widest number and three bytes around it.
 pub(super) fn extent(header: &Header) -> Option<u64> {
@@ -131,7 +131,7 @@ pub(super) fn encode(
         varint::write(&mut misses, hits);
         misses
     });
-    general::encode(
+    side_bytes::encode(
         &std::cmp::min_by_key(by_numbers, by_bytes, Vec::len),
         level,
         output,
@@ -142,7 +142,7 @@ pub(super) fn encode(
 pub(super) fn decode(input: &mut &[u8], room: usize, output: &mut Vec<u8>) -> Result<(), Error> {
     let image = raster::decode_image(input, room)?;
     // A miss has two numbers beside its bytes.
-    let misses = general::decode(input, room.saturating_mul(3).saturating_add(16))?;
+    let misses = side_bytes::decode(input, room.saturating_mul(3).saturating_add(16))?;
     let (misses, start) = (&mut &misses[..], output.len());
     let mut guesser = Guesser::new(
         varint::read_byte(misses)? != 0,

@@ -1,9 +1,10 @@
 //! The pixels of a raw PNM file.
 
+use ec_image_models::bilevel;
 use ec_lossless::Image;
 use ec_lossless::pnm::Header;
 
-use super::{bilevel, planes, read_sizes, write_sizes};
+use super::{MAX_PLANES, read_sizes, write_sizes};
 use crate::{Error, Level};
 
 /// Codes samples of `N` bytes. They need not respect the header's maximum value.
@@ -33,7 +34,7 @@ pub(super) fn encode_planes(
     output: &mut Vec<u8>,
 ) {
     write_sizes(&[header.width, header.height, header.components], output);
-    planes::encode(
+    super::encode_planes(
         planes,
         &vec![(header.width, header.height); header.components],
         level,
@@ -57,10 +58,10 @@ pub(super) fn decode<const N: usize>(
 /// Reads what [`encode_planes`] wrote.
 pub(super) fn decode_image(input: &mut &[u8], max_samples: usize) -> Result<Image, Error> {
     let [width, height, components] = read_sizes(input, max_samples)?;
-    if components > planes::MAX_PLANES {
+    if components > MAX_PLANES {
         return Err(Error::damaged("an image has too many components"));
     }
-    let planes = planes::decode(input, &vec![(width, height); components])?;
+    let planes = super::decode_planes(input, &vec![(width, height); components])?;
     Image::from_planes(width, height, u16::MAX, planes).map_err(Error::damaged)
 }
 
@@ -68,7 +69,7 @@ pub(super) fn decode_image(input: &mut &[u8], max_samples: usize) -> Result<Imag
 pub(super) fn encode_bits(header: &Header, raster: &[u8], level: Level, output: &mut Vec<u8>) {
     let stride = raster.len() / header.height;
     write_sizes(&[stride, header.height], output);
-    bilevel::encode(raster, stride, level, output);
+    bilevel::encode(level.into(), raster, stride, output).expect("a PBM file has whole rows");
 }
 
 pub(super) fn decode_bits(
@@ -77,6 +78,6 @@ pub(super) fn decode_bits(
     output: &mut Vec<u8>,
 ) -> Result<(), Error> {
     let [stride, height] = read_sizes(input, room)?;
-    output.extend(bilevel::decode(input, stride, height)?);
+    output.extend(bilevel::decode(input, stride, height).map_err(Error::damaged)?);
     Ok(())
 }

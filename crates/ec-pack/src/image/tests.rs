@@ -1,7 +1,6 @@
 use ec_jpeg_entropy::Coding;
 
 use super::*;
-use crate::Limits;
 
 /// Numbers below `bound`, the same on every run.
 fn noise(seed: u32) -> impl FnMut(u32) -> u32 {

@@ -1,9 +1,10 @@
 //! Keeps the time and memory that a picture costs in proportion to its bytes.
 
+use ec_image_models::coefficients::STRIPE_MCU_ROWS;
 use ec_jpeg_entropy::{Block, Error, Frame, Limits, Plane, Structure, exact};
 
 use super::index::PartEntry;
-use crate::{allowance::Allowance, coefficients::STRIPE_MCU_ROWS};
+use crate::allowance::Allowance;
 
 /// A Huffman-coded block takes at least one bit, so a whole picture stays well under this.
 const BLOCKS_PER_BYTE: u64 = 16;

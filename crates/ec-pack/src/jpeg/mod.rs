@@ -4,6 +4,7 @@
 //! apart into headers, coefficients and side data. The other bytes are coded as bytes.
 
 mod budget;
+pub(crate) mod extent;
 mod index;
 mod inspect;
 mod model;
@@ -14,28 +15,35 @@ mod stream;
 #[cfg(test)]
 mod tests;
 
+use ec_image_models::coefficients;
 use rayon::prelude::*;
 
 pub use inspect::{Modelled, Picture, inspect};
 
 use self::index::Entry;
-use crate::{Error, Level, Options, allowance::Allowance, coefficients, error::Passed, varint};
+use crate::picture_codec::{PictureCodec, Sections};
+use crate::{Codec, Error, Level, Options, allowance::Allowance, error::Passed, varint};
+
+pub(crate) const CODEC: PictureCodec = PictureCodec {
+    id: 8,
+    name: Codec::Jpeg,
+    find: extent::find,
+    encode,
+    decode,
+    sections,
+};
 
 /// The levels by their number in a payload.
 const LEVELS: [Level; 3] = [Level::Fast, Level::Default, Level::Max];
 
 /// Appends the payload for `input`, unless it holds no picture that can be modelled.
-pub(crate) fn encode(
-    input: &[u8],
-    options: &Options,
-    passed: &mut Passed,
-    output: &mut Vec<u8>,
-) -> bool {
+fn encode(input: &[u8], options: &Options, passed: &mut Passed, output: &mut Vec<u8>) -> bool {
     let part_count = |scan_bytes| {
-        (options.jpeg_parts).unwrap_or_else(|| coefficients::part_count(options.level, scan_bytes))
+        (options.jpeg_parts)
+            .unwrap_or_else(|| coefficients::part_count(options.level.into(), scan_bytes))
     };
     let search = search::find(input, &options.limits.jpeg);
-    passed.0.extend(search.passed.0);
+    passed.extend(search.passed);
     let pictures = search.pictures;
     if pictures.is_empty() {
         return false;
@@ -113,7 +121,7 @@ impl<'a> Payload<'a> {
 }
 
 /// Appends the `len` bytes that `payload` stands for.
-pub(crate) fn decode(
+fn decode(
     payload: &[u8],
     len: usize,
     allowance: &Allowance,
@@ -132,7 +140,7 @@ pub(crate) fn decode(
 }
 
 /// Where the bytes of `payload` go.
-pub(crate) fn sections(payload: &[u8]) -> Result<Vec<(&'static str, usize)>, Error> {
+fn sections(payload: &[u8]) -> Result<Sections, Error> {
     let parts = Payload::parse(payload)?;
     Ok(vec![
         ("JPEG headers", 1 + parts.headers.coded_len()),

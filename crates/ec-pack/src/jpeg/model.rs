@@ -2,13 +2,13 @@
 
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
+use ec_image_models::coefficients::{self, Component, Layout, STRIPE_MCU_ROWS};
 use ec_jpeg_entropy::{Block, Coding, Frame, Oddity, Plane, Structure, Warning, exact};
 
 use super::budget;
 use super::salvage::Plan;
 use super::search::Found;
 use crate::Level;
-use crate::coefficients::{self, Component, Layout, STRIPE_MCU_ROWS};
 
 /// Counts a frame as being encoded, anywhere in the process, until it is dropped.
 ///
@@ -54,12 +54,10 @@ pub(super) fn layout(structure: &Structure<'_>) -> Layout {
             .quantisers(index)
             .unwrap_or(&[1; 64])
             .map(|step| step.max(1));
-        Component { h, v, quantisers }
+        Component::new(h, v, quantisers)
     };
-    Layout {
-        components: (0..frame.components.len()).map(component).collect(),
-        mcus_wide: frame.mcus().0,
-    }
+    let components = (0..frame.components.len()).map(component).collect();
+    Layout::new(frame.mcus().0, components).expect("a layout holds any frame that parses")
 }
 
 /// The number of blocks in `rows` rows of MCUs of one component.
@@ -68,11 +66,20 @@ pub(super) fn stripe_len(frame: &Frame, component: usize, rows: usize) -> usize 
     frame.mcus().0 * h * v * rows
 }
 
-/// The top `rows` rows of MCUs of `planes`.
-pub(super) fn stripe<'a>(frame: &Frame, planes: &'a [Plane], rows: usize) -> Vec<&'a [Block]> {
-    let top =
-        |(index, plane): (usize, &'a Plane)| &plane.blocks()[..stripe_len(frame, index, rows)];
-    planes.iter().enumerate().map(top).collect()
+/// Gives `encoder` the top `rows` rows of MCUs of `planes`.
+pub(super) fn encode_stripe(
+    encoder: &mut coefficients::Encoder,
+    frame: &Frame,
+    planes: &[Plane],
+    rows: usize,
+    steps: &[[u8; 64]],
+) {
+    let stripe: Vec<&[Block]> = (planes.iter().enumerate())
+        .map(|(index, plane)| &plane.blocks()[..stripe_len(frame, index, rows)])
+        .collect();
+    encoder
+        .encode_stripe(&stripe, steps)
+        .expect("the planes have the frame's layout");
 }
 
 pub(super) fn encode(
@@ -159,10 +166,10 @@ impl Splitter<'_> {
     fn part(&self, decoder: &mut exact::Decoder<'_>, number: usize) -> Part {
         let first_row = decoder.row();
         let mut planes = budget::planes(self.structure.frame(), STRIPE_MCU_ROWS);
-        let mut encoder = coefficients::Encoder::new(self.level, &self.layout);
+        let mut encoder = coefficients::Encoder::new(self.level.into(), &self.layout);
         let warnings = self.each_stripe(decoder, number, |decoder, steps| {
             let rows = decoder.decode_rows(&mut planes);
-            encoder.encode_stripe(&stripe(self.structure.frame(), &planes, rows), steps);
+            encode_stripe(&mut encoder, self.structure.frame(), &planes, rows, steps);
         });
         Part {
             rows: decoder.row() - first_row,

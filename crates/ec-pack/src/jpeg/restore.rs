@@ -3,13 +3,13 @@
 use std::ops::Range;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
+use ec_image_models::coefficients::{self, STRIPE_MCU_ROWS};
 use ec_jpeg_entropy::{Limits, Segments, Structure, Tables, exact};
 use rayon::prelude::*;
 
 use super::index::{Entry, PartEntry};
 use super::{budget, model};
-use crate::coefficients::{self, STRIPE_MCU_ROWS};
-use crate::{Error, Level, allowance::Allowance};
+use crate::{Error, Level, allowance::Allowance, error::Excess};
 
 /// A picture whose bytes are not joined yet.
 pub(super) struct Restored<'a> {
@@ -85,8 +85,7 @@ impl<'r> Restorer<'r> {
         let structure = Structure::from_segments(segments, Tables::default(), &self.limits)
             .map_err(Error::from_jpeg)?;
         if let Some(limit) = budget::stripe_limit_passed(structure.frame(), &self.limits) {
-            let what = "bytes of memory";
-            return Err(Error::LimitExceeded { what, limit });
+            return Err(Excess::memory(limit).into());
         }
         let max_rows = budget::max_rows(&structure, self.len);
         if entry.parts.iter().any(|part| part.rows.end > max_rows) {
@@ -112,7 +111,8 @@ impl<'r> Restorer<'r> {
         let (frame, layout) = (structure.frame(), model::layout(structure));
         let mut encoder = exact::Encoder::new(structure, part.rows.start, part.side_data)
             .map_err(Error::from_jpeg)?;
-        let mut decoder = coefficients::Decoder::new(self.level, &layout, part.coefficients)?;
+        let mut decoder = coefficients::Decoder::new(self.level.into(), &layout, part.coefficients)
+            .map_err(Error::damaged)?;
         let mut planes = budget::planes(frame, part.rows.len().min(STRIPE_MCU_ROWS));
         for top in part.rows.clone().step_by(STRIPE_MCU_ROWS) {
             let rows = STRIPE_MCU_ROWS.min(part.rows.end - top);
@@ -121,7 +121,7 @@ impl<'r> Restorer<'r> {
                     &mut plane.blocks_mut()[..model::stripe_len(frame, index, rows)]
                 })
                 .collect();
-            decoder.decode_stripe(&mut stripe)?;
+            decoder.decode_stripe(&mut stripe).map_err(Error::damaged)?;
             let before = encoder.bytes_written();
             encoder
                 .encode_rows(&planes, rows)
@@ -131,7 +131,7 @@ impl<'r> Restorer<'r> {
                 return Err(Error::damaged("a frame decodes to the wrong length"));
             }
         }
-        decoder.finish()?;
+        decoder.finish().map_err(Error::damaged)?;
         encoder.finish().map_err(Error::from_jpeg)
     }
 }

@@ -5,11 +5,11 @@
 //! where the last scans are missing, every value is a multiple of 2 or 4; so the model is told of
 //! the coarser steps, as for a photo that was saved twice. Both are the encoder's choice alone.
 
+use ec_image_models::coefficients::{Encoder, Layout, STRIPE_MCU_ROWS};
 use ec_jpeg_entropy::{Oddity, Process, ScanHeader, Structure, Warning, exact};
 
 use super::{budget, model};
 use crate::Level;
-use crate::coefficients::{Encoder, Layout, STRIPE_MCU_ROWS};
 
 /// Some writers leave a few bytes after a sound scan.
 const HARMLESS_EXTRA_BYTES: usize = 16;
@@ -89,8 +89,8 @@ impl Plan {
         let steps = self.start_stripe(structure, &layout, &mut after);
         let mut planes = budget::planes(structure.frame(), STRIPE_MCU_ROWS);
         let rows = after.decode_rows(&mut planes);
-        let mut encoder = Encoder::new(level, &layout);
-        encoder.encode_stripe(&model::stripe(structure.frame(), &planes, rows), &steps);
+        let mut encoder = Encoder::new(level.into(), &layout);
+        model::encode_stripe(&mut encoder, structure.frame(), &planes, rows, &steps);
         let gaps: usize = after.take_warnings().iter().map(|w| w.range().len()).sum();
         let spent = gaps + encoder.finish().len() + decoder.bytes_read();
         after.end_part();
@@ -105,14 +105,14 @@ impl Plan {
         layout: &Layout,
         decoder: &mut exact::Decoder<'_>,
     ) -> Vec<[u8; 64]> {
-        let mut steps = vec![[0; 64]; layout.components.len()];
+        let mut steps = vec![[0; 64]; layout.components().len()];
         for (index, (scan, given_up)) in structure.scans().iter().zip(&self.0).enumerate() {
             if *given_up == Some(decoder.row()) {
                 decoder.give_up(index);
             }
             let header = scan.header();
             for component in (header.components.iter()).filter(|_| decoder.is_reading(index)) {
-                let quantisers = &layout.components[component.index].quantisers;
+                let quantisers = layout.components()[component.index].quantisers();
                 for k in usize::from(header.start)..=usize::from(header.end) {
                     // The format has a byte for a step, so a larger one is only partly taken out.
                     let coarser = (1..=header.low_bit).map(|bit| u32::from(quantisers[k]) << bit);

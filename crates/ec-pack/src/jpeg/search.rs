@@ -7,7 +7,7 @@ use ec_jpeg_entropy::{Error, Limits, Marker, Segment, Segments, Structure, Table
 use memchr::memmem;
 
 use super::budget;
-use crate::error::Passed;
+use crate::error::{Excess, Passed};
 
 const SIGNATURE: &[u8] = b"\xFF\xD8\xFF";
 /// Metadata or junk up to this long stays with the headers, where it needs no entry in the index.
@@ -129,7 +129,7 @@ impl<'a> Search<'a> {
                     range.start = pieces.last().map_or(range.end, |last| last.end);
                 }
                 Err(cause) => {
-                    self.passed.note(&cause);
+                    self.passed.extend(Excess::of_jpeg(&cause));
                     if range.start == 0 || !matches!(cause, Error::Missing(_)) {
                         self.refusals.push((range.start, cause));
                     }
@@ -153,7 +153,7 @@ impl<'a> Search<'a> {
             }
             let limit = self.limits.max_memory_bytes;
             if budget::stripe_limit_passed(structure.frame(), self.limits) == Some(limit) {
-                self.passed.0.insert(("bytes of memory", limit));
+                self.passed.insert(Excess::memory(limit));
             }
             budget::admit(&structure, self.limits)?;
             Ok(Found::new(range.start, segments, &structure))

@@ -3,11 +3,12 @@
 //! A stream is a list of runs. Metadata gains much from context mixing; a video after the
 //! picture gains nothing and would take long, so each stretch gets the coder that suits it.
 
-use std::ops::Range;
+use std::{ops::Range, sync::LazyLock};
 
+use ec_arith::context::Dictionary;
 use rayon::prelude::*;
 
-use crate::{Error, Level, bytes::repeats, context, general, varint};
+use crate::{Error, Level, byte_choice::repeats, side_bytes, varint};
 
 /// The most bytes in a run, which bounds what a decoder allocates on a length's word.
 const MAX_RUN_BYTES: usize = 1 << 20;
@@ -19,6 +20,13 @@ const MIN_CODED_BYTES: usize = 32;
 const FAST_MIXED_BYTES: usize = 2 << 10;
 /// In a stream up to this long, the default level mixes all that is not noise.
 const DEFAULT_MIXED_BYTES: usize = 256 << 10;
+
+/// Made-up tables, Exif, XMP and ICC, from `cargo xtask dictionary`. It is part of the format.
+pub(super) static METADATA: LazyLock<Dictionary> = LazyLock::new(|| {
+    let [high, low, texts @ ..] = include_bytes!("metadata.bin");
+    let (copied, learned) = texts.split_at(u16::from_be_bytes([*high, *low]).into());
+    Dictionary::new(copied, learned)
+});
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Coder {
@@ -78,10 +86,10 @@ fn encode_run(input: &[u8], mut coder: Coder, has_next: bool) -> Vec<u8> {
     let mut coded = Vec::new();
     match coder {
         Coder::Stored => {}
-        Coder::Mixed => context::encode_jpeg_metadata(input, &mut coded),
-        Coder::General => general::encode(input, Level::Default, &mut coded),
+        Coder::Mixed => METADATA.encode(input, &mut coded),
+        Coder::General => side_bytes::encode(input, Level::Default, &mut coded),
     }
-    if !crate::bytes::is_worthwhile(coded.len(), input.len()) {
+    if !crate::byte_choice::is_worthwhile(coded.len(), input.len()) {
         coder = Coder::Stored;
     }
     let mut output = Vec::new();
@@ -108,9 +116,12 @@ impl Run<'_> {
             Coder::Stored => Ok(self.coded.to_vec()),
             Coder::Mixed => {
                 let mut output = vec![0; self.len];
-                context::decode_jpeg_metadata(self.coded, &mut output).map(|()| output)
+                METADATA
+                    .decode(self.coded, &mut output)
+                    .map_err(Error::damaged)?;
+                Ok(output)
             }
-            Coder::General => general::decode(&mut { self.coded }, self.len),
+            Coder::General => side_bytes::decode(&mut { self.coded }, self.len),
         }
     }
 }

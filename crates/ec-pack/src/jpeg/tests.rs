@@ -287,3 +287,17 @@ fn a_limit_on_the_output_bounds_the_blocks_and_the_stripe() {
     assert_eq!(restores((128, 65_528), 1000), Some(2));
     assert_eq!(restores((65_528, 128), 1000), Some(0));
 }
+
+#[test]
+fn the_dictionary_makes_a_standard_table_nearly_free() {
+    let (mut segment, mut coded) = (vec![0xFF, 0xC4, 0, 181], Vec::new());
+    ec_jpeg_entropy::annex_k::LUMINANCE_AC.write(ec_jpeg_entropy::Class::Ac, 0, &mut segment);
+    stream::METADATA.encode(&segment, &mut coded);
+    assert!(coded.len() <= 16);
+}
+
+#[test]
+fn the_dictionary_is_that_of_the_release() {
+    let hash = twox_hash::XxHash3_64::oneshot(include_bytes!("metadata.bin"));
+    assert_eq!(hash, 17_015_072_289_340_064_625);
+}

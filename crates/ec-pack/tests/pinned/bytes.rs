@@ -8,6 +8,7 @@ pub(crate) const INPUTS: &[Input] = &[
     ("book", FAST, || text(300_000)),
     ("records", FAST, || records(70_000)),
     ("skewed", FAST, || skewed(140_000)),
+    ("rivals", FAST, rivals),
     ("frames", FAST, frames),
 ];
 
@@ -22,6 +23,18 @@ pub(crate) fn text(len: usize) -> Vec<u8> {
         stem.chain(ending.unwrap_or(&" ").bytes())
     };
     (0..).flat_map(word).take(len).collect()
+}
+
+/// A match of 15 bytes meets a rival of 16, the longest that the context model looks for.
+fn rivals() -> Vec<u8> {
+    let (lead, shared) = ("the same lead ", "0123456789ABCDEF");
+    // These keep the rival from being found by its earlier bytes.
+    let decoys: String = (0..11)
+        .map(|at| format!("{}_", &shared[at..at + 4]))
+        .collect();
+    let rest = &shared[1..];
+    let end = format!("{lead}x{rest} one. #{shared} two. {decoys}{lead}{shared} two.");
+    [text(4000), end.into()].concat()
 }
 
 /// Rows of a binary table.

@@ -30,7 +30,7 @@ impl Coder {
 
 /// Those of `compress --codec`, then the classical ones.
 pub(super) fn all() -> Vec<Coder> {
-    use {ec_arith as arith, ec_huffman as huffman, ec_pack::context};
+    use {ec_arith as arith, ec_huffman as huffman};
     let store = |input: &[u8], output: &mut Vec<u8>| output.extend_from_slice(input);
     let load = |input: &[u8], output: &mut [u8]| std::io::Read::read_exact(&mut { input }, output);
     let mut coders = vec![
@@ -52,7 +52,11 @@ pub(super) fn all() -> Vec<Coder> {
             arith::adaptive::encode,
             arith::adaptive::decode,
         ),
-        byte_coder(Codec::Context, context::encode, context::decode),
+        byte_coder(
+            Codec::Context,
+            arith::context::encode,
+            arith::context::decode,
+        ),
     ];
     for codec in [Codec::Jpeg, Codec::Image] {
         coders.extend(Level::ALL.iter().map(|&level| picture_coder(codec, level)));

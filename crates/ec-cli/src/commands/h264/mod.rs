@@ -10,7 +10,7 @@ use std::path::Path;
 use ec_h264::{Feature, Limits};
 
 use crate::error::{About, Error, Result};
-use crate::limits::parse_size;
+use crate::limits::{parse_size, way_past};
 use crate::report;
 
 const PIECE_BYTES: usize = 1 << 18;
@@ -79,8 +79,7 @@ fn explain(path: &Path, error: &ec_h264::Error, way_past_unit: &str) -> Error {
         Unsupported(Feature::Wrapper(_)) => {
             "; extract the stream with `ffmpeg -i FILE -c:v copy -an stream.h264`"
         }
-        LimitExceeded { what, .. } if what.contains("NAL") => "; raise it with --max-nal",
-        LimitExceeded { .. } => "; raise it with --max-macroblocks",
+        LimitExceeded { .. } => way_past(error.kind()),
         _ if matches!(error, InNalUnit { .. }) => way_past_unit,
         _ => "",
     };

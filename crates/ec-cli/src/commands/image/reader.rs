@@ -1,14 +1,15 @@
 //! Reading an image in any of the formats.
 
 use clap::ValueEnum;
-use ec_jpeg_entropy::{Error as JpegError, Marker, Segments, lossless};
+use ec_jpeg_entropy::{ErrorKind, Limit, Marker, Segments, lossless};
 use ec_lossless::jbig::PlaneCode;
 use ec_lossless::jpeg_ls::MaxValueReading;
 use ec_lossless::{Format, Image, Limits, jbig, jpeg_ls, pnm};
 
 use super::picture::Picture;
 use super::{Cause, foreign, png};
-use crate::{limits, report};
+use crate::limits::{self, way_past};
+use crate::report;
 
 /// The flags for reading IN.
 #[derive(clap::Args)]
@@ -142,21 +143,17 @@ impl Reader {
             options.max_unbacked_decisions = u64::MAX;
         }
         let (image, found) =
-            lossless::read(file, &options, &limits).map_err(|error| match error {
-                JpegError::LimitExceeded {
-                    what: "bytes of memory",
-                    ..
-                } => {
+            lossless::read(file, &options, &limits).map_err(|error| match error.kind() {
+                ErrorKind::LimitExceeded(Limit::MemoryBytes) => {
+                    let way_out = way_past(ErrorKind::LimitExceeded(Limit::Samples));
                     format!(
-                        "the image claims more samples than the limit of {max_samples}{RAISE_LIMIT}"
+                        "the image claims more samples than the limit of {max_samples}{way_out}"
                     )
                 }
-                JpegError::LimitExceeded { what, .. } if what != "scans" => {
-                    format!(
-                        "{error}, so the size is false or the image is huge and flat{TRUST_SIZE}"
-                    )
+                kind @ ErrorKind::LimitExceeded(Limit::Unbacked) => {
+                    format!("{error}{}", way_past(kind))
                 }
-                JpegError::Unsupported(_) if !lossless::is_lossless(file) => {
+                ErrorKind::Unsupported if !lossless::is_lossless(file) => {
                     format!("{error}; `djpeg` or ImageMagick converts most JPEGs to PNM")
                 }
                 _ => error.to_string(),
@@ -181,14 +178,10 @@ impl Reader {
     }
 }
 
-const RAISE_LIMIT: &str = "; --max-samples raises it";
-const TRUST_SIZE: &str = "; --trust-size decodes it";
-
 /// Names the flag that gets past a limit.
 pub(super) fn add_way_out(cause: Cause) -> Cause {
-    match cause.downcast_ref() {
-        Some(ec_lossless::Error::LimitExceeded { .. }) => format!("{cause}{RAISE_LIMIT}").into(),
-        Some(ec_lossless::Error::Unbacked { .. }) => format!("{cause}{TRUST_SIZE}").into(),
+    match cause.downcast_ref().map(ec_lossless::Error::kind) {
+        Some(kind @ ErrorKind::LimitExceeded(_)) => format!("{cause}{}", way_past(kind)).into(),
         _ => cause,
     }
 }

@@ -117,10 +117,7 @@ fn warning_row(warning: &Warning, origin: usize) -> Vec<Cell> {
 }
 
 fn explain(error: &Error) -> String {
-    match error {
-        Error::LimitExceeded { what, .. } => format!("{error}{}", way_past(what)),
-        _ => error.to_string(),
-    }
+    format!("{error}{}", way_past(error.kind()))
 }
 
 fn describe_frame(frame: &Frame, file_len: usize, sheet: &mut Sheet) {

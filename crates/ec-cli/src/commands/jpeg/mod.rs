@@ -42,10 +42,9 @@ pub(crate) fn run(args: Args) -> Result<()> {
 
 /// The library's error, with the file's name and the way out where there is one.
 fn explain(path: &Path, error: &ec_jpeg_entropy::Error) -> Error {
-    use ec_jpeg_entropy::Error::{BadSegment, Damaged, LimitExceeded};
+    use ec_jpeg_entropy::Error::{BadSegment, Damaged};
     use ec_jpeg_entropy::Oddity;
     let way_out = match error {
-        LimitExceeded { what, .. } => limits::way_past(what),
         Damaged(warning) if warning.oddity() == Oddity::ExtraBytes => {
             ", so its header gives too few rows or its data has changed; \
              `ec-cli compress` can still shrink it, and keeps every byte"
@@ -53,7 +52,7 @@ fn explain(path: &Path, error: &ec_jpeg_entropy::Error) -> Error {
         Damaged(_) | BadSegment { .. } => {
             "; `ec-cli compress` can still shrink it, and keeps every byte"
         }
-        _ => "",
+        _ => limits::way_past(error.kind()),
     };
     Error::about(path, format_args!("{error}{way_out}"))
 }

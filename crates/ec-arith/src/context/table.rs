@@ -1,6 +1,7 @@
 //! A hash table from contexts to counters.
 
-use std::hint::select_unpredictable;
+use alloc::{vec, vec::Vec};
+use core::hint::select_unpredictable;
 
 use ec_models::mixing::Counter;
 

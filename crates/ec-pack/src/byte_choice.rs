@@ -2,11 +2,8 @@
 
 use std::{collections::HashSet, mem::replace};
 
-use crate::{Codec, Level, method::Method};
+use crate::{Codec, Level, byte_coder::ByteCoder};
 
-/// The most bytes that a byte coder takes at once. Part of the format: it bounds what a
-/// decoder allocates on a header's word.
-pub(crate) const MAX_LEN: usize = 4 << 20;
 /// Up to here, stored tables cost enough for an adaptive coder to be worth its time.
 const SHORT_BYTES: usize = 4 << 10;
 /// The length of each sample that stands for a long input.
@@ -14,16 +11,16 @@ const SAMPLE_BYTES: usize = 16 << 10;
 /// The default level has time for one sample, so it gathers it from this many places.
 const SAMPLE_STRETCHES: usize = 16;
 
-/// Appends the payload for `input`, at most [`MAX_LEN`] bytes, and says how it is coded.
-pub(crate) fn encode(input: &[u8], codec: Codec, level: Level, output: &mut Vec<u8>) -> Method {
+/// Appends the payload for `input`, at most `MAX_LEN` bytes, and says how it is coded.
+pub(crate) fn encode(input: &[u8], codec: Codec, level: Level, output: &mut Vec<u8>) -> ByteCoder {
     let mut contest = Contest::new(input, output);
-    match Method::byte_coder(codec) {
-        Some(Method::Stored) => {}
-        Some(method) => contest.enter(&[method]),
+    match ByteCoder::named(codec) {
+        Some(ByteCoder::Stored) => {}
+        Some(coder) => contest.enter(&[coder]),
         None => {
             contest.enter(candidates(input, level));
             if level == Level::Default && mixing_pays(input, contest.best_len()) {
-                contest.enter(&[Method::Context]);
+                contest.enter(&[ByteCoder::Context]);
             }
         }
     }
@@ -31,7 +28,7 @@ pub(crate) fn encode(input: &[u8], codec: Codec, level: Level, output: &mut Vec<
 }
 
 /// As [`encode`], for the few bytes round a picture or those that were found not worth mixing.
-pub(crate) fn encode_side(input: &[u8], level: Level, output: &mut Vec<u8>) -> Method {
+pub(crate) fn encode_side(input: &[u8], level: Level, output: &mut Vec<u8>) -> ByteCoder {
     let mut contest = Contest::new(input, output);
     contest.enter(candidates(input, level));
     contest.finish()
@@ -42,7 +39,7 @@ struct Contest<'a> {
     input: &'a [u8],
     output: &'a mut Vec<u8>,
     start: usize,
-    best: Option<Method>,
+    best: Option<ByteCoder>,
 }
 
 impl<'a> Contest<'a> {
@@ -56,14 +53,14 @@ impl<'a> Contest<'a> {
         }
     }
 
-    fn enter(&mut self, methods: &[Method]) {
-        for &method in methods {
+    fn enter(&mut self, coders: &[ByteCoder]) {
+        for &coder in coders {
             let (best_len, best_end) = (self.best_len(), self.output.len());
-            method.encode_bytes(self.input, self.output);
+            coder.encode(self.input, self.output);
             let len = self.output.len() - best_end;
             if is_worthwhile(len, self.input.len()) && len < best_len {
                 self.output.drain(self.start..best_end);
-                self.best = Some(method);
+                self.best = Some(coder);
             } else {
                 self.output.truncate(best_end);
             }
@@ -74,10 +71,10 @@ impl<'a> Contest<'a> {
         (self.best).map_or(self.input.len(), |_| self.output.len() - self.start)
     }
 
-    fn finish(self) -> Method {
+    fn finish(self) -> ByteCoder {
         self.best.unwrap_or_else(|| {
-            Method::Stored.encode_bytes(self.input, self.output);
-            Method::Stored
+            ByteCoder::Stored.encode(self.input, self.output);
+            ByteCoder::Stored
         })
     }
 }
@@ -88,8 +85,8 @@ pub(crate) fn is_worthwhile(payload_len: usize, original_len: usize) -> bool {
 }
 
 /// The coders to try, fastest first: of two that tie, the earlier is kept.
-fn candidates(input: &[u8], level: Level) -> &'static [Method] {
-    use Method::{Arith, Context, Huffman, Rans, Rans1};
+fn candidates(input: &[u8], level: Level) -> &'static [ByteCoder] {
+    use ByteCoder::{Arith, Context, Huffman, Rans, Rans1};
     match level {
         Level::Fast => &[Huffman, Rans],
         Level::Max if is_worth_mixing(input) => &[Huffman, Rans, Rans1, Context],
@@ -104,7 +101,7 @@ fn is_worth_mixing(input: &[u8]) -> bool {
     let shrinks = |stretch: &[u8]| {
         let sample = &stretch[..stretch.len().min(SAMPLE_BYTES)];
         coded.clear();
-        Method::Context.encode_bytes(sample, &mut coded);
+        ByteCoder::Context.encode(sample, &mut coded);
         coded.len() < sample.len() - sample.len() / 200
     };
     input.len() <= 64 * SAMPLE_BYTES || input.chunks(16 * SAMPLE_BYTES).any(shrinks)
@@ -126,7 +123,7 @@ fn mixing_pays(input: &[u8], quick_len: usize) -> bool {
     let mut contest = Contest::new(&sample, &mut scratch);
     contest.enter(candidates(&sample, Level::Default));
     let quick = contest.best_len();
-    contest.enter(&[Method::Context]);
+    contest.enter(&[ByteCoder::Context]);
     // Text is held to gzip's size. Numbers and sound are not worth the time for a few percent.
     let share = if sample.is_ascii() { 64 } else { 12 };
     // The sample cannot show what repeats only at a distance, such as an encoded attachment.

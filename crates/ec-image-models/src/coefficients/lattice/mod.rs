@@ -10,7 +10,7 @@ mod offsets;
 
 pub(super) use detect::Detector;
 
-use ec_arith::binary::range;
+use ec_arith::binary::range::{self, BitCoder};
 
 use super::{Block, Layout};
 use offsets::OffsetModel;
@@ -56,33 +56,6 @@ impl Lattice {
 
     fn point(&self, zigzag: usize, index: i16) -> i16 {
         rescale(index, self.step(zigzag), self.present[zigzag])
-    }
-}
-
-/// Either direction of a binary coder. A decoder ignores `bit`; both return it.
-pub(super) trait BitCoder {
-    fn code(&mut self, probability: u16, bit: bool) -> bool;
-
-    /// Equally likely bits, the highest first.
-    fn code_raw(&mut self, count: u32, value: u32) -> u32 {
-        (0..count).rev().fold(0, |coded, place| {
-            coded << 1 | u32::from(self.code(1 << 15, value >> place & 1 == 1))
-        })
-    }
-}
-
-impl BitCoder for range::Encoder {
-    #[inline]
-    fn code(&mut self, probability: u16, bit: bool) -> bool {
-        self.encode_with_probability(probability, bit);
-        bit
-    }
-}
-
-impl BitCoder for range::Decoder<'_> {
-    #[inline]
-    fn code(&mut self, probability: u16, _: bool) -> bool {
-        self.decode_with_probability(probability)
     }
 }
 

@@ -12,7 +12,7 @@ use rayon::{ThreadPool, ThreadPoolBuilder};
 
 /// A picture in progress takes about this many times the bytes of its file: the original, the
 /// payload and its parts, and what verifying restores.
-pub(super) const COPIES_OF_A_PICTURE: u64 = 5;
+pub(crate) const COPIES_OF_A_PICTURE: u64 = 5;
 
 #[derive(Debug)]
 pub(crate) struct Resources {
@@ -35,13 +35,13 @@ struct Memory {
 }
 
 /// Counts one thread as busy until it is dropped.
-pub(super) struct Worker<'a>(&'a Resources);
+pub(crate) struct Worker<'a>(&'a Resources);
 
 /// Counts some memory as taken until it is dropped.
-pub(super) struct Reservation(Arc<Resources>, u64);
+pub(crate) struct Reservation(Arc<Resources>, u64);
 
 /// A panic has already been reported where it happened; the counters stay valid.
-pub(super) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
@@ -62,7 +62,7 @@ impl Resources {
     }
 
     /// Runs a job whose parallel iterators may use all the threads.
-    pub(super) fn run_parallel<T: Send>(&self, job: impl FnOnce() -> T + Send) -> T {
+    pub(crate) fn run_parallel<T: Send>(&self, job: impl FnOnce() -> T + Send) -> T {
         if self.threads == 0 {
             return job();
         }
@@ -79,13 +79,13 @@ impl Resources {
     }
 
     /// Counts the calling thread.
-    pub(super) fn caller(&self) -> Worker<'_> {
+    pub(crate) fn caller(&self) -> Worker<'_> {
         self.workers.fetch_add(1, Relaxed);
         Worker(self)
     }
 
     /// The right to start one more thread, if there are fewer than allowed.
-    pub(super) fn spare_worker(&self) -> Option<Worker<'_>> {
+    pub(crate) fn spare_worker(&self) -> Option<Worker<'_>> {
         if on_rayon_thread() {
             return None;
         }
@@ -99,7 +99,7 @@ impl Resources {
     }
 
     /// Waits until `bytes` fit the budget. More than all of it waits until nothing else runs.
-    pub(super) fn reserve(self: &Arc<Self>, bytes: u64) -> Option<Reservation> {
+    pub(crate) fn reserve(self: &Arc<Self>, bytes: u64) -> Option<Reservation> {
         if bytes == 0 || on_rayon_thread() {
             return None;
         }

@@ -2,8 +2,17 @@
 //!
 //! This only guides the cut: a wrong guess costs compression, never data. It has to give up
 //! soon on a long stream that merely starts like a JPEG, because all that it walks over is
-//! held in memory.
+//! held in memory. For that reason, and because it must tell bytes that have not arrived from a
+//! picture that ends early, it cannot use the parser's `Segments`.
 
+use memchr::memmem;
+
+use crate::Limits;
+use crate::picture_codec::{Extent, Found, Window};
+
+/// An input up to this long that starts like a JPEG is one piece, however odd or damaged.
+pub(crate) const WHOLE_JPEG_BYTES: usize = 8 << 20;
+const START: &[u8] = b"\xff\xd8\xff";
 /// The longest stretch with no marker and no stuffed byte. A real scan has one in 256 bytes.
 const MAX_GAP: usize = 1 << 20;
 /// The most bytes in front of the frame header. Depth maps in XMP reach megabytes.
@@ -13,27 +22,59 @@ const MAX_BYTES_PER_SAMPLE: u64 = 3;
 const MAX_RESERVED_MARKERS_IN_HEADER: u32 = 8;
 const MAX_RESERVED_MARKERS: u32 = 4096;
 
+/// Finds the end of the JPEG that lies across the end of the piece, if any.
+pub(super) fn find(window: Window, limits: &Limits) -> Option<Found> {
+    let (data, max_len) = (window.bytes, limits.max_frame_bytes);
+    let reach = &data[..data.len().min(max_len.max(window.piece_len))];
+    let starts = &reach[..reach.len().min(window.piece_len + START.len() - 1)];
+    let finder = memmem::Finder::new(START);
+    let (mut position, mut end, mut samples, mut is_certain) = (0, None, 0, true);
+    while let Some(offset) = starts.get(position..).and_then(|rest| finder.find(rest)) {
+        let start = position + offset;
+        let walk = walk(&reach[start..], limits.jpeg.max_pixels);
+        is_certain = walk.len.is_some() || window.at_end || reach.len() < data.len();
+        position = walk.len.map_or(reach.len(), |len| start + len);
+        samples = samples.max(walk.samples);
+        end = walk.has_scan.then_some(position).or(end);
+    }
+    let whole_len = WHOLE_JPEG_BYTES.min(max_len);
+    let extent = if window.at_start && data.starts_with(&START[..2]) && data.len() <= whole_len {
+        match window.at_end {
+            true => Extent::Ends(data.len()),
+            false => Extent::Unknown(whole_len + 1),
+        }
+    } else if is_certain {
+        Extent::Ends(end?)
+    } else {
+        // Growing by a factor keeps the repeated walks linear in total.
+        Extent::Unknown(data.len() + data.len() / 2)
+    };
+    // The length of a photo is not known before it is read; a fine one takes 2 bits a sample.
+    let bytes = samples / 4;
+    Some(Found { extent, bytes })
+}
+
 /// What a walk from an SOI marker has found.
 #[derive(Debug, Default, PartialEq)]
-pub(super) struct Extent {
+struct Walk {
     /// Where the walk ended; `None` if that depends on bytes not yet seen.
-    pub(super) len: Option<usize>,
+    len: Option<usize>,
     /// The samples of all components, as the frame header claims.
-    pub(super) samples: u64,
+    samples: u64,
     /// Whether a scan of a DCT process began.
-    pub(super) has_scan: bool,
+    has_scan: bool,
 }
 
 /// Walks `data`, which starts with SOI. More data never changes a `len` that was found.
 ///
 /// A frame of more than `max_pixels` would not be modelled, so it ends where its first scan starts.
-pub(super) fn walk(data: &[u8], max_pixels: u64) -> Extent {
-    let mut extent = Extent::default();
+fn walk(data: &[u8], max_pixels: u64) -> Walk {
+    let mut extent = Walk::default();
     extent.len = find_end(data, max_pixels, &mut extent);
     extent
 }
 
-fn find_end(data: &[u8], max_pixels: u64, extent: &mut Extent) -> Option<usize> {
+fn find_end(data: &[u8], max_pixels: u64, extent: &mut Walk) -> Option<usize> {
     let (mut position, mut reserved_markers) = (2, 0);
     let (mut max_len, mut is_too_large) = (MAX_METADATA as u64, false);
     while (position as u64) < max_len {
@@ -105,11 +146,11 @@ fn measure(frame_header: &[u8], max_pixels: u64) -> Option<(u64, u64)> {
 }
 
 #[cfg(test)]
-pub(super) mod tests {
+pub(crate) mod tests {
     use super::*;
 
     /// The markers of a 4:2:0 picture of 1024 x 1024 pixels, up to its scan data.
-    pub(in crate::container) fn header() -> Vec<u8> {
+    pub(crate) fn header() -> Vec<u8> {
         let thumbnail = b"\xff\xe1\x00\x06\xff\xd8\xff\xd9";
         let frame = b"\xff\xc0\x00\x11\x08\x04\x00\x04\x00\x03\x01\x22\0\x02\x11\0\x03\x11\0";
         let scan = b"\xff\xda\x00\x08\x01\x01\x00\x00\x3f\x00";
@@ -120,7 +161,7 @@ pub(super) mod tests {
     fn ends_after_eoi_and_not_before() {
         let picture = [&header()[..], b"ab\xff\x00\xff\xd0cd\xff\xff\xd9"].concat();
         let found = walk(&[&picture[..], b"trailer"].concat(), 1 << 20);
-        let expected = Extent {
+        let expected = Walk {
             len: Some(picture.len()),
             samples: 3 << 19,
             has_scan: true,

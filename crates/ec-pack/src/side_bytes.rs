@@ -3,7 +3,11 @@
 //! The layout is the length, then for each block a codec id, the payload's length unless it is
 //! stored, and the payload.
 
-use crate::{Error, Level, bytes, method::Method, varint};
+use crate::{
+    Error, Level, byte_choice,
+    byte_coder::{ByteCoder, MAX_LEN},
+    varint,
+};
 
 /// Appends `input` (any length), coded by the byte coder that suits it and `level`.
 ///
@@ -11,12 +15,12 @@ use crate::{Error, Level, bytes, method::Method, varint};
 pub(crate) fn encode(input: &[u8], level: Level, output: &mut Vec<u8>) {
     varint::write(output, input.len() as u64);
     let mut payload = Vec::new();
-    for block in input.chunks(bytes::MAX_LEN) {
+    for block in input.chunks(MAX_LEN) {
         payload.clear();
-        let method = bytes::encode_side(block, level, &mut payload);
-        output.push(method.id());
-        match method {
-            Method::Stored => output.extend_from_slice(&payload),
+        let coder = byte_choice::encode_side(block, level, &mut payload);
+        output.push(coder as u8);
+        match coder {
+            ByteCoder::Stored => output.extend_from_slice(&payload),
             _ => varint::write_bytes(output, &payload),
         }
     }
@@ -28,14 +32,14 @@ pub(crate) fn decode(input: &mut &[u8], max_len: usize) -> Result<Vec<u8>, Error
     let mut output = Vec::new();
     while output.len() < len {
         let start = output.len();
-        let block_len = bytes::MAX_LEN.min(len - start);
-        let method = Method::from_id(varint::read_byte(input)?)?;
-        let payload = match method {
-            Method::Stored => varint::take(input, block_len)?,
+        let block_len = MAX_LEN.min(len - start);
+        let coder = ByteCoder::from_id(varint::read_byte(input)?)?;
+        let payload = match coder {
+            ByteCoder::Stored => varint::take(input, block_len)?,
             _ => varint::read_bytes(input)?,
         };
         output.resize(start + block_len, 0);
-        method.decode_bytes(payload, &mut output[start..])?;
+        coder.decode(payload, &mut output[start..])?;
     }
     Ok(output)
 }
@@ -46,7 +50,7 @@ mod tests {
 
     #[test]
     fn side_bytes_end_by_themselves_and_obey_the_bound() {
-        for len in [0, 1, 300, bytes::MAX_LEN + 1] {
+        for len in [0, 1, 300, MAX_LEN + 1] {
             let input: Vec<u8> = (0..len).map(|i| b"abacus"[i % 6]).collect();
             let mut coded = Vec::new();
             encode(&input, Level::Fast, &mut coded);

@@ -7,6 +7,8 @@ use super::symbols::Outcome;
 use super::wavefront::{Band, Blocks};
 use super::*;
 
+const LEVELS: &[Level] = &[Level::Fast, Level::Default, Level::Max];
+
 struct Random(u64);
 
 impl Random {
@@ -80,7 +82,7 @@ impl Picture {
     fn encode(&self, level: Level, simd: Simd) -> Vec<u8> {
         let mut encoder = Encoder::with_simd(level, &self.layout, simd);
         self.stripes()
-            .for_each(|stripe| encoder.encode_stripe(&stripe, &[]));
+            .for_each(|stripe| encoder.encode_stripe(&stripe, &[]).unwrap());
         encoder.finish()
     }
 
@@ -128,7 +130,7 @@ fn every_instruction_set_writes_the_same_bytes_for_any_sampling() {
         ((1, 1), &[(1, 1)]),
         ((1, 6), &[(4, 3), (2, 3), (1, 1), (3, 2), (1, 2)]),
     ] {
-        Picture::new(mcus, sampling, 6, photo_like(&mut random)).check_everywhere(Level::ALL);
+        Picture::new(mcus, sampling, 6, photo_like(&mut random)).check_everywhere(LEVELS);
     }
 }
 
@@ -142,7 +144,7 @@ fn every_instruction_set_writes_the_same_bytes_for_extreme_coefficients() {
             2 => 0,
             _ => random.next() as i16 >> (random.next() % 16),
         };
-        Picture::new((4, 3), &[(2, 1), (1, 1), (1, 1)], step, extreme).check_everywhere(Level::ALL);
+        Picture::new((4, 3), &[(2, 1), (1, 1), (1, 1)], step, extreme).check_everywhere(LEVELS);
     }
 }
 
@@ -254,7 +256,7 @@ fn random_floats(random: &mut Random, count: usize, spread: f32) -> Vec<Floats<P
 #[test]
 fn cumulative_probabilities_never_fall() {
     let mut random = Random(7);
-    for design in Level::ALL.iter().map(|&level| Design::of(level)) {
+    for design in LEVELS.iter().map(|&level| Design::of(level)) {
         let (outputs, predictions) = (
             random_floats(&mut random, 32, 12.0),
             random_floats(&mut random, 7, 40.0),

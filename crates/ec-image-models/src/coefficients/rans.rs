@@ -4,9 +4,10 @@
 //! intervals of a chunk and codes them when the chunk ends. A lane with nothing
 //! to say codes the whole interval, which leaves its state as it is.
 
+use ec_bits::varint;
 use ec_simd::{Floats, Ints, Isa, LANES, LaneSet};
 
-use crate::{Error, varint};
+use crate::Error;
 
 /// Probabilities are multiples of `1 / TOTAL`.
 pub(super) const PRECISION: i32 = 15;
@@ -96,7 +97,7 @@ impl<S: Isa> Encoder<S> {
             || encode_backwards(isa, &self.pending),
         );
         self.pending.clear();
-        varint::write_bytes(&mut self.output, &words);
+        varint::write_bytes(&words, &mut self.output);
         // A small picture leaves most lanes unused.
         let used = (states - LOWEST).nonzero().lanes();
         self.output.extend((used.as_bits() as u16).to_le_bytes());
@@ -168,19 +169,26 @@ impl<'a> Input<'a> {
 
     fn end_chunk(&self) -> Result<(), Error> {
         if self.unread != 0 || self.states != [LOWEST; LANES] {
-            return Err(Error::damaged("the coefficients of a JPEG do not decode"));
+            return Err(Error::Damaged("the coefficients of a JPEG do not decode"));
         }
         Ok(())
     }
 
+    fn take(&mut self, len: usize) -> Result<&'a [u8], Error> {
+        Ok(self
+            .rest
+            .split_off(..len)
+            .ok_or(ec_bits::Error::UnexpectedEnd)?)
+    }
+
     fn next_chunk(&mut self) -> Result<(), Error> {
         self.end_chunk()?;
-        self.unread = varint::read_len(&mut self.rest, usize::MAX)?;
+        self.unread = usize::try_from(varint::read(&mut self.rest)?).unwrap_or(usize::MAX);
         self.words = self.rest;
-        varint::take(&mut self.rest, self.unread)?;
-        let used = varint::take(&mut self.rest, 2)?;
+        self.take(self.unread)?;
+        let used = self.take(2)?;
         for lane in LaneSet::from_bits(u16::from_le_bytes([used[0], used[1]])) {
-            let state = varint::take(&mut self.rest, 4)?;
+            let state = self.take(4)?;
             self.states[lane] = i32::from_le_bytes([state[0], state[1], state[2], state[3]]);
         }
         self.rounds = 0;
@@ -189,7 +197,7 @@ impl<'a> Input<'a> {
 
     pub(super) fn finish(self) -> Result<(), Error> {
         if !self.rest.is_empty() {
-            return Err(Error::damaged("bytes follow the coefficients of a JPEG"));
+            return Err(Error::Damaged("bytes follow the coefficients of a JPEG"));
         }
         self.end_chunk()
     }
@@ -227,7 +235,7 @@ impl<'a, S: Isa> Decoder<'a, S> {
     #[inline(always)]
     pub(super) fn pause(self, input: &mut Input<'a>) -> Result<(), Error> {
         if self.unread > input.unread {
-            return Err(Error::damaged("the coefficients of a JPEG end early"));
+            return Err(Error::Damaged("the coefficients of a JPEG end early"));
         }
         (input.unread, input.rounds, input.states) =
             (self.unread, self.rounds, self.states.to_array());

@@ -2,19 +2,20 @@
 
 use std::ops::Range;
 
+use ec_bits::varint;
 use rayon::prelude::*;
 
-use crate::{Error, varint};
+use crate::Error;
 
 /// The columns and rows of a tile.
-pub(super) struct Area {
-    pub(super) columns: Range<usize>,
-    pub(super) rows: Range<usize>,
+pub(crate) struct Area {
+    pub(crate) columns: Range<usize>,
+    pub(crate) rows: Range<usize>,
 }
 
 impl Area {
     /// The tile's part of `plane`, whose rows are `width` long.
-    pub(super) fn cut<T: Copy>(&self, plane: &[T], width: usize) -> Vec<T> {
+    pub(crate) fn cut<T: Copy>(&self, plane: &[T], width: usize) -> Vec<T> {
         let rows = self
             .rows
             .clone()
@@ -24,7 +25,7 @@ impl Area {
 }
 
 /// Tiles of nearly equal size, in raster order.
-pub(super) struct Grid {
+pub(crate) struct Grid {
     width: usize,
     height: usize,
     tile_width: usize,
@@ -32,7 +33,7 @@ pub(super) struct Grid {
 }
 
 impl Grid {
-    pub(super) fn new((width, height): (usize, usize), max_width: usize, max_area: usize) -> Self {
+    pub(crate) fn new((width, height): (usize, usize), max_width: usize, max_area: usize) -> Self {
         let even = |len: usize, max: usize| len.div_ceil(len.div_ceil(max));
         let tile_width = even(width, max_width);
         Self {
@@ -63,18 +64,18 @@ impl Grid {
     }
 
     /// Appends each tile's code after its length.
-    pub(super) fn encode(&self, output: &mut Vec<u8>, encode: impl Fn(Area) -> Vec<u8> + Sync) {
+    pub(crate) fn encode(&self, output: &mut Vec<u8>, encode: impl Fn(Area) -> Vec<u8> + Sync) {
         let tiles: Vec<_> = (0..self.len())
             .into_par_iter()
             .map(|index| encode(self.area(index)))
             .collect();
         tiles
             .iter()
-            .for_each(|tile| varint::write_bytes(output, tile));
+            .for_each(|tile| varint::write_bytes(tile, output));
     }
 
     /// Decodes each tile to its `count` planes, and joins them.
-    pub(super) fn decode<T: Copy + Send>(
+    pub(crate) fn decode<T: Copy + Send>(
         &self,
         input: &mut &[u8],
         count: usize,

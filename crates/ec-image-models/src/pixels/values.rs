@@ -3,9 +3,12 @@
 //! Medical images keep signed samples as unsigned, which puts -1 at 65,535. Others were scaled up
 //! from fewer bits and use only every so many values. Prediction suffers from both.
 
-use crate::{Error, Level, general, varint};
+use ec_bits::varint;
 
-const VALUES: usize = 1 << 16;
+use crate::Error;
+
+pub(super) const VALUES: usize = 1 << 16;
+const TOO_MANY: Error = Error::Damaged("an image has too many values");
 
 /// Unused values are squeezed out only if each used one has this many samples on average. With
 /// fewer, the holes are chance.
@@ -71,25 +74,28 @@ impl Values {
     }
 
     /// Writes each run of consecutive values as the hole before it and its length less one.
-    pub(super) fn write(&self, level: Level, output: &mut Vec<u8>) {
+    pub(super) fn write(&self) -> Vec<u8> {
         let (mut runs, mut next) = (Vec::new(), 0);
         for run in self.0.chunk_by(|&a, &b| a.wrapping_add(1) == b) {
-            varint::write(&mut runs, run[0].wrapping_sub(next).into());
-            varint::write(&mut runs, run.len() as u64 - 1);
+            varint::write(run[0].wrapping_sub(next).into(), &mut runs);
+            varint::write(run.len() as u64 - 1, &mut runs);
             next = run[run.len() - 1].wrapping_add(1);
         }
-        general::encode(&runs, level, output);
+        runs
     }
 
-    pub(super) fn read(input: &mut &[u8], samples: usize) -> Result<Self, Error> {
-        // A run has a sample of its own, and two varints of at most three bytes.
-        let runs = general::decode(input, samples.saturating_mul(6).min(2 * VALUES))?;
-        let (mut runs, mut values, mut next) = (&runs[..], Vec::new(), 0);
+    pub(super) fn read(mut runs: &[u8]) -> Result<Self, Error> {
+        let (mut values, mut next) = (Vec::new(), 0);
+        let read = |runs: &mut &[u8]| {
+            u16::try_from(varint::read(runs)?)
+                .or(Err(TOO_MANY))
+                .map(usize::from)
+        };
         while values.is_empty() || !runs.is_empty() {
-            next += varint::read_len(&mut runs, VALUES - 1)?;
-            let end = next + varint::read_len(&mut runs, VALUES - 1)? + 1;
+            next += read(&mut runs)?;
+            let end = next + read(&mut runs)? + 1;
             if end >= 2 * VALUES || values.len() + end - next > VALUES {
-                return Err(Error::damaged("an image has too many values"));
+                return Err(TOO_MANY);
             }
             values.extend((next..end).map(|value| value as u16));
             next = end;

@@ -18,7 +18,7 @@ use self::guess::SampleCoder;
 use self::plane::{Plane, Row};
 use self::softmax::Softmax;
 use self::tokens::Tokens;
-use crate::{Error, Level, varint};
+use crate::{Error, Level};
 
 // The first byte of a coded tile.
 const JPEG_LS: u8 = 0;
@@ -68,7 +68,10 @@ pub(super) fn encode(shape: Shape, mut planes: Vec<Vec<u16>>, level: Level) -> V
 
 pub(super) fn decode(shape: Shape, mut input: &[u8]) -> Result<Vec<Vec<u16>>, Error> {
     let mut planes = vec![Vec::new(); shape.planes];
-    match varint::read_byte(&mut input)? {
+    match *input
+        .split_off_first()
+        .ok_or(ec_bits::Error::UnexpectedEnd)?
+    {
         JPEG_LS => planes = decode_jpeg_ls(shape, input)?,
         method => code(
             method,
@@ -93,7 +96,7 @@ fn code(
         TOKENS => walk::<Tokens, 8, 64>(shape, planes, channel, simd),
 
         SOFTMAX => walk::<Softmax, 20, 32>(shape, planes, channel, simd),
-        _ => Err(Error::damaged("a tile has an unknown method")),
+        _ => Err(Error::Damaged("a tile has an unknown method")),
     }
 }
 
@@ -171,10 +174,10 @@ fn encode_jpeg_ls(shape: Shape, mut planes: Vec<Vec<u16>>) -> Vec<u8> {
 fn decode_jpeg_ls(shape: Shape, input: &[u8]) -> Result<Vec<Vec<u16>>, Error> {
     let mut limits = Limits::default();
     limits.max_samples = (shape.width * shape.height * shape.planes) as u64;
-    let image = jpeg_ls::decode(input, &limits).map_err(Error::damaged)?;
+    let image = jpeg_ls::decode(input, &limits)?;
     let found = (image.width(), image.height(), image.planes().len());
     if found != (shape.width, shape.height, shape.planes) || image.is_subsampled() {
-        return Err(Error::damaged("a tile has the wrong size"));
+        return Err(Error::Damaged("a tile has the wrong size"));
     }
     let mut planes = image.into_planes();
     transform(shape, &mut planes, u16::wrapping_add);

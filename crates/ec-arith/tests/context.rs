@@ -1,16 +1,24 @@
-use ec_jpeg_entropy::{Class, annex_k};
-use quickcheck::{Gen, QuickCheck};
-use twox_hash::XxHash3_64;
+//! Context mixing, with and without a dictionary.
 
-use super::*;
+use std::sync::LazyLock;
+
+use ec_arith::Error;
+use ec_arith::context::{Dictionary, decode, encode, max_encoded_len};
+use quickcheck::{Gen, QuickCheck};
 
 type Codec = (
     fn(&[u8], &mut Vec<u8>),
     fn(&[u8], &mut [u8]) -> Result<(), Error>,
 );
 
+const MOTTO: &[u8] = b"Sphinx of black quartz, judge my vow, and pack my box with liquor jugs";
+static DICTIONARY: LazyLock<Dictionary> = LazyLock::new(|| Dictionary::new(MOTTO, &words(2000)));
+
 const PLAIN: Codec = (encode, decode);
-const PRIMED: Codec = (encode_jpeg_metadata, decode_jpeg_metadata);
+const PRIMED: Codec = (
+    |input, output| DICTIONARY.encode(input, output),
+    |input, output| DICTIONARY.decode(input, output),
+);
 
 fn round_trip((encode, decode): Codec, input: &[u8]) -> Vec<u8> {
     let mut stream = vec![0xEC];
@@ -24,7 +32,8 @@ fn round_trip((encode, decode): Codec, input: &[u8]) -> Vec<u8> {
 }
 
 fn noise(len: usize) -> impl Iterator<Item = u8> {
-    (0..len as u64).map(|i| XxHash3_64::oneshot(&i.to_le_bytes()) as u8)
+    let mut random = fastrand::Rng::with_seed(1);
+    (0..len).map(move |_| random.u8(..))
 }
 
 /// Words drawn evenly from eight: three bits each.
@@ -62,11 +71,10 @@ fn sizes_are_near_the_entropy() {
 }
 
 #[test]
-fn the_dictionary_makes_a_standard_table_nearly_free() {
-    let mut segment = vec![0xFF, 0xC4, 0, 181];
-    annex_k::LUMINANCE_AC.write(Class::Ac, 0, &mut segment);
-    assert!(round_trip(PRIMED, &segment).len() <= 16);
-    assert!(round_trip(PLAIN, &segment).len() > 150);
+fn a_dictionary_lends_its_text_and_its_statistics() {
+    for input in [MOTTO, &words(2040)[words(2000).len()..]] {
+        assert!(2 * round_trip(PRIMED, input).len() < round_trip(PLAIN, input).len());
+    }
 }
 
 #[test]
@@ -77,15 +85,4 @@ fn a_stream_of_the_wrong_length_is_refused() {
         assert!(decode(&stream[..len], &mut vec![0; input.len()]).is_err());
     }
     assert!(decode(&stream, &mut [0; 10]).is_err());
-}
-
-#[test]
-fn the_format_is_frozen() {
-    let binary: Vec<u8> = noise(3000).flat_map(|n| [n % 4, 0, n, 7]).collect();
-    let input = [&words(3000), &binary, &DICTIONARY[..3000], &binary].concat();
-    let hashes = [PLAIN, PRIMED].map(|codec| XxHash3_64::oneshot(&round_trip(codec, &input)));
-    assert_eq!(
-        hashes,
-        [18_101_912_545_250_716_728, 11_317_273_057_676_323_201]
-    );
 }

@@ -1,10 +1,11 @@
 //! The two streams of a tile, in either direction: range-coded symbols and plain bits.
 
 use ec_arith::range;
+use ec_bits::varint;
 use ec_bits::{MsbReader, MsbWriter};
 use ec_models::Model;
 
-use crate::{Error, varint};
+use crate::Error;
 
 /// Each method is given the value, which a decoder ignores, and returns the value. So the models
 /// are written once.
@@ -32,7 +33,7 @@ pub(super) struct Encoder {
 impl Encoder {
     pub(super) fn finish(self) -> Vec<u8> {
         let mut output = Vec::new();
-        varint::write_bytes(&mut output, &self.symbols.finish());
+        varint::write_bytes(&self.symbols.finish(), &mut output);
         output.extend(self.bits.finish());
         output
     }
@@ -104,7 +105,7 @@ impl Channel for Decoder<'_> {
 
     fn check(&self) -> Result<(), Error> {
         if self.damaged || self.bits.check().is_err() {
-            return Err(Error::damaged("the samples of an image do not decode"));
+            return Err(Error::Damaged("the samples of an image do not decode"));
         }
         Ok(())
     }

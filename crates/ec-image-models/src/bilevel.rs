@@ -3,13 +3,13 @@
 //! JBIG predicts a pixel from ten neighbours. More would say more, but take longer to learn, so
 //! this model keeps six neighbourhoods, from 4 pixels to 52, and mixes their predictions.
 
-use ec_arith::binary::range::{Context, Decoder, Encoder};
-use ec_arith::binary::{BinaryDecoder, BinaryEncoder};
+use ec_arith::binary::BinaryEncoder;
+use ec_arith::binary::range::{BitCoder, Context, Decoder, Encoder};
 use ec_lossless::{Bitmap, Limits, jbig};
 use ec_models::mixing::{Counter, Mixer, stretch};
 
-use super::grid::Grid;
-use crate::{Error, Level, varint};
+use crate::grid::Grid;
+use crate::{Error, Level, require};
 
 // The first byte of a coded tile.
 const JBIG: u8 = 0;
@@ -19,7 +19,23 @@ const MIXING: u8 = 1;
 const MAX_TILE_WIDTH: usize = 1024;
 const MAX_TILE_AREA: usize = 1 << 20;
 
-pub(super) fn encode(bytes: &[u8], stride: usize, level: Level, output: &mut Vec<u8>) {
+const NO_ROWS: &str = "an image needs whole rows, and at least one pixel";
+
+/// Appends the code of rows of `stride` bytes, whose highest bit is the leftmost pixel.
+///
+/// # Errors
+///
+/// [`Error::InvalidArgument`] unless there are whole rows, and at least one.
+pub fn encode(
+    level: Level,
+    bytes: &[u8],
+    stride: usize,
+    output: &mut Vec<u8>,
+) -> Result<(), Error> {
+    require(
+        !bytes.is_empty() && bytes.len().is_multiple_of(stride),
+        NO_ROWS,
+    )?;
     Grid::new(
         (stride, bytes.len() / stride),
         MAX_TILE_WIDTH,
@@ -39,9 +55,19 @@ pub(super) fn encode(bytes: &[u8], stride: usize, level: Level, output: &mut Vec
         code(&mut encoder, &mut tile, stride);
         [vec![MIXING], encoder.finish()].concat()
     });
+    Ok(())
 }
 
-pub(super) fn decode(input: &mut &[u8], stride: usize, height: usize) -> Result<Vec<u8>, Error> {
+/// Takes what [`encode`] wrote for `height` rows from the front of `input`.
+///
+/// # Errors
+///
+/// If a size is zero, or `input` is cut short or visibly damaged.
+pub fn decode(input: &mut &[u8], stride: usize, height: usize) -> Result<Vec<u8>, Error> {
+    require(
+        stride.checked_mul(height).is_some_and(|len| len > 0),
+        NO_ROWS,
+    )?;
     let grid = Grid::new((stride, height), MAX_TILE_WIDTH, MAX_TILE_AREA);
     let tiles = grid.decode(input, 1, |area, code| {
         Ok(vec![decode_tile(
@@ -54,11 +80,14 @@ pub(super) fn decode(input: &mut &[u8], stride: usize, height: usize) -> Result<
 }
 
 fn decode_tile(mut input: &[u8], stride: usize, height: usize) -> Result<Vec<u8>, Error> {
-    let tile = match varint::read_byte(&mut input)? {
+    let tile = match *input
+        .split_off_first()
+        .ok_or(ec_bits::Error::UnexpectedEnd)?
+    {
         JBIG => {
             let mut limits = Limits::default();
             limits.max_samples = (8 * stride * height) as u64;
-            let bitmap = jbig::decode(input, &limits).map_err(Error::damaged)?;
+            let bitmap = jbig::decode(input, &limits)?;
             ((bitmap.width(), bitmap.height()) == (8 * stride, height))
                 .then(|| bitmap.as_bytes().to_vec())
         }
@@ -69,44 +98,7 @@ fn decode_tile(mut input: &[u8], stride: usize, height: usize) -> Result<Vec<u8>
         }
         _ => None,
     };
-    tile.ok_or_else(|| Error::damaged("the pixels of an image do not decode"))
-}
-
-/// Either direction: the encoder is given each bit and the decoder ignores it. Both return it.
-trait Channel {
-    fn adaptive(&mut self, context: &mut Context, bit: bool) -> bool;
-    fn predicted(&mut self, probability: u16, bit: bool) -> bool;
-    fn is_spent(&self) -> bool;
-}
-
-impl Channel for Encoder {
-    fn adaptive(&mut self, context: &mut Context, bit: bool) -> bool {
-        self.encode(context, bit);
-        bit
-    }
-
-    fn predicted(&mut self, probability: u16, bit: bool) -> bool {
-        self.encode_with_probability(probability, bit);
-        bit
-    }
-
-    fn is_spent(&self) -> bool {
-        false
-    }
-}
-
-impl Channel for Decoder<'_> {
-    fn adaptive(&mut self, context: &mut Context, _: bool) -> bool {
-        self.decode(context)
-    }
-
-    fn predicted(&mut self, probability: u16, _: bool) -> bool {
-        self.decode_with_probability(probability)
-    }
-
-    fn is_spent(&self) -> bool {
-        self.is_overrun()
-    }
+    tile.ok_or(Error::Damaged("the pixels of an image do not decode"))
 }
 
 /// A pixel's surroundings are one word: 12 pixels on the left in the low bits, then 13 of each of
@@ -146,13 +138,7 @@ impl Model {
     }
 
     /// `above` has three bytes of each row above, with this byte's column in the middle.
-    fn code_byte(
-        &mut self,
-        channel: &mut impl Channel,
-        above: [u32; 4],
-        left: u32,
-        byte: u8,
-    ) -> u8 {
+    fn code_byte(&mut self, coder: &mut impl BitCoder, above: [u32; 4], left: u32, byte: u8) -> u8 {
         let mut left = u64::from(left);
         for bit in (0..8).rev() {
             let rows = above.iter().rev().fold(0, |rows, row| {
@@ -172,7 +158,7 @@ impl Model {
                 counters.map(|counter| stretch(counter.probability())),
                 counters.map(|counter| counter.count() << 4 | selector),
             );
-            let pixel = channel.predicted(mix.probability(), byte >> bit & 1 == 1);
+            let pixel = coder.code(mix.probability(), byte >> bit & 1 == 1);
             mix.update(pixel);
             places
                 .iter()
@@ -184,12 +170,12 @@ impl Model {
 }
 
 /// Codes `tile` in place.
-fn code(channel: &mut impl Channel, tile: &mut [u8], stride: usize) {
+fn code(coder: &mut impl BitCoder, tile: &mut [u8], stride: usize) {
     let mut model = Model::new(tile.len());
     let mut plain_contexts = [Context::default(); 4];
     let blank = vec![0; stride];
     for start in (0..tile.len()).step_by(stride) {
-        if channel.is_spent() {
+        if coder.is_overrun() {
             return;
         }
         let (done, rest) = tile.split_at_mut(start);
@@ -210,9 +196,9 @@ fn code(channel: &mut impl Channel, tile: &mut [u8], stride: usize) {
             let is_far =
                 ((above[2] ^ colour) | (above[3] ^ colour) | (left ^ colour)) & 0xFF_FFFF == 0;
             let context = &mut plain_contexts[(colour & 2) as usize + usize::from(is_far)];
-            *byte = match is_plain && channel.adaptive(context, *byte == colour as u8) {
+            *byte = match is_plain && coder.code_in(context, *byte == colour as u8) {
                 true => colour as u8,
-                false => model.code_byte(channel, above, left, *byte),
+                false => model.code_byte(coder, above, left, *byte),
             };
             left = left << 8 | u32::from(*byte);
         }

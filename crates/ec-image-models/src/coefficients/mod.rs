@@ -1,4 +1,4 @@
-//! The model that predicts a JPEG's DCT coefficients, and codes them.
+//! The model that predicts quantised DCT coefficients, and codes them.
 //!
 //! A tiny neural network for each of the 64 positions looks at what is already
 //! known nearby and gives the distribution of the next coefficient. Its weights
@@ -8,8 +8,11 @@
 //! rows of blocks advance together, each two blocks behind the row above, so
 //! every lane's neighbours are finished and no input needs a gather.
 //!
-//! Everything in this folder except `train` and `lattice::detect` is part of the
-//! format. To improve the model, add a codec version and leave this one alone.
+//! [`encode`] and [`decode`] take a whole picture. [`Encoder`] and [`Decoder`] take it a stripe at
+//! a time, in memory that does not grow with its height.
+
+// Everything in this folder except `train` and `lattice::detect` is part of the format. To improve
+// the model, add another and leave this one alone.
 #![allow(
     clippy::needless_range_loop,
     reason = "a plain loop is always compiled for its caller's instruction set; a closure may not be"
@@ -22,52 +25,73 @@ mod geometry;
 mod gradient;
 mod guide;
 mod lattice;
+mod layout;
 mod model;
 mod network;
 mod predictors;
 mod rans;
 mod symbols;
-
 #[cfg(feature = "train")]
+#[doc(hidden)]
 pub mod train;
 mod wavefront;
 mod weights;
 
 use ec_arith::binary::{BinaryEncoder, range};
+use ec_bits::varint;
 use ec_simd::{Simd, dispatch};
 
-use crate::{Error, Level, varint};
+use crate::{Error, Level};
 use design::Design;
 use lattice::{Detector, Lattices};
+pub use layout::{Block, Component, Layout, STRIPE_MCU_ROWS};
 use model::{Model, StripeModel};
 
-/// Quantised coefficients in zig-zag order, with the DC value itself and not its difference.
-pub(crate) type Block = [i16; 64];
-
-/// The MCU rows in a stripe. Only the last stripe may have fewer.
-pub(crate) const STRIPE_MCU_ROWS: usize = 16;
-
-/// The shape of a picture, apart from its height.
-#[derive(Clone, Debug)]
-pub(crate) struct Layout {
-    pub(crate) components: Vec<Component>,
-    pub(crate) mcus_wide: usize,
+/// Codes a picture: for each component, its rows of blocks from the top.
+///
+/// # Errors
+///
+/// [`Error::InvalidArgument`] unless all components have the same number of whole rows of MCUs.
+pub fn encode(level: Level, layout: &Layout, planes: &[&[Block]]) -> Result<Vec<u8>, Error> {
+    let mut encoder = Encoder::new(level, layout);
+    for ranges in layout.stripes(planes)? {
+        let stripe = planes
+            .iter()
+            .zip(ranges)
+            .map(|(plane, range)| &plane[range]);
+        encoder.encode_stripe(&stripe.collect::<Vec<_>>(), &[])?;
+    }
+    Ok(encoder.finish())
 }
 
-/// A component has `h` by `v` blocks in each MCU.
-#[derive(Clone, Debug)]
-pub(crate) struct Component {
-    pub(crate) h: usize,
-    pub(crate) v: usize,
-    /// In zig-zag order.
-    pub(crate) quantisers: [u16; 64],
+/// Fills `planes` from what [`encode`] wrote for the same level, layout and sizes.
+///
+/// # Errors
+///
+/// As [`encode`], and if `input` is cut short, too long or visibly damaged.
+pub fn decode(
+    level: Level,
+    layout: &Layout,
+    input: &[u8],
+    planes: &mut [&mut [Block]],
+) -> Result<(), Error> {
+    let mut decoder = Decoder::new(level, layout, input)?;
+    for ranges in layout.stripes(planes)? {
+        let stripe = planes
+            .iter_mut()
+            .zip(ranges)
+            .map(|(plane, range)| &mut plane[range]);
+        decoder.decode_stripe(&mut stripe.collect::<Vec<_>>())?;
+    }
+    decoder.finish()
 }
 
-/// Into how many parts to split a picture whose scans take `scan_bytes`.
+/// Into how many parts it pays to split a picture that takes `scan_bytes` as a JPEG, to code
+/// them on several threads.
 ///
 /// Each part learns the picture afresh, which costs about the same number of
 /// bytes whatever its size. A power of two keeps any usual number of cores busy.
-pub(crate) fn part_count(level: Level, scan_bytes: usize) -> usize {
+pub fn part_count(level: Level, scan_bytes: usize) -> usize {
     let parts = scan_bytes / Design::of(level).part_bytes;
     1 << parts.clamp(1, 64).ilog2()
 }
@@ -78,7 +102,7 @@ fn new_model(level: Level, layout: &Layout, simd: Simd) -> Box<dyn StripeModel> 
 }
 
 /// Codes the stripes of one part, from the top down.
-pub(crate) struct Encoder {
+pub struct Encoder {
     layout: Layout,
     model: Box<dyn StripeModel>,
     /// The fast level does not look for an earlier save.
@@ -89,7 +113,8 @@ pub(crate) struct Encoder {
 }
 
 impl Encoder {
-    pub(crate) fn new(level: Level, layout: &Layout) -> Self {
+    /// Starts at the top of a picture or of a part.
+    pub fn new(level: Level, layout: &Layout) -> Self {
         Self::with_simd(level, layout, Simd::best())
     }
 
@@ -103,18 +128,24 @@ impl Encoder {
         }
     }
 
-    /// Takes whole rows of blocks, one slice for each component.
+    /// Takes the next [`STRIPE_MCU_ROWS`] rows of MCUs, or the last few: a slice for each component.
     ///
     /// `steps` is empty, or has the coarser steps of which each component's values are known to
     /// be multiples, with 0 where there is none.
-    pub(crate) fn encode_stripe(&mut self, planes: &[&[Block]], steps: &[[u8; 64]]) {
+    ///
+    /// # Errors
+    ///
+    /// [`Error::InvalidArgument`] if the slices are not such rows.
+    pub fn encode_stripe(&mut self, planes: &[&[Block]], steps: &[[u8; 64]]) -> Result<(), Error> {
+        self.layout.check_stripe(planes)?;
         let found = match &mut self.detector {
             Some(detector) if steps.is_empty() => detector.look(planes),
             _ => steps,
         };
         if found.is_empty() && self.resaved.is_none() {
             self.plain_stripes += 1;
-            return self.model.encode(planes);
+            self.model.encode(planes);
+            return Ok(());
         }
         let (lattices, coder) = self
             .resaved
@@ -124,15 +155,17 @@ impl Encoder {
         let indices = lattices.split(coder, planes);
         self.model
             .encode(&indices.iter().map(Vec::as_slice).collect::<Vec<_>>());
+        Ok(())
     }
 
-    pub(crate) fn finish(mut self) -> Vec<u8> {
+    /// The coded stripes.
+    pub fn finish(mut self) -> Vec<u8> {
         let mut output = Vec::new();
         match self.resaved {
-            None => varint::write(&mut output, 0),
+            None => varint::write(0, &mut output),
             Some((_, coder)) => {
-                varint::write(&mut output, 1 + self.plain_stripes);
-                varint::write_bytes(&mut output, &coder.finish());
+                varint::write(1 + self.plain_stripes, &mut output);
+                varint::write_bytes(&coder.finish(), &mut output);
             }
         }
         output.append(&mut self.model.finish());
@@ -141,7 +174,8 @@ impl Encoder {
 }
 
 /// Restores what an [`Encoder`] was given.
-pub(crate) struct Decoder<'a> {
+pub struct Decoder<'a> {
+    layout: Layout,
     model: Box<dyn StripeModel>,
     input: rans::Input<'a>,
     /// The stripes still to come before `resaved` applies.
@@ -150,7 +184,12 @@ pub(crate) struct Decoder<'a> {
 }
 
 impl<'a> Decoder<'a> {
-    pub(crate) fn new(level: Level, layout: &Layout, input: &'a [u8]) -> Result<Self, Error> {
+    /// Takes the level and layout that the encoder had.
+    ///
+    /// # Errors
+    ///
+    /// If the start of `input` is cut short or damaged.
+    pub fn new(level: Level, layout: &Layout, input: &'a [u8]) -> Result<Self, Error> {
         Self::with_simd(level, layout, input, Simd::best())
     }
 
@@ -170,6 +209,7 @@ impl<'a> Decoder<'a> {
         };
         let (model, input) = (new_model(level, layout, simd), rans::Input::new(input));
         Ok(Self {
+            layout: layout.clone(),
             model,
             input,
             plain_stripes: plain_stripes.unwrap_or(0),
@@ -178,7 +218,12 @@ impl<'a> Decoder<'a> {
     }
 
     /// Overwrites every block of `planes`, which must have the encoder's sizes.
-    pub(crate) fn decode_stripe(&mut self, planes: &mut [&mut [Block]]) -> Result<(), Error> {
+    ///
+    /// # Errors
+    ///
+    /// As [`decode`].
+    pub fn decode_stripe(&mut self, planes: &mut [&mut [Block]]) -> Result<(), Error> {
+        self.layout.check_stripe(planes)?;
         let (0, Some((lattices, coder))) = (self.plain_stripes, &mut self.resaved) else {
             self.plain_stripes = self.plain_stripes.saturating_sub(1);
             return self.model.decode(&mut self.input, planes);
@@ -188,13 +233,17 @@ impl<'a> Decoder<'a> {
         self.model.decode(&mut self.input, planes)?;
         lattices.join(coder, planes);
         if coder.is_overrun() {
-            return Err(Error::damaged("the offsets of a re-saved JPEG end early"));
+            return Err(Error::Damaged("the offsets of a re-saved JPEG end early"));
         }
         Ok(())
     }
 
     /// Checks that the input ended where the coefficients did.
-    pub(crate) fn finish(self) -> Result<(), Error> {
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Damaged`] if it did not.
+    pub fn finish(self) -> Result<(), Error> {
         self.input.finish()
     }
 }

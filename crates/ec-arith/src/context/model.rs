@@ -1,12 +1,13 @@
 //! The model, which is the same code whether it encodes, decodes or only learns.
 
-use std::array;
+use core::array;
 
 use ec_models::mixing::{Counter, Mixer, stretch};
 
 use super::hash;
 use super::matcher::Matcher;
 use super::table::{Place, Slot, Table};
+use crate::binary::range::BitCoder;
 
 const CONTEXTS: usize = 5;
 /// From this length, a match's prediction is trusted enough to get its own mixer weights.
@@ -14,17 +15,11 @@ const TRUSTED_MATCH_LEN: usize = 12;
 /// From this length, one flag stands for the predicted byte, which is many times faster.
 const RUN_MATCH_LEN: usize = 24;
 
-/// What the model hands its probabilities to.
-pub(super) trait BitCoder {
-    /// Codes a bit that is 1 with `probability`, and returns it. A decoder ignores `bit`.
-    fn code(&mut self, bit: bool, probability: u16) -> bool;
-}
-
 /// Codes nothing.
 struct Learner;
 
 impl BitCoder for Learner {
-    fn code(&mut self, bit: bool, _: u16) -> bool {
+    fn code(&mut self, _: u16, bit: bool) -> bool {
         bit
     }
 }
@@ -102,7 +97,7 @@ impl Model<'_> {
     #[inline(always)]
     fn code_run_flag(&mut self, coder: &mut impl BitCoder, goes_on: bool) -> bool {
         let probability = &mut self.run_probabilities[self.matcher.len().ilog2().min(15) as usize];
-        let goes_on = coder.code(goes_on, *probability);
+        let goes_on = coder.code(*probability, goes_on);
         if goes_on {
             *probability += (u16::MAX - *probability).div_ceil(64);
         } else {
@@ -175,7 +170,7 @@ impl Model<'_> {
                 selectors[i] = weight_set + slot.tree[node].count();
             }
             let mix = self.mixer.mix(logits, selectors);
-            let bit = coder.code(nibble >> shift & 1 == 1, mix.probability());
+            let bit = coder.code(mix.probability(), nibble >> shift & 1 == 1);
             mix.update(bit);
             match_counter.update(bit);
             slots

@@ -1,5 +1,7 @@
 //! The match model: what came next the last time that the latest bytes were seen.
 
+use alloc::{vec, vec::Vec};
+
 use super::hash;
 
 /// The bytes that are hashed to find a match.
