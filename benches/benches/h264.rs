@@ -1,12 +1,9 @@
 //! Criterion benchmarks of the H.264 transcoder, on random syntax:
 //! `cargo bench -p ec-benches --bench h264`.
 
-#[path = "../../crates/ec-h264/tests/h264/streams.rs"]
-mod streams;
-
 use criterion::{Criterion, Throughput};
+use ec_h264::test_streams::{HIGH, Setup, random_stream};
 use ec_h264::{Coder, Options, transcode};
-use streams::{HIGH, Setup, random_stream};
 
 fn main() {
     let mut criterion = Criterion::default().configure_from_args();

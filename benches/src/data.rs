@@ -4,6 +4,8 @@ use std::fs;
 use std::io::Cursor;
 use std::path::{Path, PathBuf};
 
+use ec_lossless::Image;
+
 use crate::{Bench, Result, workspace_root};
 
 /// The sizes of a piece: its name, its length, and how many are taken. Many
@@ -123,16 +125,25 @@ impl Bench {
     }
 }
 
+/// Reads an 8-bit RGB PNG.
+pub fn read_png(path: &Path) -> Result<Image> {
+    let mut reader = png::Decoder::new(Cursor::new(fs::read(path)?)).read_info()?;
+    if reader.output_color_type() != (png::ColorType::Rgb, png::BitDepth::Eight) {
+        return Err(format!("{} is not 8-bit RGB", path.display()).into());
+    }
+    let mut bytes = vec![0; reader.output_buffer_size().ok_or("too large")?];
+    let info = reader.next_frame(&mut bytes)?;
+    let (width, height) = (info.width as usize, info.height as usize);
+    Ok(Image::from_interleaved(width, height, 3, 255, &bytes)?)
+}
+
 /// Each sample less the one to its left, folded so that 0, -1, 1, ... become 0, 1, 2, ...
 fn photo_residuals(path: &Path) -> Result<Vec<u8>> {
-    let mut reader = png::Decoder::new(Cursor::new(fs::read(path)?)).read_info()?;
-    let mut pixels = vec![
-        0;
-        reader
-            .output_buffer_size()
-            .ok_or("the photo is too large")?
-    ];
-    let channels = reader.next_frame(&mut pixels)?.color_type.samples();
+    let image = read_png(path)?;
+    let (pixels, channels) = (
+        image.to_interleaved(|sample| sample as u8)?,
+        image.planes().len(),
+    );
     let differences = pixels
         .iter()
         .zip(&pixels[channels..])
@@ -142,7 +153,7 @@ fn photo_residuals(path: &Path) -> Result<Vec<u8>> {
         .collect())
 }
 
-/// SplitMix64: the same numbers on every run.
+/// SplitMix64: the same numbers for ever, which no crate promises.
 pub struct Random(pub u64);
 
 impl Random {

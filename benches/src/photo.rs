@@ -1,9 +1,8 @@
 //! The lossy half of a JPEG encoder, to make coefficients from pixels.
 
+use std::array;
 use std::f64::consts::{FRAC_1_SQRT_2, PI};
-use std::io::Cursor;
 use std::path::Path;
-use std::{array, fs};
 
 use ec_jpeg_entropy::block::ZIGZAG;
 use ec_jpeg_entropy::{Frame, Plane, annex_k};
@@ -52,22 +51,10 @@ impl Photo {
 
     /// Reads an 8-bit RGB PNG.
     pub fn read_png(path: &Path) -> Result<Self> {
-        let mut reader = png::Decoder::new(Cursor::new(fs::read(path)?)).read_info()?;
-        if reader.output_color_type() != (png::ColorType::Rgb, png::BitDepth::Eight) {
-            return Err(format!("{} is not 8-bit RGB", path.display()).into());
-        }
-        let mut bytes = vec![
-            0;
-            reader
-                .output_buffer_size()
-                .ok_or("the photo is too large")?
-        ];
-        let info = reader.next_frame(&mut bytes)?;
-        Ok(Self::new(
-            info.width.try_into()?,
-            info.height.try_into()?,
-            bytes.as_chunks().0.to_vec(),
-        ))
+        let image = crate::data::read_png(path)?;
+        let (width, height) = (image.width().try_into()?, image.height().try_into()?);
+        let bytes = image.to_interleaved(|sample| sample as u8)?;
+        Ok(Self::new(width, height, bytes.as_chunks().0.to_vec()))
     }
 
     /// A baseline frame and its planes, at a quality of 1 to 100 on libjpeg's scale.

@@ -1,4 +1,6 @@
-//! `cargo xtask bench`: builds and starts the runner in `benches/`.
+//! `cargo xtask bench` and `sample`: builds and starts the programs in `benches/`.
+//!
+//! They are not linked, because cargo cannot package a crate that depends on an unpublished one.
 
 use std::ffi::OsString;
 use std::process::Command;
@@ -14,22 +16,24 @@ pub(crate) struct Args {
 }
 
 pub(crate) fn run(args: &Args) -> Result {
-    let status = Command::new(env!("CARGO"))
-        .args([
-            "run",
-            "--release",
-            "--package",
-            "ec-benches",
-            "--features",
-            "peers",
-            "--manifest-path",
-        ])
-        .arg(workspace_root().join("Cargo.toml"))
-        .args(["--", "--build-peers"])
-        .args(&args.arguments)
-        .status()?;
-    if !status.success() {
-        return Err("the benchmarks did not finish".into());
+    start("--features peers -- --build-peers", &args.arguments)
+}
+
+pub(crate) fn paint_sample() -> Result {
+    start("--bin sample", &[])
+}
+
+fn start(flags: &str, arguments: &[OsString]) -> Result {
+    let mut cargo = Command::new(env!("CARGO"));
+    cargo.args("run --release --package ec-benches --manifest-path".split(' '));
+    cargo.arg(workspace_root().join("Cargo.toml"));
+    if !cargo
+        .args(flags.split(' '))
+        .args(arguments)
+        .status()?
+        .success()
+    {
+        return Err("the program in benches/ did not finish".into());
     }
     Ok(())
 }

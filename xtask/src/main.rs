@@ -6,7 +6,6 @@ mod corpus;
 mod dictionary;
 mod freeze;
 mod programs;
-mod sample;
 mod train;
 
 use std::path::Path;
@@ -28,7 +27,7 @@ enum Task {
     Conformance(conformance::Args),
     /// Write the context codec's built-in dictionary of JPEG metadata again
     Dictionary,
-    /// Add the frozen .ec files that are missing from the tests
+    /// Add frozen .ec files to the tests
     Freeze(freeze::Args),
     /// Paint docs/sample.jpg again
     Sample,
@@ -42,7 +41,7 @@ fn main() -> ExitCode {
         Task::Conformance(args) => conformance::run(&args),
         Task::Dictionary => dictionary::run(),
         Task::Freeze(args) => freeze::run(&args),
-        Task::Sample => sample::run(),
+        Task::Sample => bench::paint_sample(),
         Task::Train(args) => train::run(&args),
     };
     match result {

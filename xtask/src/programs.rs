@@ -3,7 +3,7 @@
 use std::ffi::OsStr;
 use std::path::PathBuf;
 use std::process::{Command, Output, Stdio};
-use std::{fs, io};
+use std::{env, fs, io};
 
 use tempfile::TempDir;
 
@@ -19,6 +19,25 @@ pub(crate) struct Program {
 impl Program {
     pub(crate) const fn new(name: &'static str, package: &'static str) -> Self {
         Self { name, package }
+    }
+
+    /// Builds a C program on `libLIBRARY`, whose headers are in the Debian package `package`, and
+    /// keeps it beside this one.
+    pub(crate) fn compile(source: &str, library: &str, package: &'static str) -> Result<Self> {
+        let path = env::current_exe()?.with_file_name(format!("{library}-peer"));
+        let (path, scratch) = (path.to_string_lossy().into_owned().leak(), Scratch::new()?);
+        scratch.write("peer.c", source)?;
+        let args = ["-O2", "-o", path, "peer.c", "-l", library];
+        if !scratch
+            .output(Self::new("cc", "gcc"), &args)?
+            .status
+            .success()
+        {
+            let reason =
+                format!("cannot build against lib{library}: sudo apt-get install {package}");
+            return Err(Missing(reason).into());
+        }
+        Ok(Self::new(path, package))
     }
 
     fn missing(self) -> Missing {
@@ -47,26 +66,6 @@ impl Scratch {
 
     pub(crate) fn read(&self, name: &str) -> Result<Vec<u8>> {
         Ok(fs::read(self.path(name)).map_err(|error| format!("{name}: {error}"))?)
-    }
-
-    /// Builds a C program on `libLIBRARY`, whose headers are in the Debian package `package`. It
-    /// lasts as long as this folder.
-    pub(crate) fn compile(
-        &self,
-        source: &str,
-        library: &str,
-        package: &'static str,
-    ) -> Result<Program> {
-        self.write("peer.c", source)?;
-        let args = ["-O2", "-o", "peer", "peer.c", "-l", library];
-        let output = self.output(Program::new("cc", "gcc"), &args)?;
-        if !output.status.success() {
-            let reason =
-                format!("cannot build against lib{library}: sudo apt-get install {package}");
-            return Err(Missing(reason).into());
-        }
-        let path = self.path("peer").to_string_lossy().into_owned();
-        Ok(Program::new(path.leak(), package))
     }
 
     /// Runs `program` in this folder and returns its standard output. An exit

@@ -5,6 +5,7 @@
 //! are loaded from the system. An error from here names the way to get the peer:
 //! pass it to [`Bench::optional`](crate::Bench::optional).
 
+mod charls;
 mod command;
 mod htscodecs;
 mod libjpeg;
@@ -16,6 +17,7 @@ use std::path::PathBuf;
 use std::process::Command;
 use std::{env, fs};
 
+pub use charls::CharLs;
 pub use command::Program;
 pub use htscodecs::Htscodecs;
 pub use libjpeg::{Coefficients, Libjpeg};

@@ -38,16 +38,10 @@ fn assert_decodes<D: BinaryDecoder>(mut decoder: D, decisions: &[Decision]) {
 
 /// Decisions in four contexts, where a 1 has the probability `ones[context]`.
 fn source(seed: u64, len: usize, ones: [f64; 4]) -> Vec<Decision> {
-    let mut state = seed;
+    let mut random = fastrand::Rng::with_seed(seed);
     let mut draw = move || {
-        state = state
-            .wrapping_mul(6364136223846793005)
-            .wrapping_add(1442695040888963407);
-        let context = (state >> 62) as usize;
-        (
-            context,
-            f64::from((state >> 30) as u32) < ones[context] * 2f64.powi(32),
-        )
+        let context = random.usize(..4);
+        (context, random.f64() < ones[context])
     };
     (0..len).map(|_| draw()).collect()
 }

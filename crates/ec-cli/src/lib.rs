@@ -13,6 +13,7 @@ mod output;
 mod platform;
 mod report;
 mod selection;
+mod threads;
 // Public only for the fuzzer.
 #[doc(hidden)]
 pub mod typed;

@@ -1,9 +1,11 @@
 #![doc = include_str!("../README.md")]
-#![no_std]
+#![cfg_attr(not(test), no_std)]
 #![forbid(unsafe_code)]
 
 extern crate alloc;
-#[cfg(any(feature = "std", test))]
+#[cfg(test)]
+extern crate self as ec_h264;
+#[cfg(feature = "std")]
 extern crate std;
 
 pub mod cavlc;
@@ -17,6 +19,11 @@ pub mod nal;
 pub mod slice_data;
 pub mod stats;
 mod stream;
+#[cfg(any(test, feature = "test-streams"))]
+#[doc(hidden)]
+pub mod test_streams;
+#[cfg(test)]
+mod tests;
 mod transcode;
 
 pub use damage::{Tolerance, Warning};

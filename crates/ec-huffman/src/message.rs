@@ -23,10 +23,10 @@ pub(crate) fn encode<T>(
 }
 
 /// Fills `output` with symbols.
-pub(crate) fn decode(
+pub(crate) fn decode<T>(
     input: &[u8],
-    output: &mut [usize],
-    mut read: impl FnMut(&mut MsbReader) -> Result<usize, Error>,
+    output: &mut [T],
+    mut read: impl FnMut(&mut MsbReader) -> Result<T, Error>,
 ) -> Result<(), Error> {
     let mut reader = MsbReader::new(input);
     for symbol in output {

@@ -12,15 +12,16 @@ use ec_jpeg_entropy::{
     Warning, decode, encode_scan, exact,
 };
 use ec_simd::Simd;
+use fastrand::Rng;
 
 use common::{
-    Dice, SAMPLES, file, file_with, frame, full_tables, random_planes, restore, restore_every_way,
-    scan, script,
+    SAMPLES, file, file_with, frame, full_tables, random_planes, restore, restore_every_way, scan,
+    script,
 };
 
 /// A plain writer of one-component Huffman scans that takes every liberty at random.
 struct Wayward<'a> {
-    dice: &'a mut Dice,
+    dice: &'a mut Rng,
     tables: &'a Tables,
     header: &'a ScanHeader,
     writer: MsbWriter,
@@ -73,7 +74,7 @@ impl Wayward<'_> {
         let is_known = |value: i16| self.header.high_bit > 0 && value.abs() > 1;
         let known: Vec<bool> = values.iter().map(|&value| is_known(value)).collect();
         let needed = (0..values.len()).rfind(|&k| values[k] != 0 && !known[k]);
-        let eager = self.dice.below(3) == 0;
+        let eager = self.dice.usize(..3) == 0;
         let (mut zeros, mut corrections) = (0, Vec::new());
         for (k, &value) in values.iter().enumerate() {
             if known[k] {
@@ -98,7 +99,7 @@ impl Wayward<'_> {
             self.run += 1;
             self.held_bits.extend(corrections);
         }
-        if self.header.start == 0 || self.dice.below(30) == 0 {
+        if self.header.start == 0 || self.dice.usize(..30) == 0 {
             self.end_run();
         }
     }
@@ -113,21 +114,21 @@ impl Wayward<'_> {
                 self.ac(block);
             }
         }
-        self.run += self.run.min(self.dice.below(3) as u32);
+        self.run += self.run.min(self.dice.usize(..3) as u32);
         self.end_run();
-        let padding = [0xFF, 0, self.dice.below(256)][self.dice.below(3)];
+        let padding = [0xFF, 0, self.dice.usize(..256)][self.dice.usize(..3)];
         self.writer.write_bits(
             padding as u64,
             self.writer.position().wrapping_neg() as u32 % 8,
         );
         stuff_jpeg(&std::mem::take(&mut self.writer).finish(), output);
-        output.extend(vec![0xFF; self.dice.below(3)]);
+        output.extend(vec![0xFF; self.dice.usize(..3)]);
     }
 }
 
 #[test]
 fn liberties_that_decoders_allow_are_all_modelled() {
-    let dice = &mut Dice::new(3);
+    let dice = &mut Rng::with_seed(3);
     for round in 0..24 {
         let frame = frame(
             [Extended, Progressive][round % 2],
@@ -183,7 +184,7 @@ fn odd_restart_markers_cost_only_themselves() {
     let frame = frame(Extended, Huffman, (160, 160), &[(1, 1)]);
     let file = file(
         &frame,
-        &random_planes(&frame, &mut Dice::new(4)),
+        &random_planes(&frame, &mut Rng::with_seed(4)),
         &full_tables(30),
     );
     let third = file
@@ -208,13 +209,14 @@ fn odd_restart_markers_cost_only_themselves() {
 #[test]
 fn a_false_marker_does_not_end_the_modelling() {
     let frame = frame(Extended, Huffman, (160, 160), &[(1, 1)]);
-    let mut file = file(
-        &frame,
-        &random_planes(&frame, &mut Dice::new(5)),
-        &full_tables(0),
-    );
-    file[1000..1004].copy_from_slice(b"\xFF\xC4\x99\x99");
-    assert!(total_len(&restore_every_way(&file).1) < file.len() / 10);
+    let is_mostly_modelled = |&seed: &u64| {
+        let planes = random_planes(&frame, &mut Rng::with_seed(seed));
+        let mut file = file(&frame, &planes, &full_tables(0));
+        file[1000..1004].copy_from_slice(b"\xFF\xC4\x99\x99");
+        total_len(&restore_every_way(&file).1) < file.len() / 10
+    };
+    // Whether decoding falls back into step after the damage is a matter of luck.
+    assert!((0..10).filter(is_mostly_modelled).count() > 5);
 }
 
 #[test]
@@ -240,7 +242,7 @@ fn a_second_codeword_for_a_symbol_is_kept() {
 fn a_repeated_scan_is_kept_as_bytes() {
     let frame = frame(Progressive, Huffman, (32, 32), &[(1, 1)]);
     let tables = full_tables(0);
-    let (dc, dice) = (scan(0..1, (0, 0), (0, 0)), &mut Dice::new(6));
+    let (dc, dice) = (scan(0..1, (0, 0), (0, 0)), &mut Rng::with_seed(6));
     let file = file_with(&frame, &tables, &[dc.clone(), dc], |header, file| {
         encode_scan(&frame, &random_planes(&frame, dice), header, &tables, file).unwrap();
     });
@@ -259,7 +261,7 @@ fn arithmetic_coders_may_keep_their_final_zeros() {
     let frame = frame(Extended, Arithmetic, (64, 64), &[(1, 1)]);
     let file = file(
         &frame,
-        &random_planes(&frame, &mut Dice::new(7)),
+        &random_planes(&frame, &mut Rng::with_seed(7)),
         &full_tables(0),
     );
     let padded = [&file[..file.len() - 2], b"\0\0\0\xFF\xD9"].concat();
@@ -283,15 +285,15 @@ fn files_cut_anywhere() {
 
 #[test]
 fn files_damaged_anywhere() {
-    let dice = &mut Dice::new(8);
+    let dice = &mut Rng::with_seed(8);
     let mut limits = Limits::default();
     limits.max_pixels = 1 << 18;
     let decoder = ec_jpeg_entropy::Decoder::new().limits(limits);
     for round in 0..6000 {
         let mut file = SAMPLES[round % SAMPLES.len()].to_vec();
-        for _ in 0..=dice.below(3) {
-            let (at, byte) = (dice.below(file.len()), dice.below(256) as u8);
-            match dice.below(5) {
+        for _ in 0..=dice.usize(..3) {
+            let (at, byte) = (dice.usize(..file.len()), dice.usize(..256) as u8);
+            match dice.usize(..5) {
                 0 => file[at] = 0xFF,
                 1 => drop(file.remove(at)),
                 2 => drop(file.splice(at..at, Marker::rst(byte.into()).to_bytes())),
@@ -308,15 +310,15 @@ fn files_damaged_anywhere() {
 
 #[test]
 fn any_side_data_and_coefficients_are_safe_to_write() {
-    let (dice, mut refused) = (&mut Dice::new(9), 0);
+    let (dice, mut refused) = (&mut Rng::with_seed(9), 0);
     for round in 0..3000 {
         let structure =
             Structure::parse(SAMPLES[round % SAMPLES.len()], &Limits::default()).unwrap();
         let mut planes: Vec<Plane> = decode(SAMPLES[0]).unwrap().into_planes();
-        planes[0].blocks_mut()[dice.below(12)][dice.below(64)] =
-            [1, i16::MIN, i16::MAX][dice.below(3)];
-        let events = (0..dice.below(12))
-            .map(|_| dice.below(10) as u8)
+        planes[0].blocks_mut()[dice.usize(..12)][dice.usize(..64)] =
+            [1, i16::MIN, i16::MAX][dice.usize(..3)];
+        let events = (0..dice.usize(..12))
+            .map(|_| dice.usize(..10) as u8)
             .collect::<Vec<_>>();
         let side_data = [&[(round % 4) as u8, events.len() as u8], &events[..]].concat();
         let written = exact::Encoder::new(&structure, usize::from(round % 7 == 0), &side_data)

@@ -9,8 +9,9 @@ use ec_jpeg_entropy::{
     encode_scan,
 };
 use ec_simd::Simd;
+use fastrand::Rng;
 
-use common::{Dice, SAMPLES, file, frame, full_tables, random_planes, restore_every_way, scan};
+use common::{SAMPLES, file, frame, full_tables, random_planes, restore_every_way, scan};
 
 #[test]
 fn reads_and_writes_what_libjpeg_does() {
@@ -48,7 +49,7 @@ fn every_process_sampling_and_restart_interval() {
         &[(4, 4), (3, 2)],
         &[(1, 1); 255],
     ];
-    let dice = &mut Dice::new(1);
+    let dice = &mut Rng::with_seed(1);
     for (process, coding) in [
         (Extended, Huffman),
         (Progressive, Huffman),
@@ -192,7 +193,7 @@ fn repeated_component_ids_are_taken_in_order() {
             .components
             .iter_mut()
             .for_each(|component| component.id = 7);
-        let planes = random_planes(&frame, &mut Dice::new(2));
+        let planes = random_planes(&frame, &mut Rng::with_seed(2));
         assert_eq!(
             decode(&file(&frame, &planes, &full_tables(0)))
                 .unwrap()

@@ -5,6 +5,7 @@ extern crate alloc;
 #[cfg(any(feature = "std", test))]
 extern crate std;
 
+mod alphabet;
 pub mod analysis;
 mod error;
 mod histogram;
@@ -13,6 +14,7 @@ mod model;
 mod normalize;
 mod sparse;
 
+pub use alphabet::Alphabet;
 pub use ec_bits::ErrorKind;
 pub use error::Error;
 pub use histogram::{count_bytes, count_bytes_with, count_symbols, entropy};

@@ -1,6 +1,6 @@
 //! Files that were written once, and that every version must decode on every instruction set.
 //!
-//! `frozen/NAME.VARIANT.ec` holds `samples/NAME`. `cargo xtask freeze` adds missing files.
+//! `frozen/NAME.VARIANT.ec` holds `samples/NAME`. `cargo xtask freeze` adds more.
 
 use std::{collections::HashSet, env, fs, path::PathBuf, process::Command};
 
@@ -14,7 +14,7 @@ fn folder(name: &str) -> PathBuf {
 }
 
 fn names_in(name: &str) -> Vec<String> {
-    let entries = fs::read_dir(folder(name)).expect("run `cargo xtask freeze`");
+    let entries = fs::read_dir(folder(name)).unwrap();
     let mut names: Vec<_> = entries
         .map(|entry| entry.unwrap().file_name().into_string().unwrap())
         .collect();

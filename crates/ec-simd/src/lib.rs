@@ -14,6 +14,8 @@ mod tokens;
 mod vector;
 
 pub use isa::{Batch, Isa, LANES};
-pub use memory::{Aligned, Plain, cast, prefetch, prefetch_far, window, window_mut};
+pub use memory::{
+    Aligned, Plain, cast, prefer_huge_pages, prefetch, prefetch_far, window, window_mut,
+};
 pub use tokens::{Avx2, Avx512, Backend, Portable, Simd};
 pub use vector::{Floats, Ints, LaneSet, transpose};

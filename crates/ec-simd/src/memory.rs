@@ -54,6 +54,25 @@ pub fn window_mut<const N: usize, T>(items: &mut [T], start: usize) -> &mut [T; 
     unsafe { &mut *items.as_mut_ptr().add(start).cast() }
 }
 
+/// Asks the system to back `items` with huge pages where it can, which spares most page faults.
+pub fn prefer_huge_pages<T>(_items: &mut [T]) {
+    #[cfg(all(feature = "std", target_os = "linux", not(miri)))]
+    {
+        use core::ffi::{c_int, c_void};
+        unsafe extern "C" {
+            fn madvise(start: *mut c_void, len: usize, advice: c_int) -> c_int;
+        }
+        const MADV_HUGEPAGE: c_int = 14;
+        const PAGE: usize = 2 << 20;
+        let start = _items.as_mut_ptr().cast::<c_void>();
+        let skip = start.addr().wrapping_neg() % PAGE;
+        if let len @ 1.. = size_of_val(_items).saturating_sub(skip) / PAGE * PAGE {
+            // SAFETY: the pages lie inside the slice, and this advice changes no contents.
+            unsafe { madvise(start.byte_add(skip), len, MADV_HUGEPAGE) };
+        }
+    }
+}
+
 /// Starts fetching `items[index]`, which need not exist, into the nearest cache.
 #[inline(always)]
 pub fn prefetch<T>(items: &[T], index: usize) {

@@ -1,12 +1,10 @@
 //! The H.264 transcoder against ffmpeg: on the corpus, on x264's output and on random syntax.
 
-#[path = "h264_streams.rs"]
-mod streams;
-
 use std::fs;
 
 use ec_h264::nal::{self, Splitter};
 use ec_h264::stats::Stats;
+use ec_h264::test_streams::{BASELINE, HIGH, MAIN, Setup, random_stream};
 use ec_h264::{Coder, InitIdc, Options, transcode};
 use rayon::prelude::*;
 
@@ -14,7 +12,6 @@ use super::checks::{Checks, ensure, ensure_same};
 use crate::Result;
 use crate::corpus::Corpus;
 use crate::programs::{Program, Scratch};
-use streams::{BASELINE, HIGH, MAIN, Setup, random_stream};
 
 pub(super) const FFMPEG: Program = Program::new("ffmpeg", "ffmpeg");
 pub(super) const X264: Program = Program::new("x264", "x264");

@@ -11,18 +11,13 @@ use crate::corpus::Corpus;
 use crate::programs::{Program, Scratch};
 
 pub(super) fn run(corpus: &Corpus, checks: &Checks) -> Result {
-    let mut state = 1_u64;
-    let noise = (0..3 << 20).map(|_| {
-        state = state
-            .wrapping_mul(6_364_136_223_846_793_005)
-            .wrapping_add(1);
-        (state >> 56) as u8
-    });
+    let mut noise = vec![0; 3 << 20];
+    fastrand::Rng::with_seed(1).fill(&mut noise);
     let generated = [
         ("empty", vec![]),
         ("one byte", vec![0]),
         ("one repeated byte", vec![b'a'; 3 << 20]),
-        ("noise", noise.collect()),
+        ("noise", noise),
     ];
     for (name, bytes) in generated {
         checks.check(name, || round_trip(&bytes, "default"));

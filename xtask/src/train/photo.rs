@@ -16,7 +16,8 @@ use crate::Result;
 const STRIP_MCU_ROWS: usize = 16;
 const STRIP_BLOCKS_WIDE: usize = 56;
 
-/// SplitMix64.
+/// SplitMix64. Training and the benchmarks each keep their own generator: the weights and the
+/// figures must come out the same for ever, which no crate promises of its numbers.
 pub(crate) struct Random(pub(crate) u64);
 
 impl Random {

@@ -82,14 +82,8 @@ impl Coder {
 
 /// `len` bytes, each made by `shape` from 32 random bits.
 fn random(len: usize, shape: impl Fn(u32) -> u32) -> Vec<u8> {
-    let states = std::iter::successors(Some(len as u64), |state| {
-        Some(state.wrapping_mul(0x5851_F42D_4C95_7F2D).wrapping_add(1))
-    });
-    states
-        .skip(2)
-        .take(len)
-        .map(|state| shape((state >> 32) as u32) as u8)
-        .collect()
+    let mut random = fastrand::Rng::with_seed(len as u64);
+    (0..len).map(|_| shape(random.u32(..)) as u8).collect()
 }
 
 /// Like text, like residuals, a deep tree, one dominant byte, and noise.

@@ -6,9 +6,8 @@ use std::fs;
 use ec_jpeg_entropy::lossless;
 use ec_lossless::{Bitmap, Image, Limits, jbig, jpeg_ls, pnm};
 
-use super::charls::{CharLs, Frame, Settings};
 use super::{add, add_sizes, ensure, sets};
-use crate::peers::{Library, Program};
+use crate::peers::{CharLs, Library, Program};
 use crate::{Bench, Job, Race, Result, Row};
 
 const JPEG_LS: Job = Job::new("JPEG-LS", "CharLS").speed(1.5, 1.5);
@@ -19,8 +18,7 @@ const LOSSLESS_JPEG: Job = Job {
 };
 
 pub(in crate::groups) fn run(bench: &mut Bench) -> Result {
-    let charls = CharLs::load().filter(|_| cfg!(feature = "peers"));
-    let charls = bench.optional(charls.ok_or(CharLs::INSTALL.into()));
+    let charls = bench.optional(CharLs::load());
     let ffmpeg = bench.optional(Program::find("ffmpeg", "-version", "ffmpeg"));
     for (name, images) in sets(bench)? {
         if bench.wants(&JPEG_LS, name) {
@@ -70,17 +68,8 @@ fn race_jpeg_ls<S: Copy + Into<u16> + PartialEq, const N: usize>(
     let (width, height, components) = (image.width(), image.height(), image.planes().len());
     let pixels = image.to_interleaved(narrow)?;
     let bytes: Vec<_> = pixels.iter().copied().flat_map(to_bytes).collect();
-    let bits = image.max_value().ilog2() as i32 + 1;
-    let frame = Frame {
-        width: width as u32,
-        height: height as u32,
-        bits,
-        components: components as i32,
-    };
-    let settings = Settings {
-        interleave: i32::from(components > 1),
-        ..Settings::default()
-    };
+    let bits = image.max_value().ilog2() as usize + 1;
+    let frame = [width, height, bits, components].map(|number| number as u32);
 
     let (mut ours, mut theirs) = (Vec::new(), Vec::new());
     let encode = || {
@@ -88,13 +77,7 @@ fn race_jpeg_ls<S: Copy + Into<u16> + PartialEq, const N: usize>(
         ours = jpeg_ls::encode(&image, &jpeg_ls::Options::default())?;
         Ok(())
     };
-    let peer = charls.map(|charls| {
-        || {
-            charls
-                .encode(&frame, &settings, &bytes)
-                .map(|file| theirs = file)
-        }
-    });
+    let peer = charls.map(|charls| || charls.encode(&frame, &bytes).map(|file| theirs = file));
     add(&mut row.encode, bench.race(encode, peer)?);
     let decode =
         || ensure(jpeg_ls::decode(&ours, &Limits::default())?.to_interleaved(narrow)? == pixels);

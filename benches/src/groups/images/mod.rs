@@ -1,39 +1,22 @@
 //! Lossless images: the standard formats, and the `image` codec.
 
-// The conformance checks use the same binding.
-mod charls;
 mod formats;
 mod packing;
 
 use std::fs;
-use std::io::Cursor;
 
 use ec_lossless::{Image, Limits, pnm};
 
 pub(super) use self::formats::run as formats;
 pub(super) use self::packing::run as packing;
-use crate::data::geometric;
+use crate::data::{geometric, read_png};
 use crate::{Bench, Race, Result, Row};
 
 /// The Kodak photos and the medical images, or else one made-up image.
 fn sets(bench: &Bench) -> Result<Vec<(&'static str, Vec<Image>)>> {
     let mut photos = Vec::new();
     for path in bench.corpus.files("images/kodak", "png")? {
-        let mut reader = png::Decoder::new(Cursor::new(fs::read(path)?)).read_info()?;
-        let mut bytes = vec![
-            0;
-            reader
-                .output_buffer_size()
-                .ok_or("the photo is too large")?
-        ];
-        let info = reader.next_frame(&mut bytes)?;
-        photos.push(Image::from_interleaved(
-            info.width as usize,
-            info.height as usize,
-            3,
-            255,
-            &bytes,
-        )?);
+        photos.push(read_png(&path)?);
     }
     let mut scans = Vec::new();
     for path in bench.corpus.files("images/medical", "pgm")? {

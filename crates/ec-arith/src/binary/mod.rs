@@ -48,6 +48,21 @@ pub trait BinaryEncoder {
 
     /// Ends the stream and returns it.
     fn finish(self) -> Vec<u8>;
+
+    /// Codes each byte as eight decisions from its highest bit, with the bits so far as their
+    /// context, and ends the stream.
+    fn finish_with_bytes(mut self, bytes: &[u8]) -> Vec<u8>
+    where
+        Self: Sized,
+    {
+        let mut contexts = [Self::Context::default(); 256];
+        for path in bytes.iter().map(|&byte| 256 | usize::from(byte)) {
+            for place in (0..8).rev() {
+                self.encode(&mut contexts[path >> (place + 1)], path >> place & 1 == 1);
+            }
+        }
+        self.finish()
+    }
 }
 
 /// Turns bytes back into binary decisions.
@@ -60,4 +75,11 @@ pub trait BinaryDecoder {
 
     /// Returns the next decision and updates `context`.
     fn decode(&mut self, context: &mut Self::Context) -> bool;
+
+    /// Fills `bytes` with what [`BinaryEncoder::finish_with_bytes`] coded.
+    fn decode_bytes(&mut self, bytes: &mut [u8]) {
+        let mut contexts = [Self::Context::default(); 256];
+        let mut step = |path: usize, _| path << 1 | usize::from(self.decode(&mut contexts[path]));
+        bytes.fill_with(|| (0..8).fold(1, &mut step) as u8);
+    }
 }

@@ -6,10 +6,7 @@ mod tally;
 
 use std::{
     io::{self, IsTerminal},
-    num::NonZero,
     path::{Path, PathBuf},
-    sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed},
-    thread,
 };
 
 use ec_pack::Options;
@@ -21,11 +18,9 @@ use crate::{
     mirror::{self, Mirror},
     report,
     selection::{self, Input, Selection, has_ec_suffix},
+    threads,
 };
 use tally::Tally;
-
-/// Beyond this, threads only cost memory.
-const MAX_THREADS: usize = 256;
 
 /// Which files, and how to work and report.
 #[derive(clap::Args)]
@@ -154,11 +149,7 @@ pub(crate) fn run(
         report::note("ec-cli: --rm removes nothing that goes to standard output");
     }
 
-    let threads = match input.threads {
-        0 => thread::available_parallelism().map_or(1, NonZero::get),
-        threads => threads,
-    }
-    .min(MAX_THREADS);
+    let threads = threads::count(input.threads);
     let mut options = options.threads(threads);
     if let Some(bytes) = input.memory_budget {
         options = options.memory_budget(bytes);
@@ -175,29 +166,8 @@ pub(crate) fn run(
         resumes: is_many || output.remove,
         tally: Tally::new(action, &input, &inputs, is_many, to_stdout),
     };
-    batch.work_through(&inputs, if to_stdout { 1 } else { threads });
+    // As the files run out, large ones take over the threads. The tally keeps any error.
+    let work = |input: &Input| batch.tally.record(input, batch.process(input));
+    let _ = threads::try_for_each(&inputs, if to_stdout { 1 } else { threads }, work);
     batch.tally.finish()
-}
-
-impl Batch {
-    /// Gives each thread one file at a time. As they run out, large files take over the threads.
-    fn work_through(&self, inputs: &[Input], threads: usize) {
-        let (next, is_stopped) = (AtomicUsize::new(0), AtomicBool::new(false));
-        let work = || {
-            while !is_stopped.load(Relaxed)
-                && let Some(input) = inputs.get(next.fetch_add(1, Relaxed))
-            {
-                if self.tally.record(input, self.process(input)).is_err() {
-                    is_stopped.store(true, Relaxed);
-                }
-            }
-        };
-        thread::scope(|scope| {
-            for _ in 1..threads.min(inputs.len()) {
-                // If the system refuses a thread, those that run do the work.
-                let _ = thread::Builder::new().spawn_scoped(scope, work);
-            }
-            work();
-        });
-    }
 }

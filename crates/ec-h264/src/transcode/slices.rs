@@ -67,6 +67,7 @@ pub(super) fn recode_all(
     slices.iter().map(recode).collect()
 }
 
+/// Plain threads, as each keeps its own buffer, and one loop is not worth a dependency on rayon.
 #[cfg(feature = "std")]
 fn recode_in_parallel(
     slices: &[&Slice],

@@ -36,6 +36,39 @@ fn byte_tree() -> Tree {
     Tree::start(256, Algorithm::Vitter, BYTE_WEIGHT_LIMIT)
 }
 
+impl Tree {
+    /// Appends the codewords of `symbols`, and zeros to fill a byte.
+    ///
+    /// # Errors
+    ///
+    /// As [`write_symbol`](Self::write_symbol). `output` is then as it was.
+    pub fn encode<T: Copy + Into<usize>>(
+        &mut self,
+        symbols: &[T],
+        output: &mut Vec<u8>,
+    ) -> Result<(), Error> {
+        message::encode(symbols, output, |bits, &symbol| {
+            self.write_symbol(bits, symbol.into())
+        })
+    }
+
+    /// Fills `symbols` from what a tree in the same state appended.
+    ///
+    /// # Errors
+    ///
+    /// As [`read_symbol`](Self::read_symbol), and if a symbol does not fit a `T`.
+    pub fn decode<T: TryFrom<usize>>(
+        &mut self,
+        input: &[u8],
+        symbols: &mut [T],
+    ) -> Result<(), Error> {
+        let too_large = |_| Error::Damaged("a symbol is too large for the output's type");
+        message::decode(input, symbols, |bits| {
+            T::try_from(self.read_symbol(bits)?).map_err(too_large)
+        })
+    }
+}
+
 /// The most bytes that [`encode`] appends for `len` bytes of input.
 pub const fn max_encoded_len(len: usize) -> usize {
     len
@@ -44,10 +77,7 @@ pub const fn max_encoded_len(len: usize) -> usize {
 /// Appends the code for `input` to `output`, or `input` itself if the code is no shorter.
 pub fn encode(input: &[u8], output: &mut Vec<u8>) {
     let start = output.len();
-    let mut tree = byte_tree();
-    let coded = message::encode(input, output, |bits, &byte| {
-        tree.write_symbol(bits, byte.into())
-    });
+    let coded = byte_tree().encode(input, output);
     if coded.is_err() || output.len() - start >= input.len() {
         output.truncate(start);
         output.extend_from_slice(input);

@@ -3,6 +3,9 @@
 //! The model runs forwards and rANS encodes backwards, so the encoder keeps the
 //! intervals of a chunk and codes them when the chunk ends. A lane with nothing
 //! to say codes the whole interval, which leaves its state as it is.
+//!
+//! `ec_arith::rans` cannot serve: it looks each byte up in a stored table of at most 12 bits, where
+//! this takes an interval of 15 bits that was just computed for each lane. Both are released formats.
 
 use ec_bits::varint;
 use ec_simd::{Floats, Ints, Isa, LANES, LaneSet};

@@ -158,3 +158,30 @@ pub fn decode_apart(
     values.restore(&mut planes);
     Ok(planes)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn wrong_sizes_and_wrong_lengths_are_errors() {
+        let planes = vec![vec![3, 9, 700, 3, 9, 4]];
+        for sizes in [
+            &[][..],
+            &[(0, 6)],
+            &[(2, 2)],
+            &[(3, 2); 2],
+            &[(usize::MAX, 2)],
+        ] {
+            assert!(encode(Level::Max, planes.clone(), sizes).is_err());
+        }
+        let coded = encode(Level::Max, planes.clone(), &[(3, 2)]).unwrap();
+        assert_eq!(decode(&coded, &[(3, 2)]), Ok(planes));
+        assert!((0..coded.len()).all(|len| decode(&coded[..len], &[(3, 2)]).is_err()));
+        assert!(decode(&[&coded[..], &[0]].concat(), &[(3, 2)]).is_err());
+        assert!(
+            decode(&coded, &[(3, 0)]).is_err() && bilevel::decode(&mut &coded[..], 0, 1).is_err()
+        );
+        assert!(bilevel::encode(Level::Max, &[1], 0, &mut Vec::new()).is_err());
+    }
+}

@@ -122,6 +122,8 @@ impl Entry {
 
 const LOOKUP_BITS: u8 = 10;
 
+/// Not the DCT scans' table: that has no size 16, and is indexed by the sign as well, which would
+/// send more codewords down the slow path.
 struct Lookup {
     short: [Entry; 1 << LOOKUP_BITS],
     /// The codewords too long for `short`, with their lengths.

@@ -1,4 +1,7 @@
 //! The samples of a lossless picture.
+//!
+//! `ec_lossless::Image` is alike, but neither crate depends on the other, and this one keeps the
+//! frame header. Both are built from planes and taken apart into planes, so converting copies nothing.
 
 use alloc::vec::Vec;
 

@@ -1,23 +1,16 @@
 //! Reading and writing one scan, a row of MCUs at a time.
 //!
-//! The writer follows one fixed rule. The reader notes each place where a file departs from that
-//! rule as an [`Event`](events::Event), and the writer, given the events, departs from it in the
-//! same way. Stored events depend on the rule, so **what the writer does with given coefficients
-//! and events must never change**.
+//! The writer follows one fixed rule, which is all in [`frozen`]. The rest may be tuned.
 
 mod arithmetic;
-mod events;
-mod hand_over;
+mod frozen;
 mod huffman;
 mod reader;
 mod resync;
-mod walk;
-mod writer;
 
-pub(crate) use hand_over::HandOver;
-pub(crate) use huffman::{Recording, count_symbols, token};
+pub(crate) use frozen::{hand_over::HandOver, token, writer::ScanWriter};
+pub(crate) use huffman::{Recording, count_symbols};
 pub(crate) use reader::{Purpose, ScanReader};
-pub(crate) use writer::ScanWriter;
 
 use crate::{Error, ScanHeader};
 

@@ -5,10 +5,10 @@ use alloc::vec::Vec;
 
 use ec_simd::Simd;
 
-use super::events::{Event, Notes};
 use super::resync::Resync;
-use super::walk::{Span, Walk};
 use super::{Activity, Fault, HandOver, Pass, arithmetic, huffman};
+use crate::scan::frozen::events::{Event, Notes};
+use crate::scan::frozen::walk::{Span, Walk};
 use crate::syntax::find_marker;
 use crate::{Block, Coding, Frame, Marker, Oddity, Scan, Warning};
 

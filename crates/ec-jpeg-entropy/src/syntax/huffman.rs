@@ -19,6 +19,8 @@ impl fmt::Display for Class {
 }
 
 /// A Huffman table as a DHT segment gives it: symbols in order of their canonical codewords.
+// Not an `ec_huffman::CanonicalCode`: real files list a symbol twice, and Annex K's tables must be
+// constants.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct HuffmanTable {
     counts: [u8; 16],

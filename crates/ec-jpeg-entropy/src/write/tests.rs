@@ -17,13 +17,8 @@ const FORMS: [(Process, Coding); 5] = [
 
 /// Planes with flat stretches and busy ones, whose coefficients fade with frequency as a photo's do.
 pub(crate) fn picture(frame: &Frame, seed: u64) -> Vec<Plane> {
-    let mut state = seed;
-    let mut random = move |below: usize| {
-        state = state
-            .wrapping_mul(6_364_136_223_846_793_005)
-            .wrapping_add(1);
-        (state >> 33) as usize % below
-    };
+    let mut source = fastrand::Rng::with_seed(seed);
+    let mut random = move |below: usize| source.usize(..below);
     let plane = |component: usize| {
         let quantisers = core::array::from_fn(|k| (1 + (k + component) % 255) as u16);
         Plane::from_fn(frame, component, quantisers, |x, y| {

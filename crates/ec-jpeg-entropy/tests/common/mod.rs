@@ -7,7 +7,7 @@ use ec_jpeg_entropy::{
     ScanHeader, Segment, Structure, Tables, Warning, encode_scan, exact,
 };
 use ec_simd::Simd;
-use quickcheck::{Arbitrary, Gen};
+use fastrand::Rng;
 
 /// One generated picture, as libjpeg-turbo 2.1 writes it in five ways.
 pub(crate) const SAMPLES: [&[u8]; 5] = [
@@ -17,20 +17,6 @@ pub(crate) const SAMPLES: [&[u8]; 5] = [
     include_bytes!("../data/arithmetic.jpg"),
     include_bytes!("../data/progressive-arithmetic.jpg"),
 ];
-
-pub(crate) struct Dice(Gen);
-
-impl Dice {
-    pub(crate) fn new(seed: u64) -> Self {
-        Self(Gen::from_size_and_seed(100, seed))
-    }
-
-    pub(crate) fn below(&mut self, bound: usize) -> usize {
-        // quickcheck favours extreme values; two mixed draws do not.
-        let [a, b] = [(); 2].map(|()| u64::arbitrary(&mut self.0));
-        ((a ^ b.rotate_left(17)).wrapping_mul(0x9E37_79B9_7F4A_7C15) >> 32) as usize % bound
-    }
-}
 
 pub(crate) fn frame(
     process: Process,
@@ -55,18 +41,18 @@ pub(crate) fn frame(
 }
 
 /// Blocks of every density and size, with stretches of empty ones. Those outside the picture are zero.
-pub(crate) fn random_planes(frame: &Frame, dice: &mut Dice) -> Vec<Plane> {
+pub(crate) fn random_planes(frame: &Frame, dice: &mut Rng) -> Vec<Plane> {
     let plane = |component| {
         let mut plane = Plane::new(frame, component);
         let ((wide, high), stride, mut density) = (frame.blocks(component), plane.width(), 0);
         for index in (0..high).flat_map(|y| y * stride..y * stride + wide) {
-            if dice.below(4) == 0 {
-                density = [0, 0, 1, 3, 20, 64][dice.below(6)];
+            if dice.usize(..4) == 0 {
+                density = [0, 0, 1, 3, 20, 64][dice.usize(..6)];
             }
             for (k, value) in plane.blocks_mut()[index].iter_mut().enumerate() {
-                if k == 0 || dice.below(64) < density {
-                    let bits = [1, 1, 2, 3, 5, frame.precision + 1][dice.below(6)];
-                    *value = dice.below(2 << bits) as i16 - (1 << bits);
+                if k == 0 || dice.usize(..64) < density {
+                    let bits = [1, 1, 2, 3, 5, frame.precision + 1][dice.usize(..6)];
+                    *value = dice.usize(..2 << bits) as i16 - (1 << bits);
                 }
             }
         }

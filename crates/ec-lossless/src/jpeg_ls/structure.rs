@@ -1,4 +1,6 @@
 //! The marker segments of a JPEG-LS file (T.87 Annex C).
+//!
+//! JPEG's walker would not do: here any byte below `0x80` may follow `0xFF` inside a scan.
 
 use alloc::vec::Vec;
 use core::ops::Range;

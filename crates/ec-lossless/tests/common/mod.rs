@@ -1,12 +1,7 @@
 /// Numbers below a bound, the same on every run.
 pub(crate) fn noise(seed: u64) -> impl FnMut(u32) -> u32 {
-    let mut state = seed;
-    move |bound| {
-        state = state
-            .wrapping_mul(6364136223846793005)
-            .wrapping_add(1442695040888963407);
-        (state >> 33) as u32 % bound
-    }
+    let mut random = fastrand::Rng::with_seed(seed);
+    move |bound| random.u32(..bound)
 }
 
 /// `file` with each of its bits flipped in turn.

@@ -3,6 +3,9 @@
 //! No thread is set aside for reading or writing. Each takes its turn at the source, works on
 //! what it read while that is still in its cache, and writes it if its turn has come. If not,
 //! it leaves the job for whoever finishes the one before, and reads on.
+//!
+//! The threads are plain ones because they wait for files and for memory, as rayon's must not.
+//! Rayon runs the parts of one picture, which only compute.
 
 use std::{
     collections::BTreeMap,

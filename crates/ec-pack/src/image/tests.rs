@@ -4,13 +4,8 @@ use super::*;
 
 /// Numbers below `bound`, the same on every run.
 fn noise(seed: u32) -> impl FnMut(u32) -> u32 {
-    let mut state = u64::from(seed);
-    move |bound| {
-        state = state
-            .wrapping_mul(6364136223846793005)
-            .wrapping_add(1442695040888963407);
-        (state >> 33) as u32 % bound
-    }
+    let mut random = fastrand::Rng::with_seed(seed.into());
+    move |bound| random.u32(..bound)
 }
 
 /// A slope with two bits of noise in each pixel, which all its components share.

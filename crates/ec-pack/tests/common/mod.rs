@@ -2,14 +2,8 @@
 
 /// Bytes that no coder can shrink.
 pub(crate) fn noise(len: usize) -> Vec<u8> {
-    let mut state = 0x9e37_79b9_7f4a_7c15_u64;
-    let next = move |_| {
-        state ^= state << 13;
-        state ^= state >> 7;
-        state ^= state << 17;
-        (state >> 32) as u8
-    };
-    (0..len).map(next).collect()
+    let mut random = fastrand::Rng::with_seed(1);
+    (0..len).map(|_| random.u8(..)).collect()
 }
 
 /// Words in random order: every coder shrinks them, and context helps.

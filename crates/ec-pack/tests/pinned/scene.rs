@@ -1,6 +1,7 @@
 //! Repeatable randomness, and a landscape made of it.
 
-/// Sixteen bits that depend on nothing but the arguments.
+/// Sixteen bits that depend on nothing but the arguments. Other tests use `fastrand`, but a pin
+/// needs the same numbers for ever.
 pub(crate) fn random(x: usize, y: usize, seed: usize) -> usize {
     let mut bits = (x as u64) << 36 ^ (y as u64) << 10 ^ seed as u64;
     for _ in 0..2 {

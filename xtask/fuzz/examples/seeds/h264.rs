@@ -1,10 +1,7 @@
 //! Small H.264 streams in each coder and profile.
 
-#[path = "../../../../crates/ec-h264/tests/h264/streams.rs"]
-mod streams;
-
 use ec_h264::Coder;
-use streams::{BASELINE, HIGH, MAIN, Setup, random_stream};
+use ec_h264::test_streams::{BASELINE, HIGH, MAIN, Setup, random_stream};
 
 pub fn streams() -> Vec<Vec<u8>> {
     let kinds = [

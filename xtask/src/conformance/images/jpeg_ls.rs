@@ -2,6 +2,7 @@
 
 use std::fs;
 use std::path::Path;
+use std::sync::LazyLock;
 
 use ec_lossless::jpeg_ls::{
     self, ColorTransform, Interleave, MaxValueReading, Note, Options, ReadOptions, Structure,
@@ -9,10 +10,10 @@ use ec_lossless::jpeg_ls::{
 use ec_lossless::{Image, Limits};
 use rayon::prelude::*;
 
-use super::charls::{CharLs, Frame, Settings};
 use super::pictures::{self, bits, ensure_close};
 use crate::conformance::checks::{Checks, ensure, ensure_same};
 use crate::corpus::Corpus;
+use crate::programs::{Program, Scratch};
 use crate::{Missing, Result};
 
 const TRANSFORMS: [ColorTransform; 3] = [
@@ -256,7 +257,7 @@ fn exchange(name: &str, image: &Image, options: &Options, checks: &Checks) {
         ensure_close(&decode(&file)?, image, options.near)?;
         ensure_same(
             "bytes",
-            &charls()?.decode(&file)?,
+            &charls(&file, &[])?,
             &charls_samples(&decode(&file)?, bits(image), planar)?,
         )
     });
@@ -311,8 +312,19 @@ fn exchange(name: &str, image: &Image, options: &Options, checks: &Checks) {
     }
 }
 
-fn charls() -> Result<CharLs> {
-    Ok(CharLs::load().ok_or(Missing(CharLs::INSTALL.into()))?)
+/// What `charls.c` makes of `input`, with `numbers` for its arguments.
+fn charls(input: &[u8], numbers: &[i32]) -> Result<Vec<u8>> {
+    static PEER: LazyLock<Result<Program>> =
+        LazyLock::new(|| Program::compile(include_str!("charls.c"), "charls", "libcharls-dev"));
+    let (peer, scratch) = (
+        PEER.as_ref().map_err(|error| Missing(error.to_string()))?,
+        Scratch::new()?,
+    );
+    scratch.write("in", input)?;
+    let words = ["in".into()]
+        .into_iter()
+        .chain(numbers.iter().map(i32::to_string));
+    scratch.run(*peer, &words.collect::<Vec<_>>())
 }
 
 fn charls_samples(image: &Image, bits: u32, planar: bool) -> Result<Vec<u8>> {
@@ -337,20 +349,19 @@ fn encode_with_charls(
     preset: [i32; 5],
 ) -> Result<Vec<u8>> {
     let planar = image.planes().len() == 1 || options.interleave == Interleave::None;
-    let frame = Frame {
-        width: image.width() as u32,
-        height: image.height() as u32,
-        bits: bits as i32,
-        components: image.planes().len() as i32,
-    };
-    let settings = Settings {
-        near: options.near.into(),
-        interleave: if planar { 0 } else { options.interleave as i32 },
-        color_transform: options
+    let frame = [
+        image.width(),
+        image.height(),
+        bits as usize,
+        image.planes().len(),
+    ];
+    let settings = [
+        options.near.into(),
+        if planar { 0 } else { options.interleave as i32 },
+        options
             .color_transform
             .map_or(0, |transform| transform as i32),
-        spiff: true,
-        preset,
-    };
-    charls()?.encode(&frame, &settings, &charls_samples(image, bits, planar)?)
+    ];
+    let numbers = [&frame.map(|number| number as i32)[..], &settings, &preset].concat();
+    charls(&charls_samples(image, bits, planar)?, &numbers)
 }

@@ -1,7 +1,6 @@
 //! The lossless image formats against test streams and other implementations.
 
 pub(super) mod bilevel;
-mod charls;
 mod dcmtk;
 mod dithered;
 mod jbig_layers;

@@ -21,9 +21,8 @@ pub(super) struct Reading {
 
 impl Libjpeg {
     pub(super) fn new() -> Result<Self> {
-        let scratch = Scratch::new()?;
-        let program = scratch.compile(include_str!("coefficients.c"), "jpeg", "libjpeg-dev")?;
-        Ok(Self(scratch, program))
+        let program = Program::compile(include_str!("coefficients.c"), "jpeg", "libjpeg-dev")?;
+        Ok(Self(Scratch::new()?, program))
     }
 
     pub(super) fn read(&self, path: &std::path::Path) -> Result<Reading> {

@@ -1,23 +1,23 @@
-//! The textbook coders, applied to bytes.
+//! The table of the textbook coders, each put together from the libraries to take bytes.
 //!
 //! A static code stores the counts of the bytes, from which the decoder builds the same code.
 //! An integer code stores the bytes in order of frequency and codes their ranks. A binary coder
 //! takes each byte as eight decisions, with the bits so far as their context.
 
-use std::{cmp::Reverse, time::Duration};
+use std::time::Duration;
 
 use ec_arith::{
     binary::{self, BinaryDecoder, BinaryEncoder},
     integer, range,
 };
-use ec_bits::{LsbReader, LsbWriter, MsbReader, MsbWriter};
+use ec_bits::{MsbReader, MsbWriter};
 use ec_golomb::{AdaptiveRice, Code, EliasDelta, EliasGamma, ExpGolomb, Golomb, Rice};
 use ec_huffman::{
     Codebook, ExtendedCode, ModifiedCode,
     adaptive::{Algorithm, Tree},
     build,
 };
-use ec_models::{SparseTable, StaticModel, analysis::Source};
+use ec_models::{Alphabet, StaticModel, analysis::Source};
 
 use super::coders::{Coder, Fallible};
 
@@ -26,8 +26,14 @@ macro_rules! binary_coder {
     ($name:literal, $module:ident) => {
         coder(
             $name,
-            |input, output| encode_bits(binary::$module::Encoder::new(), input, output),
-            |input, output| decode_bits(binary::$module::Decoder::new(input), output),
+            |input, output| {
+                output.extend(binary::$module::Encoder::new().finish_with_bytes(input));
+                Ok(())
+            },
+            |input, output| {
+                binary::$module::Decoder::new(input).decode_bytes(output);
+                Ok(())
+            },
         )
     };
 }
@@ -131,34 +137,15 @@ fn counted(
     encode: impl Fn(&[u32], &[usize], &mut Vec<u8>) -> Fallible + 'static,
     decode: impl Fn(&[u32], &[u8], &mut [usize]) -> Fallible + 'static,
 ) -> Coder {
-    let counts_in =
-        |table: &SparseTable| -> Vec<u32> { table.entries().iter().map(|entry| entry.1).collect() };
     let encode = move |input: &[u8], output: &mut Vec<u8>| {
-        let table =
-            SparseTable::from_dense(&ec_models::count_bytes(input).map(|count| count as u32))?;
-        let mut writer = LsbWriter::new();
-        table.write(&mut writer);
-        output.extend(writer.finish());
-        let mut symbol_of = [0; 256];
-        for (symbol, &(byte, _)) in table.entries().iter().enumerate() {
-            symbol_of[usize::from(byte)] = symbol;
-        }
-        let symbols: Vec<_> = input
-            .iter()
-            .map(|&byte| symbol_of[usize::from(byte)])
-            .collect();
-        encode(&counts_in(&table), &symbols, output)
+        let (alphabet, counts) = Alphabet::write_counted(input, output);
+        encode(&counts, &alphabet.number(input), output)
     };
-    let decode = move |input: &[u8], output: &mut [u8]| {
-        let (mut reader, mut table) = (LsbReader::new(input), SparseTable::new());
-        table.read(&mut reader, 256)?;
-        reader.align();
+    let decode = move |mut input: &[u8], output: &mut [u8]| {
+        let (alphabet, counts) = Alphabet::read_counted(&mut input)?;
         let mut symbols = vec![0; output.len()];
-        decode(&counts_in(&table), reader.remaining_bytes(), &mut symbols)?;
-        for (byte, symbol) in output.iter_mut().zip(symbols) {
-            *byte = table.entries()[symbol].0 as u8;
-        }
-        Ok(())
+        decode(&counts, input, &mut symbols)?;
+        Ok(alphabet.restore(&symbols, output)?)
     };
     coder(name, encode, decode)
 }
@@ -172,58 +159,22 @@ fn prefix_code(name: &'static str, build: fn(&Source) -> Fallible<Codebook>) -> 
 }
 
 fn encode_fgk(input: &[u8], output: &mut Vec<u8>) -> Fallible {
-    let (mut tree, mut writer) = (Tree::new(256, Algorithm::Fgk)?, MsbWriter::new());
-    for &byte in input {
-        tree.write_symbol(&mut writer, byte.into())?;
-    }
-    output.extend(writer.finish());
-    Ok(())
+    Ok(Tree::new(256, Algorithm::Fgk)?.encode(input, output)?)
 }
 
 fn decode_fgk(input: &[u8], output: &mut [u8]) -> Fallible {
-    let (mut tree, mut reader) = (Tree::new(256, Algorithm::Fgk)?, MsbReader::new(input));
-    for byte in output {
-        *byte = tree.read_symbol(&mut reader)? as u8;
-    }
-    Ok(())
+    Ok(Tree::new(256, Algorithm::Fgk)?.decode(input, output)?)
 }
 
 fn encode_integer(counts: &[u32], symbols: &[usize], output: &mut Vec<u8>) -> Fallible {
-    let (mut model, mut encoder) = (StaticModel::new(counts)?, integer::Encoder::new(32)?);
-    for &symbol in symbols {
-        encoder.encode(&mut model, symbol)?;
-    }
+    let mut encoder = integer::Encoder::new(32)?;
+    encoder.encode_slice(&mut StaticModel::new(counts)?, symbols)?;
     output.extend(encoder.finish());
     Ok(())
 }
 
 fn decode_integer(counts: &[u32], input: &[u8], symbols: &mut [usize]) -> Fallible {
-    let (mut model, mut decoder) = (StaticModel::new(counts)?, integer::Decoder::new(input, 32)?);
-    for symbol in symbols {
-        *symbol = decoder.decode(&mut model)?;
-    }
-    Ok(())
-}
-
-fn encode_bits<E: BinaryEncoder>(mut encoder: E, input: &[u8], output: &mut Vec<u8>) -> Fallible {
-    let mut contexts = [E::Context::default(); 256];
-    for &byte in input {
-        let path = 256 | usize::from(byte);
-        for place in (0..8).rev() {
-            encoder.encode(&mut contexts[path >> (place + 1)], path >> place & 1 == 1);
-        }
-    }
-    output.extend(encoder.finish());
-    Ok(())
-}
-
-fn decode_bits<D: BinaryDecoder>(mut decoder: D, output: &mut [u8]) -> Fallible {
-    let mut contexts = [D::Context::default(); 256];
-    for byte in output {
-        let step = |path: usize, _| path << 1 | usize::from(decoder.decode(&mut contexts[path]));
-        *byte = (0..8).fold(1, step) as u8;
-    }
-    Ok(())
+    Ok(integer::Decoder::new(input, 32)?.decode_slice(&mut StaticModel::new(counts)?, symbols)?)
 }
 
 /// A coder for small numbers, given the rank of each byte: 0 for the commonest.
@@ -233,33 +184,15 @@ fn ranked(
     read: impl Fn(&mut MsbReader, &mut [u8]) -> Fallible + 'static,
 ) -> Coder {
     let encode = move |input: &[u8], output: &mut Vec<u8>| {
-        let counts = ec_models::count_bytes(input);
-        let mut order: Vec<u8> = (0..=255)
-            .filter(|&byte| counts[usize::from(byte)] > 0)
-            .collect();
-        order.sort_by_key(|&byte| Reverse(counts[usize::from(byte)]));
-        let mut rank_of = [0; 256];
-        for (rank, &byte) in order.iter().enumerate() {
-            rank_of[usize::from(byte)] = rank as u8;
-        }
-        let ranks: Vec<_> = input
-            .iter()
-            .map(|&byte| rank_of[usize::from(byte)])
-            .collect();
-        let mut writer = MsbWriter::new();
-        write(&ranks, &mut writer)?;
-        output.push((order.len() - 1) as u8);
-        output.extend(order);
+        let (alphabet, mut writer) = (Alphabet::write_ranked(input, output), MsbWriter::new());
+        write(&alphabet.number(input), &mut writer)?;
         output.extend(writer.finish());
         Ok(())
     };
-    let decode = move |input: &[u8], output: &mut [u8]| {
-        let (order, bits) = input[1..].split_at(usize::from(input[0]) + 1);
-        read(&mut MsbReader::new(bits), output)?;
-        output
-            .iter_mut()
-            .for_each(|byte| *byte = order[usize::from(*byte)]);
-        Ok(())
+    let decode = move |mut input: &[u8], output: &mut [u8]| {
+        let (alphabet, mut ranks) = (Alphabet::read_ranked(&mut input)?, vec![0; output.len()]);
+        read(&mut MsbReader::new(input), &mut ranks)?;
+        Ok(alphabet.restore(&ranks, output)?)
     };
     coder(name, encode, decode)
 }

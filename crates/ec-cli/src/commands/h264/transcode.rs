@@ -2,7 +2,6 @@
 
 use std::fs::File;
 use std::io::{self, IsTerminal, Read, Seek, Write};
-use std::num::NonZero;
 use std::path::{Path, PathBuf};
 
 use ec_h264::{Coder, InitIdc, Options, Summary, Tolerance, Transcoder};
@@ -92,10 +91,7 @@ impl Args {
             Choice::One => InitIdc::Fixed(1),
             Choice::Two => InitIdc::Fixed(2),
         };
-        let threads = match self.threads {
-            0 => std::thread::available_parallelism().map_or(1, NonZero::get),
-            threads => threads,
-        };
+        let threads = crate::threads::count(self.threads);
         let tolerance = match (self.strict, self.copy_anyway) {
             (true, _) => Tolerance::Strict,
             (_, true) => Tolerance::Anything,

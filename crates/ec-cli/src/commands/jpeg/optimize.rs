@@ -4,10 +4,10 @@ use std::{
     fs::{self, File},
     io::{self, IsTerminal, Read},
     path::{Path, PathBuf},
+    sync::mpsc,
 };
 
 use ec_jpeg_entropy::{Mode, Note, Optimizer};
-use rayon::prelude::*;
 use serde_json::json;
 
 use super::strip::StripArgs;
@@ -18,6 +18,7 @@ use crate::{
     mirror::{self, Mirror},
     output, platform, report,
     selection::{self, Input, Origin, Selection},
+    threads,
 };
 
 /// Write a smaller standard JPEG with the same coefficients
@@ -95,25 +96,16 @@ pub(super) fn run(args: Args) -> Result<()> {
     let mut jobs = args.inputs()?;
     let mirror = args.mirror(&mut jobs)?;
     let optimizer = args.optimizer();
-    let work = |input: &Input| {
+    let (finished, outcomes) = mpsc::channel();
+    threads::try_for_each(&jobs, threads::count(args.threads), |input| {
         let output = args.output_for(input, mirror.as_ref());
         let result = args.process(&optimizer, input, &output, mirror.as_ref());
-        (args.report(&input.path, &output, &result)).map(|()| result.ok())
-    };
-    let outcomes: Vec<Option<Done>> = if jobs.len() <= 1 || args.threads == 1 {
-        jobs.iter().map(work).collect::<Result<_>>()?
-    } else {
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(args.threads.min(jobs.len()));
-        let all = || {
-            jobs.par_iter()
-                .with_max_len(1)
-                .map(work)
-                .collect::<Result<_>>()
-        };
-        pool.build().map_err(Error::failed)?.install(all)?
-    };
+        args.report(&input.path, &output, &result)?;
+        finished.send(result).map_err(Error::failed)
+    })?;
 
-    let done = || outcomes.iter().flatten();
+    let outcomes: Vec<Done> = outcomes.try_iter().flatten().collect();
+    let done = || outcomes.iter();
     let failed = jobs.len() - done().count();
     if (jobs.len() > 1 || args.selection.is_open_ended()) && !args.quiet {
         let sizes = sizes(

@@ -4,8 +4,8 @@ use ec_simd::{Simd, dispatch};
 
 use super::{Encoder, Magnitude, Model};
 use crate::kernels::Kernels;
-use crate::scan::events::{Event, Notes};
-use crate::scan::walk::{Slot, Span};
+use crate::scan::frozen::events::{Event, Notes};
+use crate::scan::frozen::walk::{Slot, Span};
 use crate::scan::{Fault, Pass, Purpose};
 use crate::{Block, Oddity, Scan};
 

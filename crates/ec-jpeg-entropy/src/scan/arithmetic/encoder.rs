@@ -7,8 +7,8 @@ use ec_simd::{Simd, dispatch};
 use super::{Magnitude, Model};
 use crate::block::category;
 use crate::kernels::Kernels;
-use crate::scan::events::{Event, Replay};
-use crate::scan::walk::{Slot, Span};
+use crate::scan::frozen::events::{Event, Replay};
+use crate::scan::frozen::walk::{Slot, Span};
 use crate::scan::{BAD_SIDE_DATA, Pass, TOO_LARGE};
 use crate::{Block, Error, ScanHeader, Tables};
 

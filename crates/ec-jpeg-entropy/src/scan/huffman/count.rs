@@ -5,13 +5,13 @@ use alloc::{vec, vec::Vec};
 
 use ec_simd::Simd;
 
-use super::encoder::size;
-use super::eob_run::EobRun;
-use super::token::{self, INDICES, RAW};
-use super::tokeniser::Tokeniser;
 use super::used_tables;
-use crate::scan::events::Replay;
-use crate::scan::walk::Walk;
+use crate::scan::frozen::eob_run::EobRun;
+use crate::scan::frozen::events::Replay;
+use crate::scan::frozen::huffman::size;
+use crate::scan::frozen::token::{self, INDICES, RAW};
+use crate::scan::frozen::tokeniser::Tokeniser;
+use crate::scan::frozen::walk::Walk;
 use crate::scan::{TOO_LARGE, max_sizes};
 use crate::{Block, Error, Frame, ScanHeader, SymbolCounts};
 

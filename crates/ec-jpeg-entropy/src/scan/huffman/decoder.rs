@@ -6,15 +6,15 @@ use alloc::vec::Vec;
 use ec_simd::{Simd, dispatch};
 use smallvec::SmallVec;
 
-use super::eob_run::EobRun;
 use super::lookup::{DcLookup, Lookup};
 use super::pairs::Pairs;
 use super::window::Window;
 use super::{progressive, sequential, used_tables};
 use crate::kernels::Kernels;
-use crate::scan::events::{Event, Notes};
-use crate::scan::hand_over::{HandOver, ONES};
-use crate::scan::walk::{Slot, Span};
+use crate::scan::frozen::eob_run::EobRun;
+use crate::scan::frozen::events::{Event, Notes};
+use crate::scan::frozen::hand_over::{HandOver, ONES};
+use crate::scan::frozen::walk::{Slot, Span};
 use crate::scan::{Band, Fault, Pass, Purpose};
 use crate::{Block, Class, Error, HuffmanTable, Oddity, Scan};
 

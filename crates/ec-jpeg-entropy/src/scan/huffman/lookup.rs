@@ -2,7 +2,8 @@
 //!
 //! Read as one number, a codeword and its amplitude are the coefficient plus a constant, and the
 //! constant depends only on the codeword and the sign. The table is indexed by enough bits to see
-//! both, so it need not see the rest of the amplitude.
+//! both, so it need not see the rest of the amplitude. `ec_huffman::DecodeTable` gives only the
+//! symbol, and would leave the amplitude to a second step.
 
 use ec_bits::MsbReader;
 

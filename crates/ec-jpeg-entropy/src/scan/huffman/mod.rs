@@ -1,34 +1,29 @@
-//! Huffman-coded scans (T.81 Annexes F and G).
+//! Reading Huffman-coded scans (T.81 Annexes F and G), and counting their symbols.
 //!
-//! Writing has two steps. Blocks first become *tokens* (a symbol and its extra bits), whatever the
+//! Writing, in [`frozen`](super::frozen), has two steps. Blocks first become *tokens* (a symbol and its extra bits), whatever the
 //! process; tokens are then counted, or turned into bits by a loop without a branch to mispredict.
 
 mod count;
 mod decoder;
-mod encoder;
-mod eob_run;
 mod lookup;
 mod pairs;
 mod progressive;
 mod recording;
 mod sequential;
-pub(crate) mod token;
-mod tokeniser;
 mod window;
 
 pub(crate) use count::count_symbols;
 pub(super) use decoder::Decoder;
-pub(super) use encoder::Encoder;
 pub(crate) use recording::Recording;
 
 use super::Pass;
 use crate::{Class, ScanHeader};
 
 /// The symbol for sixteen zeros.
-const ZRL: u8 = 0xF0;
+pub(super) const ZRL: u8 = 0xF0;
 
 /// The class, component in the scan and number of each table that the scan uses.
-fn used_tables(header: &ScanHeader) -> impl Iterator<Item = (Class, usize, u8)> {
+pub(super) fn used_tables(header: &ScanHeader) -> impl Iterator<Item = (Class, usize, u8)> {
     let pass = Pass::of(header);
     header
         .components

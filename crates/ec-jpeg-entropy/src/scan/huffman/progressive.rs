@@ -5,13 +5,13 @@
 
 use ec_bits::MsbReader;
 
-use super::eob_run::EobRun;
 use super::lookup::{AcLookup, DcLookup, Entry};
 use super::pairs::Pairs;
 use crate::Block;
 use crate::kernels::Kernels;
 use crate::scan::Band;
-use crate::scan::events::Event;
+use crate::scan::frozen::eob_run::EobRun;
+use crate::scan::frozen::events::Event;
 
 /// How a block differs from what the writer would make of it.
 #[derive(Clone, Copy)]

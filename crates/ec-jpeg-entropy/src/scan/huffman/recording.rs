@@ -4,13 +4,13 @@ use alloc::vec::Vec;
 
 use ec_simd::Simd;
 
-use super::Encoder;
 use super::count::Counters;
-use super::eob_run::EobRun;
-use super::tokeniser::Tokeniser;
-use crate::scan::events::Replay;
+use crate::scan::frozen::eob_run::EobRun;
+use crate::scan::frozen::events::Replay;
+use crate::scan::frozen::huffman::Encoder;
+use crate::scan::frozen::tokeniser::Tokeniser;
+use crate::scan::frozen::walk::Walk;
 use crate::scan::max_sizes;
-use crate::scan::walk::Walk;
 use crate::{Block, Error, Frame, Marker, ScanHeader, SymbolCounts, Tables};
 
 /// A sequential scan that waits for its tables.

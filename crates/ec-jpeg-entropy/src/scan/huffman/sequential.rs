@@ -8,7 +8,7 @@ use super::pairs::Pairs;
 use super::window::Window;
 use crate::block::extend;
 use crate::scan::Band;
-use crate::scan::events::{Event, Notes};
+use crate::scan::frozen::events::{Event, Notes};
 use crate::{Block, Oddity};
 
 /// Decodes a block that is coded just as the writer would code it, and gives up on any other.

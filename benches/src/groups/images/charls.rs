@@ -1,1 +1,0 @@
-../../../../xtask/src/conformance/images/charls.rs

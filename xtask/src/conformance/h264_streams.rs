@@ -1,1 +1,0 @@
-../../../crates/ec-h264/tests/h264/streams.rs
