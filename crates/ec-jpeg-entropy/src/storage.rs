@@ -8,19 +8,23 @@ use alloc::vec::Vec;
 
 use crate::Block;
 
+const HUGE_PAGE: usize = 2 << 20;
+
 pub(crate) struct Storage {
     values: Vec<i16>,
-    /// Where the first block starts: on a cache line, so that no vector load spans two.
+    /// Where the first block starts: on a huge page, or at least on a cache line.
     start: usize,
     len: usize,
 }
 
 impl Storage {
     pub(crate) fn zeroed(len: usize) -> Self {
-        let slack = 64 / size_of::<i16>();
-        let mut values = alloc::vec![0; 64 * len + slack];
+        let is_large = cfg!(feature = "std") && len * size_of::<Block>() >= HUGE_PAGE / 2;
+        let alignment = if is_large { HUGE_PAGE } else { 64 };
+        let slack = alignment / size_of::<i16>();
+        let mut values = alloc::vec![0; (64 * len).next_multiple_of(slack) + slack];
         ec_simd::prefer_huge_pages(&mut values);
-        let start = values.as_ptr().align_offset(64).min(slack);
+        let start = values.as_ptr().align_offset(alignment).min(slack);
         Self { values, start, len }
     }
 

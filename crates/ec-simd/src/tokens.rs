@@ -102,8 +102,7 @@ pub enum Backend {
 macro_rules! dispatch {
     ($simd:expr, |$isa:ident| $body:expr) => {
         match $crate::Simd::backend($simd) {
-            $crate::Backend::Portable($isa) => $crate::Isa::run(
-                $isa,
+            $crate::Backend::Portable($isa) => $crate::Simd::Portable.run(
                 #[inline(always)]
                 || $body,
             ),

@@ -4,7 +4,7 @@ use core::arch::x86_64::*;
 
 use ec_simd::{Avx2, Batch, cast, window, window_mut};
 
-use super::kernel::{BATCH, Kernel, Word};
+use super::kernel::{BATCH, Kernel, Word, unpack_within};
 
 #[inline(always)]
 fn load_half(bytes: &[u8; 16]) -> __m128i {
@@ -148,6 +148,19 @@ impl Kernel for Avx2 {
     ) -> usize {
         // SAFETY: the token proves the target features.
         unsafe { split::<KEEP_ZEROS>(list, pivot, ones, bitmap) }
+    }
+
+    /// A look-up takes a shuffle for each 16 symbols.
+    fn unpack(self, packed: &[u8], width: usize, symbols: &[u8; 128], output: &mut [Batch]) {
+        self.run(
+            #[inline(always)]
+            || match width {
+                ..=4 => unpack_within::<16>(self, packed, width, symbols, output),
+                5 => unpack_within::<32>(self, packed, width, symbols, output),
+                6 => unpack_within::<64>(self, packed, width, symbols, output),
+                _ => unpack_within::<128>(self, packed, width, symbols, output),
+            },
+        );
     }
 
     fn merge(self, bitmap: &[Word], zeros: &[u8], ones: &[u8], output: &mut [Batch]) {

@@ -4,7 +4,7 @@ use core::arch::x86_64::*;
 
 use ec_simd::{Avx512, Batch, cast, window, window_mut};
 
-use super::kernel::{BATCH, Kernel, Word};
+use super::kernel::{BATCH, Kernel, Word, unpack_within};
 
 #[inline(always)]
 fn load(bytes: &Batch) -> __m512i {
@@ -39,6 +39,11 @@ impl Kernel for Avx512 {
             one_count += bits.count_ones() as usize;
         }
         one_count
+    }
+
+    #[inline(always)]
+    fn unpack(self, packed: &[u8], width: usize, symbols: &[u8; 128], output: &mut [Batch]) {
+        unpack_within::<128>(self, packed, width, symbols, output);
     }
 
     #[inline(always)]

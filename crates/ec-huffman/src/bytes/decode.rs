@@ -8,7 +8,7 @@ use ec_bits::LsbReader;
 use ec_models::SparseTable;
 
 use super::bitmap::BitmapReader;
-use super::kernel::{BATCH, Kernel, SLACK, aligned, batches, unpack};
+use super::kernel::{BATCH, Kernel, SLACK, aligned, batches};
 use super::tree::{Node, Shape, Tree};
 use super::{BLOCK_LEN, mode};
 use crate::Error;
@@ -34,7 +34,7 @@ pub(super) fn decode<K: Kernel>(
                 continue;
             }
             mode::NEW_CODE => {
-                input = kernel.run(
+                input = kernel.simd().run(
                     #[inline(always)]
                     || read_code(input, &mut weights, &mut tree),
                 )?;
@@ -105,7 +105,7 @@ impl<K: Kernel> Merger<'_, '_, K> {
         spare: &mut [u8],
     ) {
         let (kernel, start) = (self.kernel, self.bitmaps.len());
-        kernel.run(
+        kernel.simd().run(
             #[inline(always)]
             || match node.shape() {
                 Shape::Leaf(group) => {
@@ -116,7 +116,7 @@ impl<K: Kernel> Merger<'_, '_, K> {
                         width => {
                             self.reader.push(len * width, self.bitmaps);
                             self.bitmaps.extend_from_slice(&[0; SLACK]);
-                            unpack(kernel, &self.bitmaps[start..], width, symbols, output);
+                            kernel.unpack(&self.bitmaps[start..], width, symbols, output);
                         }
                     }
                 }

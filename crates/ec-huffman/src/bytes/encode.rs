@@ -26,7 +26,7 @@ pub(super) fn encode<K: Kernel>(kernel: K, input: &[u8], output: &mut Vec<u8>) {
             output.extend(span.chunks(BLOCK_LEN).flat_map(|_| [mode::RUN, span[0]]));
             continue;
         }
-        let coded = kernel.run(
+        let coded = kernel.simd().run(
             #[inline(always)]
             || start_code(&counts, span.len(), &mut weights, &mut tree, output),
         );
@@ -91,7 +91,7 @@ fn encode_span<K: Kernel>(
         }
         let (whole, rest) = block.as_chunks();
         let (whole_ranks, rest_ranks) = list.as_chunks_mut().0.split_at_mut(whole.len());
-        kernel.run(
+        kernel.simd().run(
             #[inline(always)]
             || translate(kernel, whole, ranks, whole_ranks),
         );
@@ -116,7 +116,7 @@ fn encode_node<K: Kernel>(
     spare: &mut [u8],
     writer: &mut BitmapWriter,
 ) {
-    kernel.run(
+    kernel.simd().run(
         #[inline(always)]
         || match node.shape() {
             Shape::Leaf(group) if group.width == 0 => {}

@@ -1,4 +1,4 @@
-//! The steps of coding a list. Splitting and merging differ by instruction set; the rest do not.
+//! The steps of coding a list. Those in [`Kernel`] differ by instruction set.
 
 use ec_simd::{Batch, Isa, window, window_mut};
 
@@ -24,6 +24,9 @@ pub(super) trait Kernel: Isa {
         ones: &mut [u8],
         bitmap: &mut [Word],
     ) -> usize;
+
+    /// Looks up each number of `width` bits, 1 to 7, in `symbols`.
+    fn unpack(self, packed: &[u8], width: usize, symbols: &[u8; 128], output: &mut [Batch]);
 
     /// How many of the first `len > 0` bits are set. `bitmap` has whole vectors of 64 bytes.
     #[inline(always)]
@@ -64,36 +67,22 @@ pub(super) fn pack(isa: impl Isa, list: &[Batch], first: u8, width: usize, packe
     }
 }
 
-/// Looks up each number of `width` bits, 1 to 7, in `symbols`.
+/// [`Kernel::unpack`] for `N` symbols or fewer.
+#[cfg(target_arch = "x86_64")]
 #[inline(always)]
-pub(super) fn unpack(
+pub(super) fn unpack_within<const N: usize>(
     isa: impl Isa,
     packed: &[u8],
     width: usize,
-    symbols: &[u8; 128],
+    symbols: &[u8],
     output: &mut [Batch],
 ) {
-    #[inline(always)]
-    fn within<const N: usize>(
-        isa: impl Isa,
-        packed: &[u8],
-        width: usize,
-        symbols: &[u8],
-        output: &mut [Batch],
-    ) {
-        isa.look_up::<N>(
-            window(symbols, 0),
-            #[inline(always)]
-            |index| isa.unpack_fields(window(packed, index * 8 * width), width),
-            output,
-        );
-    }
-    match width {
-        ..=4 => within::<16>(isa, packed, width, symbols, output),
-        5 => within::<32>(isa, packed, width, symbols, output),
-        6 => within::<64>(isa, packed, width, symbols, output),
-        _ => within::<128>(isa, packed, width, symbols, output),
-    }
+    isa.look_up::<N>(
+        window(symbols, 0),
+        #[inline(always)]
+        |index| isa.unpack_fields(window(packed, index * 8 * width), width),
+        output,
+    );
 }
 
 /// The bits that are set in the rest of the word that has the last of `len > 0` bits.

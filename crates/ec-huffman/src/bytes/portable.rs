@@ -136,6 +136,19 @@ impl Kernel for Portable {
         one_count
     }
 
+    /// Each number is looked up straight from its word, without becoming a byte first.
+    fn unpack(self, packed: &[u8], width: usize, symbols: &[u8; 128], output: &mut [Batch]) {
+        let field = ((1 << width) - 1) & 127;
+        let words = output.as_flattened_mut().as_chunks_mut::<8>().0;
+        for (index, output) in words.iter_mut().enumerate() {
+            let mut word = load(packed, index * width);
+            for symbol in output {
+                *symbol = symbols[word as usize & field];
+                word >>= width;
+            }
+        }
+    }
+
     fn merge(self, bitmap: &[Word], zeros: &[u8], ones: &[u8], output: &mut [Batch]) {
         merge_with(
             bitmap,

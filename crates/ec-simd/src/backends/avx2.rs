@@ -38,7 +38,8 @@ struct Fields {
     factors: [u8; 16],
 }
 
-static FIELDS: [Fields; 8] = {
+/// Not a `static`, which another crate would load again in each turn of a loop.
+const FIELDS: &[Fields; 8] = &{
     let mut table = [Fields {
         join: [0; 16],
         pairs: [0; 16],

@@ -14,7 +14,8 @@ struct Fields {
     offsets: Batch,
 }
 
-static FIELDS: [Fields; 8] = {
+/// Not a `static`, which another crate would load again in each turn of a loop.
+const FIELDS: &[Fields; 8] = &{
     let mut table = [Fields {
         lanes_to_packed: [0; 64],
         packed_to_lanes: [0; 64],

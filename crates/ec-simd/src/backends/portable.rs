@@ -77,10 +77,10 @@ impl Isa for Portable {
     fn pack_fields(self, bytes: Batch, width: usize, packed: &mut Batch) {
         // Each store's spare bytes are overwritten by the next.
         for (index, &eight) in bytes.as_chunks().0.iter().enumerate() {
-            let mut word = u64::from_le_bytes(eight);
+            let mut word = u64::from_le_bytes(eight) & (((1 << width) - 1) * EACH_BYTE);
             for (fields, pairs) in PAIRINGS {
-                let mask = (pairs << (fields * width)) - pairs;
-                word = word & mask | (word >> (fields * 8) & mask) << (fields * width);
+                let low = word & ((pairs << (8 * fields)) - pairs);
+                word = low | (word ^ low) >> (fields * (8 - width));
             }
             *window_mut(packed, index * (width % 8)) = word.to_le_bytes();
         }
