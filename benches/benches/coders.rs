@@ -2,7 +2,7 @@
 //! generated data: `cargo bench -p ec-benches --bench coders`.
 
 use criterion::{Criterion, Throughput};
-use ec_arith::{adaptive, range, rans, rans1};
+use ec_arith::{adaptive, context, range, rans, rans1};
 use ec_benches::data::{geometric, prose};
 use ec_bits::{MsbReader, MsbWriter};
 use ec_golomb::{Code, ExpGolomb, Rice};
@@ -103,5 +103,9 @@ fn main() {
         ec_huffman::adaptive::encode,
         |bytes, text| ec_huffman::adaptive::decode(bytes, text).unwrap(),
     );
+    for (name, text) in [("context, short", &text[..256]), ("context", text)] {
+        let decode = |bytes: &[u8], text: &mut [u8]| context::decode(bytes, text).unwrap();
+        both_ways(criterion, name, text, context::encode, decode);
+    }
     criterion.final_summary();
 }

@@ -1,4 +1,4 @@
-//! Unsigned LEB128 numbers and the other small fields of a payload.
+//! Unsigned LEB128 numbers and the other small fields of a payload, with this crate's error.
 //!
 //! Readers advance the slice that they are given.
 

@@ -80,6 +80,14 @@ pub trait Registers: Copy + Send + Sync + 'static {
     fn splat(self, word: u32) -> Self::Register;
     fn load_words(self, lanes: u16, words: &[u8; 2 * LANES]) -> Self::Register;
     fn store_words(self, a: Self::Register, lanes: u16, words: &mut [u8; 2 * LANES]);
+    fn append_words_backwards(
+        self,
+        a: Self::Register,
+        mask: Self::Register,
+        words: &[u8; 2 * LANES],
+    ) -> (Self::Register, usize);
+    fn widen_bytes(self, bytes: &[u8; LANES]) -> Self::Register;
+    fn low_bytes_backwards(self, a: Self::Register) -> [u8; LANES];
 
     fn add_float(self, a: Self::Register, b: Self::Register) -> Self::Register;
     fn sub_float(self, a: Self::Register, b: Self::Register) -> Self::Register;

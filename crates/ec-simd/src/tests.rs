@@ -66,6 +66,7 @@ fn results<S: Isa>(isa: S, input: [[i32; LANES]; LANES]) -> Vec<(&'static str, V
     };
     note!(any_nan; x + y, x - y, x * y, x / y, x.sqrt(), x.at_most(limit), x.at_least(limit), a.float());
     note!(Ints::to_array; a + b, a - b, a * b, a & b, a | b, a ^ b, a << b, a >> b, a.unsigned_shr(number),
+        a.exceeds(b), a.append_words_backwards(lanes.mask(isa), &words).0, Ints::from_bytes(isa, &b.low_bytes_backwards()),
         a.above(number), a.below(number), x.truncate(), a.pack_halves(b), a.shift_in(number), lanes.mask(isa),
         c.add_dot4(a & 0x7F7F_7F7F, other as u32), c.add_dot2(a, other as u32), Ints::load_words(isa, lanes, &words));
     let mut columns = rows.map(Ints::as_float_bits);
@@ -74,7 +75,7 @@ fn results<S: Isa>(isa: S, input: [[i32; LANES]; LANES]) -> Vec<(&'static str, V
 
     let (block, mut row): ([i16; 64], [u16; 16]) = (cast([input[5], input[6]]), cast(words));
     row.sort_unstable();
-    note!(|value| [value]; a.lanes().as_bits(), isa.deposit(mask.reverse_bits(), mask),
+    note!(|value| [value]; a.lanes().as_bits(), a.append_words_backwards(lanes.mask(isa), &words).1, isa.deposit(mask.reverse_bits(), mask),
         isa.extract(mask.reverse_bits(), mask), isa.nth_one(mask, third as u32 % 64),
         isa.count_below(&row, number as u16), isa.count_below(&row, row[third as usize % 16]),
         isa.magnitudes_with(&block, third as u16));

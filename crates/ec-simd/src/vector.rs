@@ -131,19 +131,15 @@ impl<S: Isa> Floats<S> {
     /// `if self < limit { self } else { limit }`, so a NaN becomes `limit`.
     #[inline(always)]
     pub fn at_most(self, limit: f32) -> Self {
-        Self(
-            self.1.min_float(self.0, self.1.splat(limit.to_bits())),
-            self.1,
-        )
+        let limit = self.1.splat(limit.to_bits());
+        Self(self.1.min_float(self.0, limit), self.1)
     }
 
     /// `if self > limit { self } else { limit }`, so a NaN becomes `limit`.
     #[inline(always)]
     pub fn at_least(self, limit: f32) -> Self {
-        Self(
-            self.1.max_float(self.0, self.1.splat(limit.to_bits())),
-            self.1,
-        )
+        let limit = self.1.splat(limit.to_bits());
+        Self(self.1.max_float(self.0, limit), self.1)
     }
 
     /// A NaN becomes `low`.
@@ -184,6 +180,32 @@ impl<S: Isa> Ints<S> {
         cast(self.0)
     }
 
+    /// A byte to a lane.
+    #[inline(always)]
+    pub fn from_bytes(isa: S, bytes: &[u8; LANES]) -> Self {
+        Self(isa.widen_bytes(bytes), isa)
+    }
+
+    /// The low byte of each lane, from the highest lane.
+    #[inline(always)]
+    pub fn low_bytes_backwards(self) -> [u8; LANES] {
+        self.1.low_bytes_backwards(self.0)
+    }
+
+    /// Shifts a 16-bit word into each lane of `mask`: the last of `words` into the lowest, and so on.
+    /// Also returns how many it took.
+    #[inline(always)]
+    pub fn append_words_backwards(self, mask: Self, words: &[u8; 2 * LANES]) -> (Self, usize) {
+        let (register, taken) = self.1.append_words_backwards(self.0, mask.0, words);
+        (Self(register, self.1), taken)
+    }
+
+    /// The mask of the lanes above those of `other`.
+    #[inline(always)]
+    pub fn exceeds(self, other: Self) -> Self {
+        Self(self.1.greater(self.0, other.0), self.1)
+    }
+
     /// Each lane holds its own number.
     #[inline(always)]
     pub fn indices(isa: S) -> Self {
@@ -205,11 +227,8 @@ impl<S: Isa> Ints<S> {
     /// Shifts zeros in from the top.
     #[inline(always)]
     pub fn unsigned_shr(self, count: i32) -> Self {
-        Self(
-            self.1
-                .shift_right_unsigned(self.0, self.1.splat(count as u32)),
-            self.1,
-        )
+        let counts = self.1.splat(count as u32);
+        Self(self.1.shift_right_unsigned(self.0, counts), self.1)
     }
 
     /// The low 16 bits, as a signed number.
@@ -221,21 +240,13 @@ impl<S: Isa> Ints<S> {
     /// Two values to a lane, the first in its low half.
     #[inline(always)]
     pub fn load_pairs(isa: S, values: &[i16; 2 * LANES]) -> Self {
-        let ordered = if cfg!(target_endian = "big") {
-            swap_pairs(values)
-        } else {
-            *values
-        };
-        Self(cast(ordered), isa)
+        Self(cast(in_lane_order(*values)), isa)
     }
 
     /// The inverse of [`load_pairs`](Self::load_pairs).
     #[inline(always)]
     pub fn store_pairs(self, values: &mut [i16; 2 * LANES]) {
-        *values = cast(self.0);
-        if cfg!(target_endian = "big") {
-            *values = swap_pairs(values);
-        }
+        *values = in_lane_order(cast(self.0));
     }
 
     /// The token that it was made with.
@@ -271,13 +282,13 @@ impl<S: Isa> Ints<S> {
     /// The mask of the lanes above `limit`.
     #[inline(always)]
     pub fn above(self, limit: i32) -> Self {
-        Self(self.1.greater(self.0, self.1.splat(limit as u32)), self.1)
+        self.exceeds(Self::splat(self.1, limit))
     }
 
     /// The mask of the lanes below `limit`.
     #[inline(always)]
     pub fn below(self, limit: i32) -> Self {
-        Self(self.1.greater(self.1.splat(limit as u32), self.0), self.1)
+        Self::splat(self.1, limit).exceeds(self)
     }
 
     /// The mask of the lanes that are not zero.
@@ -330,8 +341,13 @@ impl<S: Isa> Ints<S> {
     }
 }
 
-fn swap_pairs(values: &[i16; 2 * LANES]) -> [i16; 2 * LANES] {
-    core::array::from_fn(|index| values[index ^ 1])
+/// Puts the first of each pair where the CPU keeps the low half of a lane.
+#[inline(always)]
+fn in_lane_order(mut values: [i16; 2 * LANES]) -> [i16; 2 * LANES] {
+    if cfg!(target_endian = "big") {
+        values.chunks_mut(2).for_each(<[_]>::reverse);
+    }
+    values
 }
 
 /// Swaps rows and lanes.

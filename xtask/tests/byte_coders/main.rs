@@ -265,27 +265,22 @@ fn nothing_beyond_a_buffer_is_touched() {
             .iter()
             .flat_map(|coder| Simd::available().map(move |simd| (coder, simd)))
         {
-            let mut stream = coder.encoded(simd, place(plain, &input, at_end));
+            let stream = coder.encoded(simd, place(plain, &input, at_end));
             let output = place(plain, &vec![0; len], at_end);
             (coder.decode)(simd, place(coded, &stream, at_end), output).unwrap();
             assert!(*output == input);
 
             // Damaged streams may decode or not, but must not fault.
             for index in [1, stream.len() / 2, stream.len().saturating_sub(2)] {
-                stream
-                    .get_mut(index)
-                    .into_iter()
+                let mut damaged = stream.clone();
+                damaged
+                    .iter_mut()
+                    .skip(index)
+                    .take(1)
                     .for_each(|byte| *byte ^= 0x10);
-                let _ = (coder.decode)(simd, place(coded, &stream, at_end), output);
-                let _ = (coder.decode)(
-                    simd,
-                    place(coded, &stream[..index.min(stream.len())], at_end),
-                    output,
-                );
-                stream
-                    .get_mut(index)
-                    .into_iter()
-                    .for_each(|byte| *byte ^= 0x10);
+                for damaged in [&damaged, &damaged[..index.min(stream.len())]] {
+                    let _ = (coder.decode)(simd, place(coded, damaged, at_end), output);
+                }
             }
         }
     }

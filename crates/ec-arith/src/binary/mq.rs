@@ -7,7 +7,8 @@
 use alloc::vec::Vec;
 
 use super::estimator::{Machine, State};
-use super::stuffed::{self, Reader, Writer};
+pub use super::stuffed::max_encoded_len;
+use super::stuffed::{Reader, Writer};
 use super::{BinaryDecoder, BinaryEncoder};
 
 /// T.88 Table E.1.
@@ -46,11 +47,6 @@ impl Default for Context {
     fn default() -> Self {
         Self(MACHINE.start(0))
     }
-}
-
-/// The most bytes that `decisions` decisions can take.
-pub const fn max_encoded_len(decisions: usize) -> usize {
-    stuffed::max_encoded_len(decisions)
 }
 
 /// The MQ encoder.

@@ -8,7 +8,8 @@
 use alloc::vec::Vec;
 
 pub use super::estimator::Context;
-use super::stuffed::{self, MIN_WIDTH, Reader, Writer};
+pub use super::stuffed::max_encoded_len;
+use super::stuffed::{MIN_WIDTH, Reader, Writer};
 use super::{BinaryDecoder, BinaryEncoder};
 
 /// The more probable symbol, and the width `2^-k` of the other.
@@ -18,11 +19,6 @@ fn estimate(context: Context) -> (bool, u32) {
     let mps = one > 0x8000;
     let less_probable = if mps { one.wrapping_neg() } else { one };
     (mps, MIN_WIDTH >> less_probable.leading_zeros().max(1))
-}
-
-/// The most bytes that `decisions` decisions can take.
-pub const fn max_encoded_len(decisions: usize) -> usize {
-    stuffed::max_encoded_len(decisions)
 }
 
 /// The skew encoder.

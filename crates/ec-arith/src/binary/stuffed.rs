@@ -171,6 +171,6 @@ impl<'a> Reader<'a> {
 }
 
 /// The most bytes that `decisions` decisions can take: 15 bits each, seven bits to a byte.
-pub(super) const fn max_encoded_len(decisions: usize) -> usize {
+pub const fn max_encoded_len(decisions: usize) -> usize {
     decisions.div_ceil(7).saturating_mul(15).saturating_add(5)
 }

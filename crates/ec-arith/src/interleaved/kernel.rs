@@ -20,17 +20,11 @@ impl<'a> Table<'a> {
         Self { entries, precision }
     }
 
+    /// A power of two of them, so that a mask keeps an index inside.
     #[cfg(target_arch = "x86_64")]
     #[inline(always)]
     pub(super) fn entries(self) -> &'a [u32] {
         self.entries
-    }
-
-    /// Any index ANDed with this is inside the table, so its look-up needs no check.
-    #[cfg(target_arch = "x86_64")]
-    #[inline(always)]
-    pub(super) fn index_mask(self) -> u32 {
-        self.entries.len() as u32 - 1
     }
 
     #[inline(always)]

@@ -27,6 +27,8 @@ mod kernel;
 mod levels;
 mod portable;
 mod tile;
+#[cfg(target_arch = "x86_64")]
+mod vector;
 
 use alloc::vec::Vec;
 use core::ops::RangeInclusive;

@@ -53,15 +53,7 @@ use model::{Model, StripeModel};
 ///
 /// [`Error::InvalidArgument`] unless all components have the same number of whole rows of MCUs.
 pub fn encode(level: Level, layout: &Layout, planes: &[&[Block]]) -> Result<Vec<u8>, Error> {
-    let mut encoder = Encoder::new(level, layout);
-    for ranges in layout.stripes(planes)? {
-        let stripe = planes
-            .iter()
-            .zip(ranges)
-            .map(|(plane, range)| &plane[range]);
-        encoder.encode_stripe(&stripe.collect::<Vec<_>>(), &[])?;
-    }
-    Ok(encoder.finish())
+    Encoder::new(level, layout).encode_all(planes)
 }
 
 /// Fills `planes` from what [`encode`] wrote for the same level, layout and sizes.
@@ -75,15 +67,7 @@ pub fn decode(
     input: &[u8],
     planes: &mut [&mut [Block]],
 ) -> Result<(), Error> {
-    let mut decoder = Decoder::new(level, layout, input)?;
-    for ranges in layout.stripes(planes)? {
-        let stripe = planes
-            .iter_mut()
-            .zip(ranges)
-            .map(|(plane, range)| &mut plane[range]);
-        decoder.decode_stripe(&mut stripe.collect::<Vec<_>>())?;
-    }
-    decoder.finish()
+    Decoder::new(level, layout, input)?.decode_all(planes)
 }
 
 /// Into how many parts it pays to split a picture that takes `scan_bytes` as a JPEG, to code
@@ -126,6 +110,17 @@ impl Encoder {
             plain_stripes: 0,
             resaved: None,
         }
+    }
+
+    fn encode_all(mut self, planes: &[impl AsRef<[Block]>]) -> Result<Vec<u8>, Error> {
+        for ranges in self.layout.stripes(planes)? {
+            let stripe = planes
+                .iter()
+                .zip(ranges)
+                .map(|(plane, range)| &plane.as_ref()[range]);
+            self.encode_stripe(&stripe.collect::<Vec<_>>(), &[])?;
+        }
+        Ok(self.finish())
     }
 
     /// Takes the next [`STRIPE_MCU_ROWS`] rows of MCUs, or the last few: a slice for each component.
@@ -215,6 +210,20 @@ impl<'a> Decoder<'a> {
             plain_stripes: plain_stripes.unwrap_or(0),
             resaved,
         })
+    }
+
+    fn decode_all(
+        mut self,
+        planes: &mut [impl AsRef<[Block]> + AsMut<[Block]>],
+    ) -> Result<(), Error> {
+        for ranges in self.layout.stripes(planes)? {
+            let stripe = planes
+                .iter_mut()
+                .zip(ranges)
+                .map(|(plane, range)| &mut plane.as_mut()[range]);
+            self.decode_stripe(&mut stripe.collect::<Vec<_>>())?;
+        }
+        self.finish()
     }
 
     /// Overwrites every block of `planes`, which must have the encoder's sizes.

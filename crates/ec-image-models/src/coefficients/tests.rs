@@ -54,35 +54,17 @@ impl Picture {
         }
     }
 
-    fn stripes(&self) -> impl Iterator<Item = Vec<&[Block]>> {
-        let stripes = self.layout.stripes(&self.planes).unwrap().into_iter();
-        stripes.map(|ranges| {
-            (self.planes.iter().zip(ranges))
-                .map(|(plane, range)| &plane[range])
-                .collect()
-        })
-    }
-
     fn encode(&self, level: Level, simd: Simd) -> Vec<u8> {
-        let mut encoder = Encoder::with_simd(level, &self.layout, simd);
-        self.stripes()
-            .for_each(|stripe| encoder.encode_stripe(&stripe, &[]).unwrap());
-        encoder.finish()
+        let encoder = Encoder::with_simd(level, &self.layout, simd);
+        encoder.encode_all(&self.planes).unwrap()
     }
 
     /// Whether `coded` decodes to this picture.
     fn matches(&self, coded: &[u8], level: Level, simd: Simd) -> Result<bool, Error> {
-        let (mut decoder, mut same) = (Decoder::with_simd(level, &self.layout, coded, simd)?, true);
-        for stripe in self.stripes() {
-            let mut planes: Vec<_> = stripe
-                .iter()
-                .map(|plane| vec![[9; 64]; plane.len()])
-                .collect();
-            decoder
-                .decode_stripe(&mut planes.iter_mut().map(Vec::as_mut_slice).collect::<Vec<_>>())?;
-            same &= planes == stripe;
-        }
-        decoder.finish().map(|()| same)
+        let mut planes = self.planes.clone();
+        planes.iter_mut().for_each(|plane| plane.fill([9; 64]));
+        Decoder::with_simd(level, &self.layout, coded, simd)?.decode_all(&mut planes)?;
+        Ok(planes == self.planes)
     }
 
     fn check_everywhere(&self, levels: &[Level]) {

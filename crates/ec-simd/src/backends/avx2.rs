@@ -3,7 +3,7 @@
 use core::arch::x86_64::*;
 
 use crate::isa::Registers;
-use crate::{Avx2, Batch, Isa, LANES, Portable, Simd, cast, window, window_mut};
+use crate::{Aligned, Avx2, Batch, Isa, LANES, Portable, Simd, cast, window, window_mut};
 
 type Halves = [__m256i; 2];
 
@@ -24,6 +24,19 @@ static SHUFFLES: [[[u8; 16]; 2]; 256] = {
         lanes += 1;
     }
     shuffles
+};
+
+/// For each set of eight lanes, the byte shuffle that hands them words from the last, and the others zero.
+static BACKWARDS: Aligned<[[u32; 8]; 256]> = {
+    let (mut shuffles, mut i) = ([[u32::MAX; 8]; 256], 0_usize);
+    while i < 8 * 256 {
+        let (lanes, lane) = (i / 8, i % 8);
+        if lanes >> lane & 1 == 1 {
+            shuffles[lanes][lane] = 0xFFFF_0F0E - 0x0202 * (lanes & ((1 << lane) - 1)).count_ones();
+        }
+        i += 1;
+    }
+    Aligned(shuffles)
 };
 
 /// Controls for fields of one width. Eight fields are `width` bytes when packed.
@@ -254,6 +267,28 @@ impl Registers for Avx2 {
                 *window_mut::<16, _>(words, at) = cast(_mm_shuffle_epi8(narrow, gather));
                 at += 2 * lanes.count_ones() as usize;
             }
+        }
+
+        fn append_words_backwards(self, a: Halves, mask: Halves, words: &[u8; 2 * LANES]) -> (Halves, usize) {
+            let (mut shifted, mut taken) = (self.shift_left(a, self.and(mask, self.splat(16))), 0);
+            for (half, mask) in shifted.iter_mut().zip(self.as_floats(mask)) {
+                let lanes = _mm256_movemask_ps(mask) as u8;
+                let (last, order) = (self.twice(window(words, 16 - 2 * taken)), cast(BACKWARDS.0[usize::from(lanes)]));
+                *half = _mm256_or_si256(*half, _mm256_shuffle_epi8(last, order));
+                taken += lanes.count_ones() as usize;
+            }
+            (shifted, taken)
+        }
+
+        fn widen_bytes(self, bytes: &[u8; LANES]) -> Halves {
+            let [low, high]: [i64; 2] = cast(*bytes);
+            [_mm256_cvtepu8_epi32(_mm_cvtsi64_si128(low)), _mm256_cvtepu8_epi32(_mm_cvtsi64_si128(high))]
+        }
+
+        fn low_bytes_backwards(self, [low, high]: Halves) -> [u8; LANES] {
+            let both = _mm256_blend_epi16::<0xAA>(low, _mm256_slli_epi32::<16>(high));
+            let fours = _mm256_shuffle_epi8(both, self.twice(&[14, 10, 6, 2, 12, 8, 4, 0, 0, 0, 0, 0, 0, 0, 0, 0]));
+            cast(_mm_unpacklo_epi32(_mm256_extracti128_si256::<1>(fours), _mm256_castsi256_si128(fours)))
         }
 
         /// Two products of a 7-bit and a signed 8-bit number fit in 16 bits, so

@@ -177,6 +177,22 @@ impl Registers for Avx512 {
             *words = cast(_mm512_cvtepi32_epi16(_mm512_mask_compress_epi32(a, lanes, a)));
         }
 
+        fn append_words_backwards(self, a: __m512i, mask: __m512i, words: &[u8; 2 * LANES]) -> (__m512i, usize) {
+            let lanes = self.signs(mask);
+            // Expanding the indices, not the words, need not wait for the load.
+            let backwards = _mm512_slli_epi32::<16>(_mm512_set_epi32(0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15));
+            let indices = _mm512_mask_expand_epi32(a, lanes, backwards);
+            let arriving = _mm512_permutexvar_epi16(indices, _mm512_zextsi256_si512(cast(*words)));
+            (_mm512_mask_shldi_epi32::<16>(a, lanes, a, arriving), lanes.count_ones() as usize)
+        }
+
+        fn widen_bytes(self, bytes: &[u8; LANES]) -> __m512i { _mm512_cvtepu8_epi32(cast(*bytes)) }
+
+        fn low_bytes_backwards(self, a: __m512i) -> [u8; LANES] {
+            let order = cast([[60_u8, 56, 52, 48, 44, 40, 36, 32, 28, 24, 20, 16, 12, 8, 4, 0]; 4]);
+            cast(_mm512_castsi512_si128(_mm512_permutexvar_epi8(order, a)))
+        }
+
         fn dot4(self, sum: __m512i, bytes: __m512i, weights: u32) -> __m512i {
             _mm512_dpbusd_epi32(sum, bytes, self.splat(weights))
         }

@@ -209,6 +209,27 @@ impl Registers for Portable {
         }
     }
 
+    fn append_words_backwards(
+        self,
+        mut a: Words,
+        mask: Words,
+        words: &[u8; 2 * LANES],
+    ) -> (Words, usize) {
+        let lanes = LaneSet::from_bits(self.signs(mask));
+        for (lane, &word) in lanes.zip(words.as_chunks().0.iter().rev()) {
+            a.0[lane] = a.0[lane] << 16 | u32::from(u16::from_le_bytes(word));
+        }
+        (a, lanes.len())
+    }
+
+    fn widen_bytes(self, bytes: &[u8; LANES]) -> Words {
+        Words(bytes.map(u32::from))
+    }
+
+    fn low_bytes_backwards(self, a: Words) -> [u8; LANES] {
+        core::array::from_fn(|index| a.0[LANES - 1 - index] as u8)
+    }
+
     #[inline(always)]
     fn sqrt(self, a: Words) -> Words {
         zip(a, a, |a, _| square_root(f32::from_bits(a)).to_bits())

@@ -6,7 +6,6 @@ use core::arch::x86_64::*;
 use ec_simd::cast;
 
 use super::super::kernel::{Table, decoding_frequency};
-use super::splat;
 
 #[derive(Clone, Copy)]
 struct Plane([__m512i; 4]);
@@ -66,7 +65,10 @@ impl EncodingPlanes {
 
     #[inline]
     #[target_feature(enable = "gfni,avx512bw,avx512vbmi")]
-    pub(super) fn entries(&self, symbols: __m512i) -> [__m512i; 4] {
+    pub(super) fn entries(&self, symbols: &[u8]) -> [__m512i; 4] {
+        let present = ((1u128 << symbols.len().min(64)) - 1) as u64;
+        // SAFETY: the mask has a bit only for each byte of the slice.
+        let symbols = unsafe { _mm512_maskz_loadu_epi8(present, symbols.as_ptr().cast()) };
         // Interleaving stays inside 128-bit quarters; this order makes up for that.
         let index =
             _mm512_permutexvar_epi8(bytes!(|i| i / 4 % 4 * 16 + i / 16 * 4 + i % 4), symbols);
@@ -139,7 +141,7 @@ impl DecodingPlanes {
     #[inline]
     #[target_feature(enable = "gfni,avx512bw,avx512vbmi,avx512bitalg")]
     pub(super) fn find(&self, states: [__m512i; 4], slot_mask: u32) -> Found {
-        let slot = |i: usize| _mm512_and_si512(states[i], splat(slot_mask));
+        let slot = |i: usize| _mm512_and_si512(states[i], _mm512_set1_epi32(slot_mask as i32));
         let slots = [
             _mm512_packus_epi32(slot(0), slot(1)),
             _mm512_packus_epi32(slot(2), slot(3)),
@@ -170,10 +172,10 @@ impl DecodingPlanes {
         };
         let widen = |[first, second]: [__m512i; 2]| {
             [
-                _mm512_unpacklo_epi16(first, splat(0)),
-                _mm512_unpackhi_epi16(first, splat(0)),
-                _mm512_unpacklo_epi16(second, splat(0)),
-                _mm512_unpackhi_epi16(second, splat(0)),
+                _mm512_unpacklo_epi16(first, _mm512_setzero_si512()),
+                _mm512_unpackhi_epi16(first, _mm512_setzero_si512()),
+                _mm512_unpacklo_epi16(second, _mm512_setzero_si512()),
+                _mm512_unpackhi_epi16(second, _mm512_setzero_si512()),
             ]
         };
         let (frequencies, starts) = (words(&self.frequency), words(&self.start));

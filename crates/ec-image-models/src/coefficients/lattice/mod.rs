@@ -59,6 +59,10 @@ impl Lattice {
     }
 }
 
+fn in_use(lattices: &[Lattice]) -> impl Iterator<Item = (usize, &Lattice)> {
+    (lattices.iter().enumerate()).filter(|(_, lattice)| !lattice.is_empty())
+}
+
 /// The lattices of all components, from the stripe in which the first one shows.
 pub(super) struct Lattices {
     pub(super) components: Vec<Lattice>,
@@ -110,12 +114,7 @@ impl Lattices {
         planes: &[&[Block]],
     ) -> Vec<Vec<Block>> {
         let mut indices: Vec<Vec<Block>> = planes.iter().map(|plane| plane.to_vec()).collect();
-        for (component, lattice) in self
-            .components
-            .iter()
-            .enumerate()
-            .filter(|(_, lattice)| !lattice.is_empty())
-        {
+        for (component, lattice) in in_use(&self.components) {
             self.offsets.start_plane(component, self.widths[component]);
             for block in &mut indices[component] {
                 let values = *block;
@@ -128,12 +127,7 @@ impl Lattices {
 
     /// Turns a stripe of indices back into coefficients.
     pub(super) fn join(&mut self, coder: &mut range::Decoder, planes: &mut [&mut [Block]]) {
-        for (component, lattice) in self
-            .components
-            .iter()
-            .enumerate()
-            .filter(|(_, lattice)| !lattice.is_empty())
-        {
+        for (component, lattice) in in_use(&self.components) {
             self.offsets.start_plane(component, self.widths[component]);
             for block in planes[component].iter_mut() {
                 *block = self.offsets.code_block(coder, lattice, block, &[0; 64]);
