@@ -1,6 +1,6 @@
 //! A few bytes that claim a huge picture are refused before any of it is decoded.
 
-use ec_jpeg_entropy::{Coding, Decoder, Error, Frame, Limits, Plane, Process, Segments};
+use ec_jpeg_entropy::{Coding, Decoder, ErrorKind, Frame, Limit, Limits, Plane, Process, Segments};
 
 /// One flat block, in a frame that claims `side` by `side` pixels.
 fn claiming(side: u16, process: Process, coding: Coding) -> Vec<u8> {
@@ -30,8 +30,8 @@ fn blocks_that_no_data_backs_are_limited_in_every_process() {
             limits.max_unbacked_blocks = 10_000;
             assert!(Decoder::new().limits(limits.clone()).decode(&file).is_ok());
             limits.max_unbacked_blocks = 1000;
-            let refusal = Decoder::new().limits(limits).decode(&file);
-            assert!(matches!(refusal, Err(Error::LimitExceeded { .. })));
+            let refusal = Decoder::new().limits(limits).decode(&file).unwrap_err();
+            assert_eq!(refusal.kind(), ErrorKind::LimitExceeded(Limit::Unbacked));
         }
     }
 }

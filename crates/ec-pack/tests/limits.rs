@@ -3,7 +3,7 @@
 use std::io::Read;
 
 use ec_jpeg_entropy::{Coding, Frame, Plane, Process, lossless};
-use ec_pack::{Codec, Decoder, Error, Level, Limits, Options};
+use ec_pack::{Codec, Decoder, ErrorKind, Level, Limit, Limits, Options};
 
 fn options(change: impl FnOnce(&mut Limits)) -> Options {
     let mut limits = Limits::default();
@@ -31,7 +31,8 @@ fn flat_photo(width: u16, height: u16) -> Vec<u8> {
 fn assert_too_much_work(packed: &[u8], max_output: usize) {
     let options = options(|limits| limits.max_output_bytes = max_output as u64);
     let error = ec_pack::decompress_with(packed, &options).unwrap_err();
-    assert!(matches!(error, Error::LimitExceeded { what, .. } if what.contains("samples")));
+    assert_eq!(error.kind(), ErrorKind::LimitExceeded(Limit::OutputBytes));
+    assert!(error.to_string().contains("samples"));
     let pulled = Decoder::new(packed, &options).read_to_end(&mut Vec::new());
     assert_eq!(pulled.unwrap_err().to_string(), error.to_string());
 }

@@ -50,7 +50,7 @@ pub fn decode(input: &[u8], output: &mut [u8]) -> Result<(), Error> {
 
 /// A model that has read typical data already, which suits short inputs of a known kind.
 ///
-/// Making one takes as long as encoding its text; using it costs nothing extra.
+/// Making one takes as long as encoding its text, so keep it for many inputs.
 pub struct Dictionary(Model<'static>);
 
 impl Dictionary {

@@ -98,8 +98,9 @@ pub(super) fn encode<const ORDER_1: bool>(
     steps: Steps,
     words: &mut [u8],
 ) -> usize {
-    dispatch!(fitted(simd, states.len()), |isa| isa
-        .encode::<ORDER_1>(table, states, steps, words))
+    dispatch!(fitted(simd, states.len()), |isa| {
+        isa.encode::<ORDER_1>(table, states, steps, words)
+    })
 }
 
 /// The decoder's lanes. Only the low byte of a context counts.
@@ -145,15 +146,15 @@ pub(super) fn decode<const ORDER_1: bool>(
     words: &mut &[u8],
     symbols: &mut [u8],
 ) -> usize {
-    dispatch!(fitted(simd, lanes.states.len()), |isa| isa
-        .decode::<ORDER_1>(table, lanes, words, symbols))
+    dispatch!(fitted(simd, lanes.states.len()), |isa| {
+        isa.decode::<ORDER_1>(table, lanes, words, symbols)
+    })
 }
 
 /// Writes the columns of `from`, whose rows are `width` long, as the rows of `to`. Both
 /// sides are powers of two.
 pub(super) fn transpose(simd: Simd, from: &[u8], width: usize, to: &mut [u8]) {
     let side = width.min(from.len() / width);
-    dispatch!(fitted(simd, side), |isa| Kernel::transpose(
-        isa, from, width, to
-    ));
+    let simd = fitted(simd, side);
+    dispatch!(simd, |isa| Kernel::transpose(isa, from, width, to));
 }
