@@ -3,6 +3,7 @@
 mod bench;
 mod conformance;
 mod corpus;
+mod cross;
 mod dictionary;
 mod freeze;
 mod programs;
@@ -25,6 +26,8 @@ enum Task {
     Bench(bench::Args),
     /// Check the codecs against the standards' test streams and independent programs
     Conformance(conformance::Args),
+    /// Compile for Windows, macOS and WebAssembly, and test on Arm Linux under qemu
+    Cross(cross::Args),
     /// Write the context codec's built-in dictionary of JPEG metadata again
     Dictionary,
     /// Add frozen .ec files to the tests
@@ -39,6 +42,7 @@ fn main() -> ExitCode {
     let result = match Task::parse() {
         Task::Bench(args) => bench::run(&args),
         Task::Conformance(args) => conformance::run(&args),
+        Task::Cross(args) => cross::run(&args),
         Task::Dictionary => dictionary::run(),
         Task::Freeze(args) => freeze::run(&args),
         Task::Sample => bench::paint_sample(),

@@ -171,7 +171,7 @@ impl<O: BitOrder, S: Source> BitReader<O, S> {
         // A refill every time: asking first would be a branch that mispredicts.
         self.refill();
         if count > BUFFER_BITS {
-            core::hint::cold_path();
+            ec_simd::cold_path();
             let head = self.take(32);
             self.refill();
             return O::join(head, 32, self.take(count - 32), count - 32);

@@ -142,7 +142,7 @@ impl<O: BitOrder, S: Sink> BitWriter<O, S> {
     pub fn write_bits(&mut self, value: u64, count: u32) {
         debug_assert!(count <= 64);
         if count > BUFFER_BITS {
-            core::hint::cold_path();
+            ec_simd::cold_path();
             let (head, tail) = O::split(value, 32, count - 32);
             self.write_and_flush(head, 32);
             self.write_and_flush(tail, count - 32);

@@ -18,7 +18,7 @@ use crate::{
 /// Whether `-o` names a folder: one that exists, has a final slash, or is to hold a tree.
 pub(crate) fn is_folder(output: &Path, selection: &Selection) -> bool {
     let has_slash = output.to_string_lossy().ends_with(path::is_separator);
-    let holds_tree = selection.recursive && selection.paths.iter().any(|path| path.is_dir());
+    let holds_tree = selection.recursive && selection.paths().iter().any(|path| path.is_dir());
     !is_dash(output) && (output.is_dir() || has_slash || holds_tree)
 }
 

@@ -20,7 +20,7 @@ use crate::{
 pub(crate) struct Selection {
     /// Files, or folders with -r; none or - is standard input
     #[arg(value_name = "PATH")]
-    pub(crate) paths: Vec<PathBuf>,
+    paths: Vec<PathBuf>,
     /// Go through folders
     #[arg(short, long)]
     pub(crate) recursive: bool,
@@ -65,6 +65,14 @@ pub(crate) fn has_ec_suffix(path: &Path) -> bool {
 }
 
 impl Selection {
+    /// The arguments. No shell on Windows expands wildcards, and no name there can hold one.
+    pub(crate) fn paths(&self) -> Vec<PathBuf> {
+        match cfg!(windows) {
+            true => self.paths.iter().flat_map(|path| expand(path)).collect(),
+            false => self.paths.clone(),
+        }
+    }
+
     /// Whether it may stand for any number of files, so that the output cannot be one file.
     pub(crate) fn is_open_ended(&self) -> bool {
         self.recursive || self.files_from.is_some()
@@ -77,8 +85,9 @@ impl Selection {
     pub(crate) fn list(&self, wants: impl Fn(&Path) -> bool, tidies: bool) -> Result<Vec<Input>> {
         // Arguments count from the folder that holds them all. A list's paths stay whole, so that
         // the jobs of a split list fill one tree.
-        let shared = shared_depth(&self.paths);
-        let named = self.paths.iter().map(|path| (path.clone(), shared));
+        let paths = self.paths();
+        let shared = shared_depth(&paths);
+        let named = paths.into_iter().map(|path| (path, shared));
         let mut inputs = Vec::new();
         for (path, depth) in named.chain(self.unnamed()?.into_iter().map(|path| (path, 0))) {
             let mut add = |path: PathBuf, origin| {
@@ -146,11 +155,26 @@ impl FileType {
     }
 
     fn matches(&self, name: &str) -> bool {
-        let any_case = MatchOptions {
-            case_sensitive: false,
-            ..MatchOptions::new()
-        };
-        (self.0.iter()).any(|pattern| pattern.matches_with(name, any_case))
+        (self.0.iter()).any(|pattern| pattern.matches_with(name, any_case()))
+    }
+}
+
+/// What the `*` and `?` in `path` match, in any case; or `path` itself, for an error to name.
+fn expand(path: &Path) -> Vec<PathBuf> {
+    // Brackets are ordinary characters in a name.
+    let pattern = (path.to_str().filter(|text| text.contains(['*', '?'])))
+        .and_then(|text| glob::glob_with(&text.replace('[', "[[]"), any_case()).ok());
+    let found: Vec<_> = pattern.into_iter().flatten().flatten().collect();
+    match found.is_empty() {
+        true => vec![path.into()],
+        false => found,
+    }
+}
+
+fn any_case() -> MatchOptions {
+    MatchOptions {
+        case_sensitive: false,
+        ..MatchOptions::new()
     }
 }
 
@@ -184,6 +208,11 @@ pub(crate) fn remove_repeats(inputs: &mut Vec<Input>) {
 
 /// A list with any NUL is split at those; otherwise at line ends, Windows' too.
 fn parse_list(list: &[u8]) -> Vec<PathBuf> {
+    // Windows PowerShell's `>` writes UTF-16.
+    if let Some(wide) = list.strip_prefix(b"\xFF\xFE") {
+        let units = wide.as_chunks().0.iter().copied().map(u16::from_le_bytes);
+        return parse_list(String::from_utf16_lossy(&Vec::from_iter(units)).as_bytes());
+    }
     let names: Vec<&[u8]> = if list.contains(&0) {
         list.split(|&byte| byte == 0).collect()
     } else {
@@ -252,6 +281,29 @@ mod tests {
         for (list, names) in cases {
             let names: Vec<_> = names.iter().map(PathBuf::from).collect();
             assert_eq!(parse_list(list.as_bytes()), names);
+            let wide = "\u{feff}".encode_utf16().chain(list.encode_utf16());
+            let wide: Vec<u8> = wide.flat_map(u16::to_le_bytes).collect();
+            assert_eq!(parse_list(&wide), names);
+        }
+    }
+
+    #[test]
+    fn wildcards_as_windows_reads_them() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = |name: &str| folder.path().join(name);
+        for name in ["a.jpg", "B.JPG", "[a].jpg", "a.png"] {
+            std::fs::write(path(name), "").unwrap();
+        }
+        let cases: [(&str, &[&str]); 5] = [
+            ("*.jpg", &["B.JPG", "[a].jpg", "a.jpg"]),
+            ("?.png", &["a.png"]),
+            ("[a]*", &["[a].jpg"]),
+            ("[a].png", &["[a].png"]),
+            ("*.gif", &["*.gif"]),
+        ];
+        for (pattern, names) in cases {
+            let expected: Vec<_> = names.iter().copied().map(path).collect();
+            assert_eq!(expand(&path(pattern)), expected, "{pattern}");
         }
     }
 }

@@ -29,7 +29,7 @@ pub trait Code: Kernel {
             writer.write_buffered(bits, len as u32);
             writer.flush();
         } else {
-            core::hint::cold_path();
+            ec_simd::cold_path();
             self.codeword(value)?.write(writer);
         }
         Ok(())

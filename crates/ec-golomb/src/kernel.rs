@@ -74,7 +74,7 @@ pub(crate) fn write_groups<S: Sink, T: Value>(
                 total += len;
             }
             if total > max_len {
-                core::hint::cold_path();
+                ec_simd::cold_path();
                 break;
             }
             writer.write_buffered(joined, total as u32);
@@ -122,7 +122,7 @@ fn read_groups_of<const N: usize, S: Source, T: Value>(
             reader.refill();
             let (total, all_bits) = unpack_group(code, reader.buffer(), group);
             if total > max_len || (!is_wide && all_bits > T::MAX) {
-                core::hint::cold_path();
+                ec_simd::cold_path();
                 break;
             }
             reader.consume(total as u32);
@@ -153,7 +153,7 @@ pub(crate) fn read_one<S: Source>(
     reader.refill();
     let (value, len) = code.unpack(reader.buffer());
     if len > code.max_short_len() {
-        core::hint::cold_path();
+        ec_simd::cold_path();
         return code.read_long(reader);
     }
     reader.consume(len as u32);

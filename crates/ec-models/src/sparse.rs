@@ -330,7 +330,7 @@ fn read_number(reader: &mut LsbReader, order: u32) -> Option<u32> {
     let low_bits = if 2 * zeros + order < reader.buffered() {
         reader.read_buffered(2 * zeros + order + 1) >> (zeros + 1)
     } else {
-        core::hint::cold_path();
+        ec_simd::cold_path();
         zeros = reader.peek_bits(BUFFER_BITS).trailing_zeros();
         if zeros + order > u32::BITS {
             return None;

@@ -94,7 +94,7 @@ impl Resources {
             threads => threads,
         };
         let add_one = |busy| (busy < allowed).then_some(busy + 1);
-        let claimed = self.workers.try_update(Relaxed, Relaxed, add_one);
+        let claimed = self.workers.fetch_update(Relaxed, Relaxed, add_one);
         claimed.is_ok().then(|| Worker(self))
     }
 

@@ -5,6 +5,7 @@
 extern crate std;
 
 mod backends;
+mod hint;
 mod isa;
 mod math;
 mod memory;
@@ -13,6 +14,7 @@ mod tests;
 mod tokens;
 mod vector;
 
+pub use hint::cold_path;
 pub use isa::{Batch, Isa, LANES};
 pub use memory::{
     Aligned, Plain, cast, prefer_huge_pages, prefetch, prefetch_far, window, window_mut,

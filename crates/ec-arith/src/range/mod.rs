@@ -124,7 +124,7 @@ impl Encoder {
     #[inline(always)]
     fn shift(&mut self) {
         if self.buffer.len() < self.state.window + 16 {
-            core::hint::cold_path();
+            ec_simd::cold_path();
             self.buffer.resize(2 * self.buffer.len(), 0);
         }
         self.state.shift(&mut self.buffer);

@@ -164,7 +164,7 @@ impl Batch {
 
     fn to_file(&self, input: &Input, source: &Source, target: &Path) -> Result<Outcome> {
         let removes = self.remove && source.is_named_file();
-        if removes && !self.force && platform::has_hard_links(&source.metadata) {
+        if removes && !self.force && platform::has_hard_links(&source.file) {
             return Ok(Outcome::Skipped(
                 "has other hard links, so removing it would free nothing (-f does it anyway)",
             ));
@@ -213,7 +213,11 @@ impl Batch {
 
     /// Accepts an existing output if it stands for the same bytes as the input.
     fn adopt(&self, source: &Source, target: &Path, removes: bool) -> Result<Summary> {
-        let existing = File::open(target).about(target)?;
+        let existing = match removes {
+            true => platform::open_to_sync(target),
+            false => File::open(target),
+        };
+        let existing = existing.about(target)?;
         let summary = self.compare(source, &existing).map_err(|_| {
             Error::about(
                 target,

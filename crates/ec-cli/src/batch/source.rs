@@ -18,6 +18,7 @@ pub(super) struct Source<'a> {
     pub(super) file: File,
     /// As it was before the first read.
     pub(super) metadata: Metadata,
+    is_regular: bool,
 }
 
 impl<'a> Source<'a> {
@@ -30,6 +31,7 @@ impl<'a> Source<'a> {
         let metadata = file.metadata().about(path)?;
         Ok(Self {
             path,
+            is_regular: platform::is_regular(&file),
             file,
             metadata,
         })
@@ -37,14 +39,14 @@ impl<'a> Source<'a> {
 
     /// Whether it has a name, attributes worth copying, and can be read twice.
     pub(super) fn is_named_file(&self) -> bool {
-        self.metadata.is_file() && !input::is_dash(self.path)
+        self.is_regular && !input::is_dash(self.path)
     }
 
     /// Fails if `output` is this very file, under any name.
     pub(super) fn check_is_not(&self, output: io::Result<Metadata>) -> Result<()> {
         let is_same = output.is_ok_and(|output| platform::is_same_file(&self.metadata, &output));
         // A terminal or a socket is input and output at once, and no harm done.
-        if is_same && self.metadata.is_file() {
+        if is_same && self.is_regular {
             return Err(Error::about(
                 self.path,
                 "is also the output; choose another with -o",
@@ -55,7 +57,7 @@ impl<'a> Source<'a> {
 
     /// Fails if the file was written to since it was opened.
     pub(super) fn check_unchanged(&self) -> Result<()> {
-        match self.metadata.is_file() {
+        match self.is_regular {
             true => self.compare(self.file.metadata()),
             false => Ok(()),
         }

@@ -122,6 +122,7 @@ pub(crate) fn follow_link(path: &Path) -> Result<PathBuf> {
 pub(crate) fn copy_attributes(from: &File, metadata: &fs::Metadata, file: &File) -> io::Result<()> {
     let access = platform::copy_access(from, file);
     let times = fs::FileTimes::new().set_modified(metadata.modified()?);
+    let times = platform::with_creation(times, metadata);
     file.set_times((metadata.accessed()).map_or(times, |time| times.set_accessed(time)))?;
     access
 }

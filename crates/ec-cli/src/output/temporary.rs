@@ -15,7 +15,10 @@ use std::{
 
 use tempfile::NamedTempFile;
 
-use crate::error::{About, Error, Result};
+use crate::{
+    error::{About, Error, Result},
+    platform,
+};
 
 const PREFIX: &str = ".ec-cli-";
 const RANDOM_CHARS: usize = 12;
@@ -79,22 +82,19 @@ impl Temporary {
     /// Renames it to its target, which only `overwrite` lets exist.
     pub(crate) fn commit(self, overwrite: bool) -> Result<()> {
         let live = lock(&LIVE);
-        let renamed = match overwrite {
-            true => self.file.persist(&self.target),
-            false => self.file.persist_noclobber(&self.target),
-        };
+        let renamed = platform::rename(self.file, &self.target, overwrite);
         drop(live);
-        match renamed.map_err(io::Error::from) {
+        match renamed {
             Err(error) if error.kind() == ErrorKind::AlreadyExists => {
                 Err(super::already_exists(&self.target))
             }
-            renamed => renamed.map(drop).about(&self.target),
+            renamed => renamed.about(&self.target),
         }
     }
 }
 
 fn create_locked(path: &Path, is_private: bool) -> io::Result<File> {
-    let file = crate::platform::create_new(path, is_private)?;
+    let file = platform::create_new(path, is_private)?;
     // Without locks in the file system, nobody can take it for a leftover either.
     if file.lock().is_ok() && !path.exists() {
         // Another run cleared it before the lock was taken. This asks for a new name.
@@ -151,21 +151,7 @@ pub(crate) fn clear_leftovers(path: &Path) {
 
 /// Makes the name of `path` survive a power cut.
 pub(crate) fn sync_folder(path: &Path) -> io::Result<()> {
-    if cfg!(windows) {
-        // A folder cannot be opened there, and NTFS journals renames and removals in order.
-        return Ok(());
-    }
-    match File::open(folder_of(path))?.sync_all() {
-        Err(error)
-            if matches!(
-                error.kind(),
-                ErrorKind::InvalidInput | ErrorKind::Unsupported
-            ) =>
-        {
-            Ok(())
-        }
-        synced => synced,
-    }
+    platform::sync_folder(folder_of(path))
 }
 
 fn folder_of(path: &Path) -> &Path {

@@ -148,7 +148,7 @@ fn load(bytes: &[u8], start: usize) -> u64 {
     match rest.first_chunk() {
         Some(&word) => u64::from_le_bytes(word),
         None => {
-            core::hint::cold_path();
+            ec_simd::cold_path();
             rest.iter()
                 .rfold(0, |word, &byte| word << 8 | u64::from(byte))
         }

@@ -57,7 +57,7 @@ pub(crate) fn read_levels(
             reader.consume(entry.len.into());
             (*slot, state) = (entry.level, entry.next);
         } else {
-            core::hint::cold_path();
+            ec_simd::cold_path();
             let code = read_code(reader, state.suffix_len())? + state.offset();
             *slot = level_of(code).try_into().map_err(|_| Element::Level)?;
             state = state.next(code);
@@ -122,7 +122,7 @@ fn place_levels(
             reader.consume(run.len.into());
             zeros = run.zeros_left.into();
         } else {
-            core::hint::cold_path();
+            ec_simd::cold_path();
             let run = READ_LONG_RUN.decode(reader.buffer());
             reader.consume(run.len.into());
             zeros = zeros

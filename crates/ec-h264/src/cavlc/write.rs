@@ -61,7 +61,7 @@ pub(crate) fn write_levels(
             writer.write_buffered(entry.bits.into(), entry.len.into());
             state = entry.next;
         } else {
-            core::hint::cold_path();
+            ec_simd::cold_path();
             let codeword = level_codeword(code_of(level), state);
             needs_high_profile |= codeword.len > MAX_PLAIN_LEVEL_BITS;
             writer.write_buffered(codeword.bits.into(), codeword.len);

@@ -153,7 +153,7 @@ impl<'a, S: Isa> Slots<'a, S> {
             if (wrong & wanted).lanes().is_empty() {
                 return (guess, interval);
             }
-            std::hint::cold_path();
+            ec_simd::cold_path();
         }
         let (mut value, mut stride) = (Floats::splat(slots.isa(), -32768.0), 32768.0);
         while stride >= 1.0 {

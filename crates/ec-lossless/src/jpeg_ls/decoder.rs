@@ -160,7 +160,7 @@ impl Decoder<'_> {
         match parameters.code(k, max_len).read(&mut self.reader) {
             Ok(number) if number <= parameters.range as u64 => number as u32,
             _ => {
-                core::hint::cold_path();
+                ec_simd::cold_path();
                 self.damaged = true;
                 0
             }

@@ -156,7 +156,7 @@ impl<'a> Decoder<'a> {
         self.offset <<= count;
         self.spare -= count as i32;
         if self.spare < 0 {
-            core::hint::cold_path();
+            ec_simd::cold_path();
             let word = match self.bytes.get(self.loaded..).and_then(<[u8]>::first_chunk) {
                 Some(&word) => u64::from_be_bytes(word),
                 None => load_near_end(self.bytes, self.loaded),

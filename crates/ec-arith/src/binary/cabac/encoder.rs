@@ -110,7 +110,7 @@ impl Sum<'_> {
         let top = *low >> (*pending + 9);
         *low &= !(u64::MAX << (*pending + 9));
         if top >> count != 0 {
-            core::hint::cold_path();
+            ec_simd::cold_path();
             carry::propagate(&mut self.bytes[..self.len]);
         }
         let word = top.wrapping_shl(64 - count).to_be_bytes();

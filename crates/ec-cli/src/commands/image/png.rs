@@ -49,7 +49,7 @@ pub(super) fn decode(
                 .collect(),
             65535,
         ),
-        _ => (bytes.iter().map(|&byte| byte.into()).collect(), 255),
+        _ => (bytes.iter().copied().map(u16::from).collect(), 255),
     };
     let significant = significant_max(reader.info()).min(max_value);
     let reduce = |sample| rescale(sample, max_value, significant);

@@ -21,16 +21,17 @@ pub(super) fn describe(source: impl Read, limits: &Limits, sheet: &mut Sheet) ->
     for frame in Frames::new(source, limits) {
         let frame = frame?;
         let index = groups.iter().position(|group| group.id == frame.codec_id());
-        let group = match index {
-            Some(index) => &mut groups[index],
-            None => groups.push_mut(Group {
+        let index = index.unwrap_or_else(|| {
+            groups.push(Group {
                 codec: frame.codec(),
                 id: frame.codec_id(),
                 frames: 0,
                 original_bytes: 0,
                 compressed_bytes: 0,
-            }),
-        };
+            });
+            groups.len() - 1
+        });
+        let group = &mut groups[index];
         group.frames += 1;
         group.original_bytes += frame.original_len() as u64;
         group.compressed_bytes += frame.compressed_len() as u64;

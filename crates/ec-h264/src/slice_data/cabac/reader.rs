@@ -371,7 +371,7 @@ impl<M: Meter> BlockReader<'_, '_, M> {
                 let context = &mut self.contexts[later % contexts::COUNT];
                 size = 2 + self.decoder.decode_run(context, contexts::LEVEL_CUTOFF - 1);
                 if size > contexts::LEVEL_CUTOFF {
-                    core::hint::cold_path();
+                    ec_simd::cold_path();
                     let suffix = contexts::LEVEL_SUFFIX.decode(|_| self.decoder.decode_bypass());
                     size += suffix.ok()? as u32;
                 }

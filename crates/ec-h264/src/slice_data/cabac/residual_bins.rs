@@ -126,7 +126,7 @@ pub(super) fn put_levels<const N: usize>(
             rest[..16].copy_from_slice(&spellings[entry]);
             (len, row) = (STEPS[entry][0].into(), STEPS[entry][1]);
         } else {
-            core::hint::cold_path();
+            ec_simd::cold_path();
             let entry = usize::from(row) | (COLUMNS - 1);
             rest[..16].copy_from_slice(&spellings[entry]);
             let excess = u32::from(level.unsigned_abs()) - 1 - LEVEL_CUTOFF;

@@ -168,7 +168,7 @@ impl<'a> Replay<'a> {
         if self.position != position {
             return None;
         }
-        core::hint::cold_path();
+        ec_simd::cold_path();
         let taken = accept(self.next?)?;
         self.advance();
         Some(taken)

@@ -91,7 +91,7 @@ impl Codes {
                     writer.write_buffered(bits, len);
                     writer.flush();
                 } else {
-                    core::hint::cold_path();
+                    ec_simd::cold_path();
                     self.write_singly(group, writer)?;
                 }
             }

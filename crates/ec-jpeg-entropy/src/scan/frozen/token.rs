@@ -72,7 +72,7 @@ pub(in crate::scan) fn of_value(base: usize, value: i16) -> u32 {
     if let Some(token) = SMALL_VALUES.get((isize::from(value) + 512) as usize) {
         return new(base, 0) + token;
     }
-    core::hint::cold_path();
+    ec_simd::cold_path();
     match value {
         i16::MIN => new(TOO_LARGE, 0),
         _ => new(base, 0) + compute(value),
@@ -95,7 +95,7 @@ pub(crate) fn of_coefficients(
         let mut run = k - next;
         next = k + 1;
         while run > 15 {
-            core::hint::cold_path();
+            ec_simd::cold_path();
             room[count % 256] = new(base + usize::from(crate::scan::huffman::ZRL), 0);
             (count, run) = (count + 1, run - 16);
         }

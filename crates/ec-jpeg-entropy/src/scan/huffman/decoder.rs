@@ -170,7 +170,7 @@ impl<'a> Decoder<'a> {
                 let block = &mut planes[lane.plane][lane.index(mcu)];
                 let predictor = &mut predictors[lane.member % 4];
                 if sequential::regular(&mut reader, *tables, predictor, block).is_none() {
-                    core::hint::cold_path();
+                    ec_simd::cold_path();
                     (*predictors, self.window.position) = (before, start);
                     return Err(Pause::Irregular(mcu));
                 }

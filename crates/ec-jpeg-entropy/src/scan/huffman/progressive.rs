@@ -78,7 +78,7 @@ pub(super) fn ac_first(
     let is_empty = end.last < band.first;
     let mut trailing_zrl = 0;
     if (end.last > band.last) | (!is_empty & (block[end.last % 64] == 0)) {
-        core::hint::cold_path();
+        ec_simd::cold_path();
         let coded = &block[band.first..=band.last];
         let reached = coded
             .iter()

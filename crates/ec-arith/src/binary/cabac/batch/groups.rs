@@ -228,7 +228,7 @@ impl Groups {
                     let addend = (((((first << b) + second) << c) + third) << d) + fourth;
                     sum.add(addend, a + b + c + d);
                 } else {
-                    core::hint::cold_path();
+                    ec_simd::cold_path();
                     for group in (start + 4 * four..).take(4) {
                         self.write_one(codeword, choice, group, &mut sum);
                     }
