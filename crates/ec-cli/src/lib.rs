@@ -21,6 +21,7 @@ pub mod typed;
 use std::{ffi::OsString, process::ExitCode};
 
 use clap::Parser;
+use ec_simd::Simd;
 
 /// Runs one command line, whose first item is the program's name.
 ///
@@ -31,6 +32,7 @@ pub fn run(args: impl IntoIterator<Item = impl Into<OsString> + Clone>) -> ExitC
         error.print();
         return error.exit_code();
     }
+    warn_of_unknown_simd();
     let cli = match commands::Cli::try_parse_from(args) {
         Ok(cli) => cli,
         Err(error) => {
@@ -45,5 +47,19 @@ pub fn run(args: impl IntoIterator<Item = impl Into<OsString> + Clone>) -> ExitC
             error.print();
             error.exit_code()
         }
+    }
+}
+
+fn warn_of_unknown_simd() {
+    let name = std::env::var_os("EC_SIMD").unwrap_or_default();
+    if !name.is_empty()
+        && !Simd::NAMES
+            .iter()
+            .any(|known| name.eq_ignore_ascii_case(known))
+    {
+        let names = Simd::NAMES.join(", ");
+        report::note(format_args!(
+            "ec-cli: warning: EC_SIMD={name:?} is ignored; it takes {names}"
+        ));
     }
 }

@@ -1,4 +1,4 @@
-//! The operations that every back end has. None has a default, so none is missed in silence.
+//! The operations that every back end has. None falls back to scalar code in silence.
 
 use crate::Simd;
 
@@ -108,6 +108,18 @@ pub trait Registers: Copy + Send + Sync + 'static {
     fn shift_left(self, a: Self::Register, counts: Self::Register) -> Self::Register;
     fn shift_right(self, a: Self::Register, counts: Self::Register) -> Self::Register;
     fn shift_right_unsigned(self, a: Self::Register, counts: Self::Register) -> Self::Register;
+    #[inline(always)]
+    fn shift_left_by(self, a: Self::Register, count: u32) -> Self::Register {
+        self.shift_left(a, self.splat(count))
+    }
+    #[inline(always)]
+    fn shift_right_by(self, a: Self::Register, count: u32) -> Self::Register {
+        self.shift_right(a, self.splat(count))
+    }
+    #[inline(always)]
+    fn shift_right_unsigned_by(self, a: Self::Register, count: u32) -> Self::Register {
+        self.shift_right_unsigned(a, self.splat(count))
+    }
     fn greater(self, a: Self::Register, b: Self::Register) -> Self::Register;
     fn signs(self, a: Self::Register) -> u16;
 

@@ -16,7 +16,17 @@ macro_rules! plain {
 
 plain!(u8 u16 u32 u64 i8 i16 i32 i64 f32);
 #[cfg(target_arch = "x86_64")]
-plain!(core::arch::x86_64::__m128i core::arch::x86_64::__m256i core::arch::x86_64::__m512i);
+const _: () = {
+    use core::arch::x86_64::*;
+    plain!(__m128 __m128i __m256i __m512i);
+};
+#[cfg(target_arch = "aarch64")]
+const _: () = {
+    use core::arch::aarch64::*;
+    plain!(uint8x16_t uint16x8_t uint32x4_t uint64x2_t int8x16_t int16x8_t int32x4_t float32x4_t);
+};
+#[cfg(target_arch = "wasm32")]
+plain!(core::arch::wasm32::v128);
 
 // SAFETY: an array has no padding between its items.
 unsafe impl<T: Plain, const N: usize> Plain for [T; N] {}

@@ -1,7 +1,7 @@
 //! Every operation of every back end against the portable one, and that against known answers.
 
 use core::array::from_fn;
-use std::vec::Vec;
+use std::{io::Write, vec::Vec};
 
 use quickcheck::{Arbitrary, Gen};
 
@@ -22,6 +22,11 @@ const EDGES: [f32; 10] = [
     f32::NAN,
 ];
 const INTEGER_EDGES: [u32; 8] = [31, 32, 33, 256, 65_535, 65_536, 0x8000_8000, 0x8080_8080];
+
+/// The test harness would swallow `eprintln!`.
+fn report_skip(what: &str) {
+    let _ = std::io::stderr().write_all(std::format!("SKIPPED: {what}\n").as_bytes());
+}
 
 fn word(source: &mut Gen) -> u32 {
     // Quickcheck's own integers are often 0, 1 or the largest.
@@ -65,7 +70,7 @@ fn results<S: Isa>(isa: S, input: [[i32; LANES]; LANES]) -> Vec<(&'static str, V
         })
     };
     note!(any_nan; x + y, x - y, x * y, x / y, x.sqrt(), x.at_most(limit), x.at_least(limit), a.float());
-    note!(Ints::to_array; a + b, a - b, a * b, a & b, a | b, a ^ b, a << b, a >> b, a.unsigned_shr(number),
+    note!(Ints::to_array; a + b, a - b, a * b, a & b, a | b, a ^ b, a << b, a >> b, a << number, a >> number, a.unsigned_shr(number),
         a.exceeds(b), a.append_words_backwards(lanes.mask(isa), &words).0, Ints::from_bytes(isa, &b.low_bytes_backwards()),
         a.above(number), a.below(number), x.truncate(), a.pack_halves(b), a.shift_in(number), lanes.mask(isa),
         c.add_dot4(a & 0x7F7F_7F7F, other as u32), c.add_dot2(a, other as u32), Ints::load_words(isa, lanes, &words));
@@ -106,10 +111,11 @@ fn results<S: Isa>(isa: S, input: [[i32; LANES]; LANES]) -> Vec<(&'static str, V
 #[test]
 fn every_back_end_gives_the_portable_results() {
     let source = &mut Gen::from_size_and_seed(100, 1);
-    std::println!(
-        "checking {:?}",
-        Simd::available().map(Simd::name).collect::<Vec<_>>()
-    );
+    let is_missing = |name: &&&str| Simd::available().all(|simd| simd.name() != **name);
+    let missing = Vec::from_iter(Simd::NAMES.iter().filter(is_missing));
+    report_skip(&std::format!(
+        "{missing:?}, which this CPU lacks, in every test of every crate"
+    ));
     for _ in 0..if cfg!(miri) { 3 } else { 4000 } {
         let input = from_fn(|_| from_fn(|_| word(source) as i32));
         let expected = results(Portable, input);
@@ -177,6 +183,45 @@ fn the_portable_masks_and_fields_give_known_answers() {
 }
 
 #[test]
+#[cfg(all(
+    feature = "std",
+    any(target_feature = "neon", target_feature = "simd128")
+))]
+fn vectors_that_the_target_guarantees_are_found() {
+    assert!(matches!(Simd::capped_at(""), Simd::Vec128(_)));
+}
+
+#[test]
+fn bytes_are_as_described() {
+    let Some(isa) = Vec128::new() else {
+        return report_skip("`Bytes`, as this CPU has no 128-bit vectors");
+    };
+    let source = &mut Gen::from_size_and_seed(100, 2);
+    for _ in 0..if cfg!(miri) { 3 } else { 1000 } {
+        let rows: [[u8; 16]; 4] = cast(from_fn::<_, 16, _>(|_| word(source)));
+        let ([a, b, c, d], [x, y, z, _]) = (rows, rows.map(|row| Bytes::from_array(isa, row)));
+        let indices = d.map(|index| if index < 128 { index % 16 } else { index });
+        let entry = |index: u8| a.get(usize::from(index)).copied().unwrap_or(0);
+        assert_eq!(
+            x.shuffle(Bytes::from_array(isa, indices)).to_array(),
+            indices.map(entry)
+        );
+        assert_eq!(
+            ((x + y) | !z).to_array(),
+            from_fn(|k| a[k].wrapping_add(b[k]) | !c[k])
+        );
+        assert_eq!(
+            x.if_negative(y, z).to_array(),
+            from_fn(|k| if a[k] > 127 { b[k] } else { c[k] })
+        );
+        let zipped: [u8; 32] = cast(x.zip(y).map(Bytes::to_array));
+        assert_eq!(zipped, from_fn(|k| rows[k % 2][k / 2]));
+        let mask = (0..64).map(|k| u64::from(rows[k / 16][k % 16] >= d[0]) << k);
+        assert_eq!(isa.bytes_at_least(cast(rows), d[0]), mask.sum::<u64>());
+    }
+}
+
+#[test]
 fn the_square_root_without_std_is_the_standard_one() {
     let spread = (0..=u32::MAX)
         .step_by(if cfg!(miri) { 1 << 26 } else { 4099 })
@@ -194,6 +239,7 @@ fn the_square_root_without_std_is_the_standard_one() {
 #[cfg(feature = "std")]
 fn a_cap_is_the_named_set_and_an_unknown_name_is_none() {
     for simd in Simd::available() {
+        assert!(Simd::NAMES.contains(&simd.name()));
         assert_eq!(Simd::capped_at(&simd.name().to_uppercase()), simd);
     }
     assert_eq!(Simd::capped_at("mmx"), Simd::capped_at("avx512"));

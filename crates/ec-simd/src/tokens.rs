@@ -4,20 +4,27 @@
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Portable;
 
-/// Defines a token. One list of features is both what is detected and what is enabled.
+/// Defines a token. For each architecture, one list of features is both what is detected and what
+/// is enabled.
 macro_rules! token {
-    ($(#[$doc:meta])* $token:ident on $arch:literal by $detect:ident: $($feature:tt)*) => {
+    ($(#[$doc:meta])* $token:ident $(on $arch:literal by $detect:ident: $($feature:tt),*;)*) => {
         $(#[$doc])*
         #[derive(Clone, Copy, Debug, PartialEq, Eq)]
         pub struct $token(());
 
         impl $token {
             fn detect() -> Option<Self> {
-                #[cfg(all(feature = "std", target_arch = $arch))]
-                let is_present = $(std::arch::$detect!($feature))&&*;
-                #[cfg(not(all(feature = "std", target_arch = $arch)))]
-                let is_present = cfg!(all(target_arch = $arch, $(target_feature = $feature),*));
-                is_present.then_some(Self(()))
+                let mut is_present = false;
+                $(
+                    is_present |= cfg!(all(target_arch = $arch, $(target_feature = $feature),*));
+                    #[cfg(all(feature = "std", target_arch = $arch))]
+                    {
+                        #[allow(unused_imports)]
+                        use std::arch::*;
+                        is_present |= $($detect!($feature))&&*;
+                    }
+                )*
+                (is_present && cfg!(target_endian = "little")).then_some(Self(()))
             }
 
             /// Runs `body` compiled for these features. Only inlined code gains them,
@@ -25,7 +32,7 @@ macro_rules! token {
             #[inline(always)]
             pub fn run<R>(self, body: impl FnOnce() -> R) -> R {
                 #[inline]
-                $(#[cfg_attr(target_arch = $arch, target_feature(enable = $feature))])*
+                $($(#[cfg_attr(target_arch = $arch, target_feature(enable = $feature))])*)*
                 unsafe fn enabled<R>(body: impl FnOnce() -> R) -> R {
                     body()
                 }
@@ -36,17 +43,50 @@ macro_rules! token {
     };
 }
 
+/// A WebAssembly module with an instruction that its host lacks does not load at all, so there
+/// the features are chosen by the build: `-C target-feature=+simd128`.
+#[allow(unused_macros)]
+macro_rules! never_at_run_time {
+    ($feature:tt) => {
+        false
+    };
+}
+
 token! {
-    /// Proof of AVX2, BMI1, BMI2, LZCNT, POPCNT and MOVBE.
-    Avx2 on "x86_64" by is_x86_feature_detected: "avx2" "bmi1" "bmi2" "lzcnt" "popcnt" "movbe"
+    /// Proof of 128-bit vectors with a byte shuffle: SSE4.1 and POPCNT, NEON, or WebAssembly's SIMD.
+    Vec128
+    on "x86_64" by is_x86_feature_detected: "ssse3", "sse4.1", "popcnt";
+    on "aarch64" by is_aarch64_feature_detected: "neon";
+    on "wasm32" by never_at_run_time: "simd128";
+}
+
+token! {
+    /// Proof of all that [`Vec128`] proves, and of AVX2, BMI1, BMI2, LZCNT and MOVBE.
+    Avx2
+    on "x86_64" by is_x86_feature_detected: "avx2", "bmi1", "bmi2", "lzcnt", "popcnt", "movbe";
 }
 
 token! {
     /// Proof of all that [`Avx2`] proves, and of AVX-512 F, BW, DQ, VL, CD, VBMI,
     /// VBMI2, VNNI, BITALG and VPOPCNTDQ, and GFNI: Ice Lake, Zen 4 and later.
-    Avx512 on "x86_64" by is_x86_feature_detected: "avx2" "bmi1" "bmi2" "lzcnt" "popcnt" "movbe"
-        "avx512f" "avx512bw" "avx512dq" "avx512vl" "avx512cd" "avx512vbmi" "avx512vbmi2"
-        "avx512vnni" "avx512bitalg" "avx512vpopcntdq" "gfni"
+    Avx512
+    on "x86_64" by is_x86_feature_detected: "avx2", "bmi1", "bmi2", "lzcnt", "popcnt", "movbe",
+        "avx512f", "avx512bw", "avx512dq", "avx512vl", "avx512cd", "avx512vbmi", "avx512vbmi2",
+        "avx512vnni", "avx512bitalg", "avx512vpopcntdq", "gfni";
+}
+
+impl Vec128 {
+    const NAME: &str = match () {
+        () if cfg!(target_arch = "aarch64") => "neon",
+        () if cfg!(target_arch = "wasm32") => "simd128",
+        () => "sse4",
+    };
+
+    /// The token, if the CPU has these features and `EC_SIMD` allows them.
+    #[inline]
+    pub fn new() -> Option<Self> {
+        (Simd::best() != Simd::Portable).then_some(Self(()))
+    }
 }
 
 impl Avx2 {
@@ -54,6 +94,12 @@ impl Avx2 {
     #[inline]
     pub fn new() -> Option<Self> {
         Simd::best().avx2()
+    }
+
+    /// The weaker token, which this one implies.
+    #[inline(always)]
+    pub fn vec128(self) -> Vec128 {
+        Vec128(())
     }
 }
 
@@ -81,12 +127,15 @@ pub enum Simd {
     Avx2(Avx2),
     /// See [`Avx512`].
     Avx512(Avx512),
+    /// See [`Vec128`].
+    Vec128(Vec128),
 }
 
 /// [`Simd`] without the promise to stay matchable, so that [`dispatch!`] needs no catch-all arm.
 #[doc(hidden)]
 pub enum Backend {
     Portable(Portable),
+    Vec128(Vec128),
     #[cfg(target_arch = "x86_64")]
     Avx2(Avx2),
     #[cfg(target_arch = "x86_64")]
@@ -103,6 +152,11 @@ macro_rules! dispatch {
     ($simd:expr, |$isa:ident| $body:expr) => {
         match $crate::Simd::backend($simd) {
             $crate::Backend::Portable($isa) => $crate::Simd::Portable.run(
+                #[inline(always)]
+                || $body,
+            ),
+            $crate::Backend::Vec128($isa) => $crate::Isa::run(
+                $isa,
                 #[inline(always)]
                 || $body,
             ),
@@ -123,6 +177,9 @@ macro_rules! dispatch {
 }
 
 impl Simd {
+    /// Every name that `EC_SIMD` takes, on any CPU.
+    pub const NAMES: &[&str] = &["portable", "sse4", "avx2", "avx512", "neon", "simd128"];
+
     /// The widest one available.
     #[inline]
     pub fn best() -> Self {
@@ -147,11 +204,11 @@ impl Simd {
     /// What the CPU has, narrowest first.
     #[inline]
     fn detected() -> impl Iterator<Item = Self> + Clone {
-        let (avx2, avx512) = (Avx2::detect(), Avx512::detect());
         let all = [
             Some(Self::Portable),
-            avx2.map(Self::Avx2),
-            avx512.map(Self::Avx512),
+            Vec128::detect().map(Self::Vec128),
+            Avx2::detect().map(Self::Avx2),
+            Avx512::detect().map(Self::Avx512),
         ];
         all.into_iter().flatten()
     }
@@ -166,6 +223,7 @@ impl Simd {
     pub fn name(self) -> &'static str {
         match self {
             Self::Portable => "portable",
+            Self::Vec128(_) => Vec128::NAME,
             Self::Avx2(_) => "avx2",
             Self::Avx512(_) => "avx512",
         }
@@ -176,6 +234,7 @@ impl Simd {
     pub fn backend(self) -> Backend {
         match self {
             Self::Portable => Backend::Portable(Portable),
+            Self::Vec128(token) => Backend::Vec128(token),
             #[cfg(target_arch = "x86_64")]
             Self::Avx2(token) => Backend::Avx2(token),
             #[cfg(target_arch = "x86_64")]
@@ -189,7 +248,7 @@ impl Simd {
     #[inline(always)]
     pub fn avx2(self) -> Option<Avx2> {
         match self {
-            Self::Portable => None,
+            Self::Portable | Self::Vec128(_) => None,
             Self::Avx2(token) => Some(token),
             Self::Avx512(token) => Some(token.avx2()),
         }
@@ -200,7 +259,7 @@ impl Simd {
     pub fn avx512(self) -> Option<Avx512> {
         match self {
             Self::Avx512(token) => Some(token),
-            Self::Portable | Self::Avx2(_) => None,
+            Self::Portable | Self::Vec128(_) | Self::Avx2(_) => None,
         }
     }
 
@@ -214,13 +273,14 @@ impl Simd {
     pub fn run<R>(self, body: impl FnOnce() -> R) -> R {
         match self {
             Self::Portable => body(),
+            Self::Vec128(token) => token.run(body),
             Self::Avx2(token) => token.run(body),
             Self::Avx512(token) => token.run(body),
         }
     }
 
-    /// [`run`](Self::run) without a third copy for AVX-512, which gives scalar
-    /// code nothing more than BMI2 and LZCNT do.
+    /// [`run`](Self::run) with only two copies: of all these features, scalar code gains
+    /// from BMI2 and LZCNT.
     #[inline(always)]
     pub fn run_scalar<R>(self, body: impl FnOnce() -> R) -> R {
         match self.avx2() {

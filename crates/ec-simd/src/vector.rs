@@ -51,8 +51,30 @@ macro_rules! operators {
 }
 
 operators!(Floats, f32; Add add add_float, Sub sub sub_float, Mul mul mul_float, Div div div_float);
-operators!(Ints, i32; Add add add, Sub sub sub, Mul mul mul, BitAnd bitand and, BitOr bitor or, BitXor bitxor xor,
-    Shl shl shift_left, Shr shr shift_right);
+operators!(Ints, i32; Add add add, Sub sub sub, Mul mul mul, BitAnd bitand and, BitOr bitor or, BitXor bitxor xor);
+
+/// Some instruction sets can only shift every lane by the same count, so that is a case of its own.
+macro_rules! shifts {
+    ($($trait:ident $method:ident $each:ident $all:ident),*) => {$(
+        impl<S: Isa> $trait for Ints<S> {
+            type Output = Self;
+            #[inline(always)]
+            fn $method(self, counts: Self) -> Self {
+                Self(self.1.$each(self.0, counts.0), self.1)
+            }
+        }
+
+        impl<S: Isa> $trait<i32> for Ints<S> {
+            type Output = Self;
+            #[inline(always)]
+            fn $method(self, count: i32) -> Self {
+                Self(self.1.$all(self.0, count as u32), self.1)
+            }
+        }
+    )*};
+}
+
+shifts!(Shl shl shift_left shift_left_by, Shr shr shift_right shift_right_by);
 
 impl<S: Isa> AddAssign for Floats<S> {
     #[inline(always)]
@@ -227,8 +249,7 @@ impl<S: Isa> Ints<S> {
     /// Shifts zeros in from the top.
     #[inline(always)]
     pub fn unsigned_shr(self, count: i32) -> Self {
-        let counts = self.1.splat(count as u32);
-        Self(self.1.shift_right_unsigned(self.0, counts), self.1)
+        Self(self.1.shift_right_unsigned_by(self.0, count as u32), self.1)
     }
 
     /// The low 16 bits, as a signed number.

@@ -1,51 +1,20 @@
-//! Kernels for AVX2: the [`vector`] ones, and a transpose of bytes.
+//! A transpose of bytes for AVX2.
 
 use core::arch::x86_64::*;
 use core::array;
 
 use ec_simd::{Avx2, cast, window, window_mut};
 
-use super::kernel::{Kernel, Lanes, Steps, Table};
-use super::vector;
+use super::kernel::Kernel;
 
 impl Kernel for Avx2 {
-    fn encode<const ORDER_1: bool>(
-        self,
-        table: Table,
-        states: &mut [u32],
-        steps: Steps,
-        words: &mut [u8],
-    ) -> usize {
-        self.run(
-            #[inline(always)]
-            || vector::encode::<_, ORDER_1>(self, table, states, steps, words),
-        )
-    }
-
-    fn decode<const ORDER_1: bool>(
-        self,
-        table: Table,
-        lanes: &mut Lanes,
-        words: &mut &[u8],
-        symbols: &mut [u8],
-    ) -> usize {
-        vector::turned_round(lanes, |lanes| {
-            self.run(
-                #[inline(always)]
-                || vector::decode::<_, ORDER_1>(self, table, lanes, words, symbols),
-            )
-        })
-    }
-
     fn transpose(self, from: &[u8], width: usize, to: &mut [u8]) {
         // SAFETY: the token proves the target features.
         unsafe { transpose(from, width, to) }
     }
 }
 
-/// Each half of the vectors transposes a square of 16: interleaving row `i` with row
-/// `i + 8` rotates the eight bits of a byte's position by one, and four turns swap the
-/// row's four with the column's.
+/// Each half of the vectors transposes a square of 16, as with 128-bit vectors.
 #[target_feature(enable = "avx2")]
 fn transpose(from: &[u8], width: usize, to: &mut [u8]) {
     let height = from.len() / width;

@@ -4,7 +4,7 @@
 
 use ec_simd::{Isa, Simd, dispatch, window};
 
-use super::MAX_LANES;
+use super::{MAX_LANES, vector};
 
 /// Entries by `context << 8 | symbol` for encoding, and by `context << precision | slot`
 /// for decoding.
@@ -21,7 +21,6 @@ impl<'a> Table<'a> {
     }
 
     /// A power of two of them, so that a mask keeps an index inside.
-    #[cfg(target_arch = "x86_64")]
     #[inline(always)]
     pub(super) fn entries(self) -> &'a [u32] {
         self.entries
@@ -62,6 +61,7 @@ pub(super) struct Steps<'a> {
 }
 
 /// The steps whose algorithm differs by instruction set. The functions below describe them.
+/// The defaults are the [`vector`] ones.
 pub(super) trait Kernel: Isa {
     fn encode<const ORDER_1: bool>(
         self,
@@ -69,14 +69,28 @@ pub(super) trait Kernel: Isa {
         states: &mut [u32],
         steps: Steps,
         words: &mut [u8],
-    ) -> usize;
+    ) -> usize {
+        self.run(
+            #[inline(always)]
+            || vector::encode::<_, ORDER_1>(self, table, states, steps, words),
+        )
+    }
+
     fn decode<const ORDER_1: bool>(
         self,
         table: Table,
         lanes: &mut Lanes,
         words: &mut &[u8],
         symbols: &mut [u8],
-    ) -> usize;
+    ) -> usize {
+        vector::turned_round(lanes, |lanes| {
+            self.run(
+                #[inline(always)]
+                || vector::decode::<_, ORDER_1>(self, table, lanes, words, symbols),
+            )
+        })
+    }
+
     fn transpose(self, from: &[u8], width: usize, to: &mut [u8]);
 }
 

@@ -27,7 +27,7 @@ mod kernel;
 mod levels;
 mod portable;
 mod tile;
-#[cfg(target_arch = "x86_64")]
+mod vec128;
 mod vector;
 
 use alloc::vec::Vec;

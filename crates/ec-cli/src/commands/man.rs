@@ -16,7 +16,9 @@ use crate::{error::Result, report};
 pub(crate) struct Args {}
 
 pub(crate) fn run(Args {}: Args) -> Result<()> {
-    let mut command = super::Cli::command().disable_help_subcommand(true);
+    // The page may be read on another machine, so its version names no instruction set.
+    let command = super::Cli::command().version(env!("CARGO_PKG_VERSION"));
+    let mut command = command.disable_help_subcommand(true);
     command.build();
     let mut page = Vec::new();
     let man = Man::new(command.clone());

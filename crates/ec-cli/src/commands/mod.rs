@@ -16,15 +16,23 @@ mod test;
 
 pub(crate) use jpeg::refuse_switches;
 
+use std::sync::LazyLock;
+
+use ec_simd::Simd;
+
 use crate::error::Result;
 
 /// Make photos and other files smaller and get the same bytes back
 #[derive(clap::Parser)]
-#[command(name = "ec-cli", version, after_help = EXAMPLES)]
+#[command(name = "ec-cli", version = VERSION.as_str(), after_help = EXAMPLES)]
 pub(crate) struct Cli {
     #[command(subcommand)]
     command: Command,
 }
+
+/// With the instruction set in use, for bug reports.
+static VERSION: LazyLock<String> =
+    LazyLock::new(|| format!("{} ({})", env!("CARGO_PKG_VERSION"), Simd::best().name()));
 
 const EXAMPLES: &str = "\
 Examples:

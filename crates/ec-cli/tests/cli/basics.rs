@@ -176,3 +176,23 @@ fn every_help_has_an_example_and_a_place_in_the_manual() {
     }
     assert!(count > 5);
 }
+
+#[test]
+fn the_version_names_the_instruction_set_and_an_unknown_one_gets_a_warning() {
+    let folder = Folder::new();
+    let version = |cap: &str| {
+        let output = folder
+            .command("--version")
+            .env("EC_SIMD", cap)
+            .output()
+            .unwrap();
+        [output.stdout, output.stderr].map(|text| String::from_utf8(text).unwrap())
+    };
+    for name in ec_simd::Simd::available().map(ec_simd::Simd::name) {
+        let expected = format!("ec-cli {} ({name})\n", env!("CARGO_PKG_VERSION"));
+        assert_eq!(version(name), [expected, String::new()]);
+    }
+    let [stdout, stderr] = version("avx");
+    assert_eq!(stdout, version("")[0]);
+    assert!(stderr.contains("EC_SIMD=\"avx\" is ignored; it takes portable, sse4,"));
+}

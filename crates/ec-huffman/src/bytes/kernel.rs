@@ -68,7 +68,6 @@ pub(super) fn pack(isa: impl Isa, list: &[Batch], first: u8, width: usize, packe
 }
 
 /// [`Kernel::unpack`] for `N` symbols or fewer.
-#[cfg(target_arch = "x86_64")]
 #[inline(always)]
 pub(super) fn unpack_within<const N: usize>(
     isa: impl Isa,

@@ -34,6 +34,7 @@ mod encode;
 mod kernel;
 mod portable;
 mod tree;
+mod vec128;
 mod weights;
 
 use alloc::vec::Vec;

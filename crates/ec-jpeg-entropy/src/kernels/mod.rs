@@ -35,5 +35,6 @@ pub(crate) trait Kernels: Isa {
 
 // Without an instruction that packs the marked coefficients, tokens are made one at a time.
 impl Kernels for Portable {}
+impl Kernels for ec_simd::Vec128 {}
 #[cfg(target_arch = "x86_64")]
 impl Kernels for ec_simd::Avx2 {}

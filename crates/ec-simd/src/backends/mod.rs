@@ -3,7 +3,6 @@
 /// Defines methods of a token whose bodies are intrinsics of its instruction set. Data goes in and
 /// out by value or by `cast`, never by pointer. They are always inlined, to take the caller's
 /// target features, and so should hold no closures, which may not be.
-#[cfg(target_arch = "x86_64")]
 macro_rules! intrinsics {
     ($($(#[$doc:meta])* fn $name:ident($self:ident $(, $argument:tt: $type:ty)*) $(-> $output:ty)? $body:block)*) => {$(
         $(#[$doc])*
@@ -20,4 +19,6 @@ macro_rules! intrinsics {
 mod avx2;
 #[cfg(target_arch = "x86_64")]
 mod avx512;
+mod controls;
 pub(crate) mod portable;
+pub(crate) mod vec128;

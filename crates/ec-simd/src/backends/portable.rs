@@ -17,7 +17,7 @@ static PLACES: [u64; 256] = {
 };
 
 /// For fields that merge in pairs: how many are already together, and a 1 at the bottom of each pair.
-const PAIRINGS: [(usize, u64); 3] = [
+pub(super) const PAIRINGS: [(usize, u64); 3] = [
     (1, 0x0001_0001_0001_0001),
     (2, 0x0000_0001_0000_0001),
     (4, 1),

@@ -104,6 +104,7 @@ pub(super) trait Kernel: Isa {
 }
 
 impl Kernel for Portable {}
+impl Kernel for ec_simd::Vec128 {}
 #[cfg(target_arch = "x86_64")]
 impl Kernel for ec_simd::Avx2 {}
 
