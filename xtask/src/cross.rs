@@ -7,30 +7,73 @@ use std::{env, iter};
 use crate::programs::{Program, Scratch};
 use crate::{Missing, Result, workspace_root};
 
-const ARM_LINUX: &str = "aarch64-unknown-linux-gnu";
-const LINKER: Program = Program::new("aarch64-linux-gnu-gcc", "gcc-aarch64-linux-gnu");
-const EMULATOR: Program = Program::new("qemu-aarch64", "qemu-user");
+struct Target {
+    triple: &'static str,
+    needs: &'static [Program],
+    /// Cargo's `CARGO_TARGET_<triple>_` settings.
+    settings: &'static [(&'static str, &'static str)],
+    /// Cargo commands, each in pieces.
+    commands: &'static [&'static [&'static str]],
+}
 
-const LINT_CLI: &str = "clippy --package ec-cli -- -D warnings";
+const LINT_CLI: &[&[&str]] = &[&["clippy --package ec-cli -- -D warnings"]];
 
-/// Each target, with its cargo commands.
-const TARGETS: &[(&str, &[&str])] = &[
-    ("x86_64-pc-windows-msvc", &[LINT_CLI]),
-    ("aarch64-apple-darwin", &[LINT_CLI]),
-    (
-        "wasm32-unknown-unknown",
-        &["build --workspace --exclude ec-cli --exclude xtask --exclude ec-benches"],
-    ),
-    (
-        ARM_LINUX,
-        &[
-            "test --release --package ec-simd --package ec-jpeg-entropy --package ec-image-models \
-                --package ec-pack --lib --test pinned",
-            // The test that loops over instruction sets starts itself, which qemu cannot follow.
-            "test --release --package ec-simd --package ec-jpeg-entropy --package ec-image-models \
-                --package ec-pack --test frozen -- --ignored --exact decode_all",
+/// The crates that test their kernels in `--lib`. The pins reach those of Huffman and rANS.
+const TEST: &str = "test --release -p ec-simd -p ec-jpeg-entropy -p ec-image-models -p ec-pack";
+
+const TARGETS: &[Target] = &[
+    Target {
+        triple: "x86_64-pc-windows-msvc",
+        needs: &[],
+        settings: &[],
+        commands: LINT_CLI,
+    },
+    Target {
+        triple: "aarch64-apple-darwin",
+        needs: &[],
+        settings: &[],
+        commands: LINT_CLI,
+    },
+    // Tests can print nothing there. One that fails is a trap, which Node.js reports.
+    Target {
+        triple: "wasm32-unknown-unknown",
+        needs: &[Program::new("node", "nodejs")],
+        settings: &[
+            // The property tests are seeded, so they need no source of randomness.
+            (
+                "RUSTFLAGS",
+                "-Ctarget-feature=+simd128 --cfg=getrandom_backend=\"unsupported\"",
+            ),
+            (
+                "RUNNER",
+                "node -e WebAssembly.instantiate(fs.readFileSync(process.argv[1]))\
+                    .then(it=>process.exit(it.instance.exports.main()))",
+            ),
         ],
-    ),
+        commands: &[
+            // These two depend on all the other libraries.
+            &["build --release -p ec-pack -p ec-h264"],
+            &["test --release -p ec-simd --lib"],
+            &["test --release -p ec-pack --test pinned"],
+        ],
+    },
+    Target {
+        triple: "aarch64-unknown-linux-gnu",
+        needs: &[
+            Program::new("aarch64-linux-gnu-gcc", "gcc-aarch64-linux-gnu"),
+            Program::new("qemu-aarch64", "qemu-user"),
+        ],
+        settings: &[
+            ("LINKER", "aarch64-linux-gnu-gcc"),
+            ("RUNNER", "qemu-aarch64 -L /usr/aarch64-linux-gnu"),
+        ],
+        commands: &[
+            &[TEST, "--lib --test pinned"],
+            &["test --release -p ec-golomb --test split"],
+            // The test that loops over instruction sets starts itself, which qemu cannot follow.
+            &[TEST, "--test frozen -- --ignored --exact decode_all"],
+        ],
+    },
 ];
 
 #[derive(clap::Args)]
@@ -39,26 +82,28 @@ pub(crate) struct Args {
     #[arg(long, value_name = "DIR")]
     toolchain: Option<PathBuf>,
     /// Check only this target (may be repeated)
-    #[arg(long, value_name = "TARGET", value_parser = Vec::from_iter(TARGETS.iter().map(|row| row.0)))]
+    #[arg(long, value_name = "TARGET", value_parser = triples())]
     only: Vec<String>,
+}
+
+fn triples() -> clap::builder::PossibleValuesParser {
+    TARGETS.iter().map(|target| target.triple).into()
 }
 
 pub(crate) fn run(args: &Args) -> Result {
     let (mut passed, mut report) = (0, String::new());
-    for &(target, commands) in TARGETS {
-        if !args.only.is_empty() && !args.only.iter().any(|only| only == target) {
+    for target @ Target { triple, .. } in TARGETS {
+        if !args.only.is_empty() && !args.only.iter().any(|only| only == triple) {
             continue;
         }
-        match check(args, target, commands) {
+        report += &match check(args, target) {
             Ok(()) => {
                 passed += 1;
-                report += &format!("{target}: passed\n");
+                format!("{triple}: passed\n")
             }
-            Err(error) if error.is::<Missing>() => {
-                report += &format!("{target}: SKIPPED: {error}\n")
-            }
-            Err(error) => return Err(format!("{target}: {error}").into()),
-        }
+            Err(error) if error.is::<Missing>() => format!("{triple}: SKIPPED: {error}\n"),
+            Err(error) => return Err(format!("{triple}: {error}").into()),
+        };
     }
     print!("{report}");
     match passed {
@@ -67,32 +112,27 @@ pub(crate) fn run(args: &Args) -> Result {
     }
 }
 
-fn check(args: &Args, target: &str, commands: &[&str]) -> Result {
-    let mut rustc = args.tool("rustc")?;
-    let library = rustc.args(["--print=target-libdir", "--target", target]);
+fn check(args: &Args, target: &Target) -> Result {
+    let (triple, mut rustc) = (target.triple, args.tool("rustc")?);
+    let library = rustc.args(["--print=target-libdir", "--target", triple]);
     if !PathBuf::from(String::from_utf8(library.output()?.stdout)?.trim()).is_dir() {
-        return Err(Missing(format!("no standard library: rustup target add {target}")).into());
+        return Err(Missing(format!("no standard library: rustup target add {triple}")).into());
     }
-    if target == ARM_LINUX {
-        for program in [LINKER, EMULATOR] {
-            Scratch::new()?.run(program, &["--version"])?;
+    for &program in target.needs {
+        Scratch::new()?.run(program, &["--version"])?;
+    }
+    let prefix = format!("CARGO_TARGET_{}", triple.to_uppercase().replace('-', "_"));
+    for command in target.commands.iter().map(|pieces| pieces.join(" ")) {
+        let mut cargo = args.tool("cargo")?;
+        cargo
+            .args(command.split(' '))
+            .env("CARGO_BUILD_TARGET", triple);
+        // A folder of its own, as another compiler would make the usual one stale.
+        cargo.env("CARGO_TARGET_DIR", workspace_root().join("target/cross"));
+        for (name, value) in target.settings {
+            cargo.env(format!("{prefix}_{name}"), value);
         }
-    }
-    for command in commands {
-        let status = (args.tool("cargo")?.args(command.split_whitespace()))
-            .env("CARGO_BUILD_TARGET", target)
-            // Its own folder, as another compiler would make the usual one stale.
-            .env("CARGO_TARGET_DIR", workspace_root().join("target/cross"))
-            .env(
-                "CARGO_TARGET_AARCH64_UNKNOWN_LINUX_GNU_LINKER",
-                LINKER.name(),
-            )
-            .env(
-                "CARGO_TARGET_AARCH64_UNKNOWN_LINUX_GNU_RUNNER",
-                format!("{} -L /usr/aarch64-linux-gnu", EMULATOR.name()),
-            )
-            .status()?;
-        if !status.success() {
+        if !cargo.status()?.success() {
             return Err(format!("`cargo {command}` failed").into());
         }
     }
@@ -102,18 +142,16 @@ fn check(args: &Args, target: &str, commands: &[&str]) -> Result {
 impl Args {
     /// One of the toolchain's programs, which finds the others on its `PATH`.
     fn tool(&self, name: &str) -> Result<Command> {
-        let Some(toolchain) = &self.toolchain else {
-            let mut command = Command::new(name);
-            command.current_dir(workspace_root());
-            return Ok(command);
-        };
-        let bin = toolchain.join("bin").canonicalize();
-        let bin = bin.map_err(|error| format!("{}/bin: {error}", toolchain.display()))?;
-        let path = env::var_os("PATH").unwrap_or_default();
-        let mut command = Command::new(bin.join(name));
-        let path = env::join_paths(iter::once(bin).chain(env::split_paths(&path)))?;
-        // Cargo points the programs that it starts at its own compiler's libraries.
-        command.env("PATH", path).env_remove("LD_LIBRARY_PATH");
+        let mut command = Command::new(name);
+        if let Some(toolchain) = &self.toolchain {
+            let bin = toolchain.join("bin").canonicalize();
+            let bin = bin.map_err(|error| format!("{}/bin: {error}", toolchain.display()))?;
+            command = Command::new(bin.join(name));
+            let path = env::var_os("PATH").unwrap_or_default();
+            let path = env::join_paths(iter::once(bin).chain(env::split_paths(&path)))?;
+            // Cargo has pointed this program at the libraries of its own compiler.
+            command.env("PATH", path).env_remove("LD_LIBRARY_PATH");
+        }
         command.current_dir(workspace_root());
         Ok(command)
     }

@@ -26,7 +26,7 @@ enum Task {
     Bench(bench::Args),
     /// Check the codecs against the standards' test streams and independent programs
     Conformance(conformance::Args),
-    /// Compile for Windows, macOS and WebAssembly, and test on Arm Linux under qemu
+    /// Compile for Windows and macOS, and test in WebAssembly and on Arm Linux under qemu
     Cross(cross::Args),
     /// Write the context codec's built-in dictionary of JPEG metadata again
     Dictionary,

@@ -21,10 +21,6 @@ impl Program {
         Self { name, package }
     }
 
-    pub(crate) fn name(self) -> &'static str {
-        self.name
-    }
-
     /// Builds a C program on `libLIBRARY`, whose headers are in the Debian package `package`, and
     /// keeps it beside this one.
     pub(crate) fn compile(source: &str, library: &str, package: &'static str) -> Result<Self> {
