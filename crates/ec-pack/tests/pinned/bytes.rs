@@ -30,7 +30,7 @@ fn rivals() -> Vec<u8> {
     let (lead, shared) = ("the same lead ", "0123456789ABCDEF");
     // These keep the rival from being found by its earlier bytes.
     let decoys: String = (0..11)
-        .map(|at| format!("{}_", &shared[at..at + 4]))
+        .map(|at| format!("_{}_", &shared[at..at + 4]))
         .collect();
     let rest = &shared[1..];
     let end = format!("{lead}x{rest} one. #{shared} two. {decoys}{lead}{shared} two.");
