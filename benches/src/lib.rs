@@ -37,6 +37,8 @@ pub fn workspace_root() -> &'static Path {
 pub struct Bench {
     /// The test data.
     pub corpus: Corpus,
+    /// Whether this is a repeat at a narrower width, for the jobs that ask for one.
+    pub is_repeat: bool,
     filters: Vec<String>,
     budget: Duration,
     rows: Vec<Row>,
@@ -49,6 +51,7 @@ impl Bench {
     pub fn new(corpus: Corpus, filters: Vec<String>, budget: Duration) -> Self {
         Self {
             corpus,
+            is_repeat: false,
             filters,
             budget,
             rows: Vec::new(),
@@ -57,10 +60,11 @@ impl Bench {
         }
     }
 
-    /// Whether `--filter` lets this row run.
+    /// Whether this row is to run.
     pub fn wants(&self, job: &Job, data: &str) -> bool {
         let name = format!("{} {data}", job.name);
-        self.filters.iter().all(|filter| name.contains(filter))
+        (job.at_each_width || !self.is_repeat)
+            && self.filters.iter().all(|filter| name.contains(filter))
     }
 
     /// Runs the contestants in turn, again and again, and returns each one's time in seconds.

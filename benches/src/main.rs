@@ -9,6 +9,7 @@ use clap::Parser;
 use clap::builder::PossibleValuesParser;
 use ec_benches::groups::{GROUPS, Group};
 use ec_benches::page::Page;
+use ec_benches::row::{Pair, width_of};
 use ec_benches::{Bench, Corpus, Result, Row, peers, report, timing};
 use ec_simd::Simd;
 
@@ -28,7 +29,10 @@ struct Args {
     /// Run only rows whose job or data holds this text; may be repeated
     #[arg(long, value_name = "TEXT")]
     filter: Vec<String>,
-    /// Repeat less, and use only the best instruction set
+    /// The widest instruction set to use [default: the best that the CPU has]
+    #[arg(long, value_name = "WIDTH", value_parser = PossibleValuesParser::new(Simd::available().map(Simd::name)))]
+    simd: Option<String>,
+    /// Repeat less, and leave out the narrower instruction sets
     #[arg(long)]
     quick: bool,
     /// Rewrite docs/benchmarks.md and its charts
@@ -43,15 +47,38 @@ struct Args {
 }
 
 /// A row's job, data and ratios.
-type Ratios = (String, String, [Option<f64>; 2]);
+type Ratios = (String, String, Pair);
 
 fn main() -> ExitCode {
-    match run(&Args::parse()) {
+    let args = Args::parse();
+    let done = match &args.simd {
+        Some(simd) if simd != Simd::best().name() => run_again(simd),
+        _ => run(&args),
+    };
+    match done {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) => {
             eprintln!("error: {error}");
             ExitCode::FAILURE
         }
+    }
+}
+
+/// This program under a cap, which holds for a whole process.
+fn capped(simd: &str) -> Result<Command> {
+    let mut child = Command::new(env::current_exe()?);
+    child.env("EC_SIMD", simd);
+    Ok(child)
+}
+
+fn run_again(simd: &str) -> Result {
+    match capped(simd)?
+        .args(env::args_os().skip(1))
+        .status()?
+        .success()
+    {
+        true => Ok(()),
+        false => Err(format!("the run with {simd} failed").into()),
     }
 }
 
@@ -77,7 +104,7 @@ fn run(args: &Args) -> Result {
     let mut rows = Vec::new();
     for group in groups {
         let mut bench = measure(group, &corpus, args)?;
-        if group.each_simd && !args.quick {
+        if !args.quick && bench.rows().iter().any(|row| row.job.at_each_width) {
             add_capped_ratios(group, &mut bench, args)?;
         }
         println!("## {}\n\n{}", group.title, bench.markdown());
@@ -99,6 +126,7 @@ fn run(args: &Args) -> Result {
 fn measure(group: &Group, corpus: &Corpus, args: &Args) -> Result<Bench> {
     let budget = Duration::from_millis(if args.quick || args.ratios { 20 } else { 60 });
     let mut bench = Bench::new(corpus.clone(), args.filter.clone(), budget);
+    bench.is_repeat = args.ratios;
     (group.run)(&mut bench).map_err(|error| format!("{}: {error}", group.name))?;
     Ok(bench)
 }
@@ -109,16 +137,12 @@ fn print_ratios(bench: &Bench) -> Result {
     Ok(serde_json::to_writer(std::io::stdout(), &all)?)
 }
 
-/// Runs the group again under each lower cap. A cap holds for a whole process.
+/// Runs the group again under each lower cap.
 fn add_capped_ratios(group: &Group, bench: &mut Bench, args: &Args) -> Result {
-    for (index, cap) in ["avx2", "portable"].into_iter().enumerate() {
-        if !Simd::available().any(|simd| simd.name() == cap) {
-            continue;
-        }
-        let mut child = Command::new(env::current_exe()?);
-        child
-            .env("EC_SIMD", cap)
-            .args(["--ratios", "--only", group.name]);
+    for simd in Simd::available().filter(|&simd| simd != Simd::best()) {
+        let cap = simd.name();
+        let mut child = capped(cap)?;
+        child.args(["--ratios", "--only", group.name]);
         child.args(
             args.filter
                 .iter()
@@ -137,7 +161,7 @@ fn add_capped_ratios(group: &Group, bench: &mut Bench, args: &Args) -> Result {
                 .iter_mut()
                 .find(|row| row.job.name == job && row.data == data)
             {
-                row.capped[index] = ratios;
+                row.capped[width_of(simd)] = ratios;
             }
         }
     }

@@ -75,7 +75,7 @@ fn summary_chart(rows: &[Row]) -> String {
             Some(Bar {
                 value,
                 range: Some((low, high)),
-                target: job.speed_targets[way],
+                target: job.targets()[way],
             })
         };
         (job.name.to_string(), vec![bar(0), bar(1)])

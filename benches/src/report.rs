@@ -1,12 +1,12 @@
 //! Rows as Markdown, with every miss marked.
 
+use ec_simd::Simd;
+
+use crate::row::{WIDTHS, width_of};
 use crate::timing::cycles_per_second;
 use crate::{Bench, Job, Row};
 
 const MISS: &str = " **miss**";
-
-/// With `EC_SIMD=avx2`, a job that has a target must at least match its peer.
-const AVX2_TARGET: f64 = 1.0;
 
 /// A Markdown table, aligned for a terminal too. Columns with no cell are dropped.
 pub fn table(header: &[&str], lines: &[Vec<String>]) -> String {
@@ -54,10 +54,11 @@ impl Bench {
         let tables = by_job(&self.rows).into_iter().map(|(job, rows)| {
             let [encode, decode, memcpy] =
                 ["encode", "decode", "memcpy"].map(|what| format!("{what} {}", job.unit));
-            let header = [
+            let mut header = vec![
                 "data", "bytes", "vs peer", &encode, "cycles", "vs peer", &decode, "cycles",
-                "vs peer", &memcpy, "avx2", "portable",
+                "vs peer", &memcpy,
             ];
+            header.extend(WIDTHS.map(|names| names[0]));
             let lines: Vec<_> = rows.into_iter().map(cells).collect();
             format!(
                 "**{}**, beside {}.{}\n\n{}",
@@ -76,15 +77,31 @@ impl Bench {
 }
 
 fn targets(job: &Job) -> String {
-    let speeds = ["encode", "decode"].into_iter().zip(job.speed_targets);
+    let speeds = ["encode", "decode"].into_iter().zip(job.targets());
     let speeds = speeds.filter_map(|(what, target)| Some(format!("{what} {}x", target?)));
+    let narrower = (WIDTHS.iter().zip(job.speed_targets))
+        .skip(width_of(Simd::best()) + 1)
+        .filter(|(_, targets)| job.at_each_width && *targets != [None; 2])
+        .map(|(names, targets)| {
+            let both = targets.map(|target| target.map(|ratio| format!("{ratio}x")));
+            format!("{} with {}", join(both), names[0])
+        });
     let size = job
         .size_target
         .map(|ratio| format!("size at most {:+.1}%", 100.0 * (ratio - 1.0)));
-    match speeds.chain(size).collect::<Vec<_>>().join(", ") {
+    match speeds
+        .chain(narrower)
+        .chain(size)
+        .collect::<Vec<_>>()
+        .join(", ")
+    {
         list if list.is_empty() => list,
         list => format!(" Targets: {list}."),
     }
+}
+
+fn join(both: [Option<String>; 2]) -> String {
+    both.into_iter().flatten().collect::<Vec<_>>().join(" / ")
 }
 
 /// Rounded down, so that a miss never looks like its target.
@@ -122,7 +139,7 @@ fn cells(row: &Row) -> Vec<String> {
         row.size.map(|size| size.to_string()),
         size_ratio,
     ];
-    for (race, target) in row.races().into_iter().zip(row.job.speed_targets) {
+    for (race, target) in row.races().into_iter().zip(row.job.targets()) {
         cells.push(race.map(|race| speed(race.ours)));
         cells.push(
             race.map(|race| format!("{:.2}", race.ours * cycles_per_second() / row.count as f64)),
@@ -130,10 +147,9 @@ fn cells(row: &Row) -> Vec<String> {
         cells.push(race.map(|race| speed_ratio(race.ratio(), target)));
     }
     cells.push(row.memcpy.map(speed));
-    for (ratios, floor) in row.capped.into_iter().zip([Some(AVX2_TARGET), None]) {
-        let both =
-            [0, 1].map(|way| speed_ratio(ratios[way], row.job.speed_targets[way].and(floor)));
-        cells.push(ratios.iter().any(Option::is_some).then(|| both.join(" / ")));
+    for (ratios, targets) in row.capped.into_iter().zip(row.job.speed_targets) {
+        let marked = |way: usize| ratios[way].map(|_| speed_ratio(ratios[way], targets[way]));
+        cells.push(Some(join([0, 1].map(marked))));
     }
     cells.into_iter().map(Option::unwrap_or_default).collect()
 }
@@ -149,7 +165,7 @@ pub fn spread(rows: &[&Row], way: usize) -> Option<[f64; 3]> {
 pub fn summary(rows: &[Row]) -> String {
     let line = |(job, rows): (Job, Vec<&Row>)| {
         let mut line = vec![job.name.into(), job.peer.into()];
-        for (way, target) in job.speed_targets.into_iter().enumerate() {
+        for (way, target) in job.targets().into_iter().enumerate() {
             line.push(
                 spread(&rows, way).map_or_else(String::new, |[low, mean, high]| match rows.len() {
                     1 => times(mean),
@@ -190,7 +206,10 @@ mod tests {
     #[test]
     fn marks_exactly_the_misses() {
         let mut row = Row::new(
-            Job::new("job", "peer").speed(1.5, 1.5).size(1.01),
+            Job {
+                speed_targets: [[Some(1.5); 2]; 4],
+                ..Job::new("job", "peer").size(1.01)
+            },
             "data",
             1_000_000,
         );
@@ -203,13 +222,13 @@ mod tests {
             peer: Some(1.5),
         });
         (row.size, row.peer_size) = (Some(1020), Some(1000));
-        row.capped = [[Some(0.5), Some(1.0)], [Some(0.25), Some(0.25)]];
+        row.capped[1..3].copy_from_slice(&[[Some(0.5), Some(1.5)], [Some(2.0), None]]);
         let cells = cells(&row);
         assert_eq!(
             [&cells[2], &cells[5], &cells[8]],
             ["+2.00% **miss**", "1.49x **miss**", "1.50x"]
         );
-        assert_eq!(cells[10..], ["0.50x **miss** / 1.00x", "0.25x / 0.25x"]);
+        assert_eq!(cells[10..], ["", "0.50x **miss** / 1.50x", "2.00x", ""]);
         assert!(summary(&[row]).ends_with(" 3 |\n"));
     }
 }

@@ -1,5 +1,24 @@
 //! Jobs, their targets, and measurements of them.
 
+use ec_simd::Simd;
+
+/// The names that `EC_SIMD` has for each width of vector, from the widest.
+pub const WIDTHS: [&[&str]; 4] = [
+    &["avx512"],
+    &["avx2"],
+    &["sse4", "neon", "simd128"],
+    &["portable"],
+];
+
+/// The place of an instruction set in [`WIDTHS`].
+pub fn width_of(simd: Simd) -> usize {
+    let found = WIDTHS.iter().position(|names| names.contains(&simd.name()));
+    found.unwrap_or(0)
+}
+
+/// A figure for encoding and one for decoding.
+pub type Pair = [Option<f64>; 2];
+
 /// Something that we and a peer both do, and how we mean to compare.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Job {
@@ -9,8 +28,10 @@ pub struct Job {
     pub peer: &'static str,
     /// The unit of speed: millions of what a [`Row`] counts, a second.
     pub unit: &'static str,
-    /// The least speed over the peer's, for encoding and for decoding.
-    pub speed_targets: [Option<f64>; 2],
+    /// For each of [`WIDTHS`], the least speeds over the peer's.
+    pub speed_targets: [Pair; WIDTHS.len()],
+    /// Whether it is also timed at each narrower width.
+    pub at_each_width: bool,
     /// The greatest size over the peer's.
     pub size_target: Option<f64>,
 }
@@ -22,17 +43,39 @@ impl Job {
             name,
             peer,
             unit: "MB/s",
-            speed_targets: [None; 2],
+            speed_targets: [[None; 2]; WIDTHS.len()],
+            at_each_width: false,
             size_target: None,
         }
     }
 
-    /// Sets the least speeds, as multiples of the peer's.
+    /// Sets the least speeds with AVX-512 and AVX2, as multiples of the peer's. Zero is no target.
     pub const fn speed(self, encode: f64, decode: f64) -> Self {
-        Self {
-            speed_targets: [Some(encode), Some(decode)],
-            ..self
+        self.target(0, encode, decode).target(1, encode, decode)
+    }
+
+    /// Sets other speeds for AVX2, and has the job timed at each width.
+    pub const fn avx2(mut self, encode: f64, decode: f64) -> Self {
+        self.at_each_width = true;
+        self.target(1, encode, decode)
+    }
+
+    /// Sets the least speeds with 128-bit vectors.
+    pub const fn sse4(self, encode: f64, decode: f64) -> Self {
+        self.target(2, encode, decode)
+    }
+
+    const fn target(mut self, width: usize, encode: f64, decode: f64) -> Self {
+        const fn if_positive(ratio: f64) -> Option<f64> {
+            if ratio > 0.0 { Some(ratio) } else { None }
         }
+        self.speed_targets[width] = [if_positive(encode), if_positive(decode)];
+        self
+    }
+
+    /// The least speeds with the instruction set in use.
+    pub fn targets(&self) -> Pair {
+        self.speed_targets[width_of(Simd::best())]
     }
 
     /// Sets the greatest size, as a multiple of the peer's.
@@ -99,8 +142,8 @@ pub struct Row {
     pub peer_size: Option<usize>,
     /// The seconds to copy the data.
     pub memcpy: Option<f64>,
-    /// For `EC_SIMD=avx2` and `portable`, the encode and decode ratios. The runner fills these in.
-    pub capped: [[Option<f64>; 2]; 2],
+    /// The ratios at those of [`WIDTHS`] that are narrower than the one in use. The runner fills these in.
+    pub capped: [Pair; WIDTHS.len()],
 }
 
 impl Row {
@@ -115,7 +158,7 @@ impl Row {
             size: None,
             peer_size: None,
             memcpy: None,
-            capped: [[None; 2]; 2],
+            capped: [[None; 2]; WIDTHS.len()],
         }
     }
 
@@ -125,7 +168,7 @@ impl Row {
     }
 
     /// The encode and decode speeds over the peer's.
-    pub fn ratios(&self) -> [Option<f64>; 2] {
+    pub fn ratios(&self) -> Pair {
         self.races().map(|race| race?.ratio())
     }
 

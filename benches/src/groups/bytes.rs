@@ -5,16 +5,22 @@ use crate::peers::{Htscodecs, RustPeer};
 use crate::{Bench, Job, Result};
 
 const HUFFMAN: Job = Job::new("Huffman, bytes", "huff0")
-    .speed(1.25, 1.5)
+    .speed(2.0, 3.0)
+    .avx2(1.25, 2.0)
+    .sse4(0.9, 1.0)
     .size(1.005);
 const RANS: Job = Job::new("rANS order 0", "htscodecs 32x16")
-    .speed(1.5, 1.5)
+    .speed(2.5, 2.5)
+    .avx2(1.25, 1.5)
+    .sse4(1.25, 1.25)
     .size(1.005);
 const RANS1: Job = Job::new("rANS order 1", "htscodecs 32x16")
     .speed(1.2, 1.2)
+    .avx2(1.0, 1.0)
     .size(1.01);
 const ADAPTIVE: Job = Job::new("Adaptive arithmetic, order 0", "htscodecs")
     .speed(2.0, 2.0)
+    .avx2(1.0, 1.0)
     .size(1.01);
 
 pub(super) fn huffman(bench: &mut Bench) -> Result {

@@ -12,10 +12,7 @@ use tempfile::TempDir;
 
 use crate::{Bench, Job, Race, Result, Row, report, workspace_root};
 
-const WHOLE: Job = Job {
-    speed_targets: [Some(0.5), None],
-    ..Job::new("ec-cli with huffman, one thread", "the coder alone")
-};
+const WHOLE: Job = Job::new("ec-cli with huffman, one thread", "the coder alone").speed(0.5, 0.0);
 const THREADS: Job = Job::new("ec-cli with two threads", "one thread").speed(1.7, 1.7);
 const GROWTH: Job = Job::new("ec-cli on ten times the input", "a tenth of it").speed(1.0, 1.0);
 const SMALL: Job = Job::new("ec-cli on small files", "the stored codec").speed(0.5, 0.5);

@@ -7,10 +7,9 @@ use ec_arith::context;
 use crate::peers::Program;
 use crate::{Bench, Job, Race, Result, Row, data};
 
-const JOB: Job = Job {
-    speed_targets: [Some(1.0), None],
-    ..Job::new("Context mixing", "xz -9").size(0.9)
-};
+const JOB: Job = Job::new("Context mixing", "xz -9")
+    .size(0.9)
+    .speed(1.0, 0.0);
 
 pub(super) fn run(bench: &mut Bench) -> Result {
     let (name, files) = texts(bench)?;

@@ -13,7 +13,9 @@ use crate::chart::{Axis, Series, plot};
 use crate::{Bench, Job, Race, Result, Row, report};
 
 const PEER: &str = "ffmpeg decoding, one thread";
-const ONE_THREAD: Job = Job::new("H.264 transcoding, one thread", PEER).speed(1.0, 1.0);
+const ONE_THREAD: Job = Job::new("H.264 transcoding, one thread", PEER)
+    .speed(1.0, 1.0)
+    .avx2(1.0, 1.0);
 const ALL_CORES: Job = Job::new("H.264 transcoding, all cores", PEER).speed(1.0, 1.0);
 const SAVING: Job = Job::new("H.264 saving", "CAVLC");
 

@@ -14,22 +14,27 @@ use crate::{Bench, Job, Result, Sample};
 const VALUES: &str = "M values/s";
 const RICE: Job = Job::new("Rice", "dsi-bitstream")
     .speed(1.2, 1.2)
+    .avx2(1.0, 1.0)
     .size(1.01)
     .unit(VALUES);
 const EXP_GOLOMB: Job = Job::new("Exp-Golomb", "dsi-bitstream")
     .speed(1.2, 1.2)
+    .avx2(1.0, 1.0)
     .size(1.01)
     .unit(VALUES);
 const SPLIT_RICE: Job = Job::new("Rice, split streams", "dsi-bitstream")
     .speed(2.0, 3.0)
+    .avx2(1.0, 1.0)
     .size(1.01)
     .unit(VALUES);
 const FIELD_PEERS: &str = "the faster of bitstream-io and dsi-bitstream";
 const FIELDS: Job = Job::new("Bit fields, a call each", FIELD_PEERS)
     .speed(1.1, 1.1)
+    .avx2(1.0, 1.0)
     .unit(VALUES);
 const FIELD_SLICES: Job = Job::new("Bit fields, slices", FIELD_PEERS)
     .speed(1.1, 1.1)
+    .avx2(1.0, 1.0)
     .unit(VALUES);
 
 /// `first`, then the byte sources with a value for each byte.

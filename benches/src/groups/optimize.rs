@@ -11,11 +11,13 @@ use crate::peers::Program;
 use crate::photo::Photo;
 use crate::{Bench, Job, Result, Row, workspace_root};
 
-const BASELINE: Job = Job {
-    speed_targets: [Some(2.0), None],
-    ..Job::new("Optimise, baseline", "jpegtran -optimize").size(1.0)
-};
-const PROGRESSIVE: Job = Job::new("Optimise, progressive", "jpegtran -progressive").size(0.985);
+const BASELINE: Job = Job::new("Optimise, baseline", "jpegtran -optimize")
+    .size(1.0)
+    .speed(2.0, 0.0);
+const PROGRESSIVE: Job = Job::new("Optimise, progressive", "jpegtran -progressive")
+    .speed(1.0, 0.0)
+    .avx2(1.0, 0.0)
+    .size(0.985);
 const ARITHMETIC: Job = Job::new("Optimise, arithmetic", "jpegtran -arithmetic").size(1.0);
 const QUALITY: Job = Job::new("Quality against size", "");
 

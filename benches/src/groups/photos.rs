@@ -15,24 +15,30 @@ use crate::photo::Photo;
 use crate::{Bench, Job, Race, Result, Row, report, workspace_root};
 
 const LEPTON: &str = "lepton_jpeg";
-const LEVELS: [(Level, Job); 3] = [
-    (
-        Level::Fast,
-        Job::new("Photos, fast level", LEPTON).speed(3.0, 3.0),
-    ),
-    (
-        Level::Default,
-        Job::new("Photos, default level", LEPTON).speed(1.5, 1.5),
-    ),
-    (
-        Level::Max,
-        Job::new("Photos, max level", LEPTON).speed(0.1, 0.1),
-    ),
+const LEVELS: [Level; 3] = [Level::Fast, Level::Default, Level::Max];
+/// The job of each level, for each kind of picture.
+const PHOTOS: [Job; 3] = [
+    (Job::new("Photos, fast level", LEPTON).speed(3.5, 3.5))
+        .avx2(2.75, 2.75)
+        .sse4(1.6, 1.6),
+    (Job::new("Photos, default level", LEPTON).speed(1.8, 1.8))
+        .avx2(1.5, 1.5)
+        .sse4(0.6, 0.6),
+    Job::new("Photos, max level", LEPTON).speed(0.1, 0.1),
 ];
-const OTHER_PHOTOS: [&str; 3] = [
-    "Small or re-saved, fast",
-    "Small or re-saved, default",
-    "Small or re-saved, max",
+const NARROW: [Job; 3] = [
+    SMALL[0],
+    Job::new("Narrow photos, default", LEPTON)
+        .speed(1.1, 1.1)
+        .avx2(1.1, 1.1),
+    SMALL[2],
+];
+const SMALL: [Job; 3] = [
+    Job::new("Small or re-saved, fast", LEPTON),
+    Job::new("Small or re-saved, default", LEPTON)
+        .speed(1.0, 1.0)
+        .avx2(0.8, 0.8),
+    Job::new("Small or re-saved, max", LEPTON),
 ];
 const THREADS: Job = Job::new("One photo on two threads", "one thread").speed(1.7, 1.7);
 
@@ -168,32 +174,37 @@ fn thumbnails(photos: &[Vec<u8>]) -> Result<Set> {
     Ok((format!("{} thumbnails of 5 to 50 kB", files.len()), files))
 }
 
-/// The default level alone, which also runs on the narrower instruction sets.
-pub(super) fn default_level(bench: &mut Bench) -> Result {
-    let (job, (_, set)) = (
-        Job {
-            name: "Default level",
-            ..LEVELS[1].1
-        },
-        test_photos(bench)?,
-    );
-    if bench.wants(&job, &set.0) {
-        let mut codecs = vec![ours(Level::Default, 1)];
-        codecs.extend(
-            bench
-                .optional(RustPeer::lepton())
-                .map(|lepton| lepton.codec([])),
-        );
-        let totals = race(bench, &set.1, &mut codecs)?;
-        record(bench, job, &set, totals[0], totals.get(1).copied());
-    }
-    Ok(())
+/// A photo cut or repeated to another size, as a baseline frame.
+fn resized(photo: &[u8], width: u16, height: Option<u16>) -> Result<(Frame, Vec<Plane>)> {
+    let source = ec_jpeg_entropy::decode(photo)?;
+    let frame = Frame {
+        width,
+        height: height.unwrap_or(source.frame().height),
+        process: ec_jpeg_entropy::Process::Baseline,
+        ..source.frame().clone()
+    };
+    let tile = |(component, plane): (usize, &Plane)| {
+        let quantisers = plane.quantisers().copied().unwrap_or([1; 64]);
+        Plane::from_fn(&frame, component, quantisers, |x, y| {
+            plane.row(y % plane.height())[x % plane.width()]
+        })
+    };
+    let planes = source.planes().iter().enumerate().map(tile).collect();
+    Ok((frame, planes))
+}
+
+fn narrow(photos: &[Vec<u8>]) -> Result<Set> {
+    let cut = |photo: &Vec<u8>| {
+        let (frame, planes) = resized(photo, 400, None)?;
+        Ok(Encoder::new().encode(&frame, &planes)?)
+    };
+    let files = photos.iter().map(cut).collect::<Result<_>>()?;
+    Ok(("photos cut to 400 pixels wide".into(), files))
 }
 
 pub(super) fn run(bench: &mut Bench) -> Result {
     let lepton = bench.optional(RustPeer::lepton());
     let (paths, photos) = test_photos(bench)?;
-    let mut sets = vec![thumbnails(&photos.1)?];
     let mut resaved = bench
         .corpus
         .files("jpeg/resaved", "jpg")?
@@ -201,13 +212,19 @@ pub(super) fn run(bench: &mut Bench) -> Result {
         .map(fs::read)
         .collect::<std::io::Result<Vec<_>>>()?;
     resaved.retain(|file| lepton.is_none_or(|lepton| restores(lepton.codec([]), file)));
-    sets.push((format!("{} re-saved photos", resaved.len()), resaved));
-    sets.insert(0, photos);
+    let sets = [
+        (PHOTOS, photos.clone()),
+        (NARROW, narrow(&photos.1)?),
+        (SMALL, thumbnails(&photos.1)?),
+        (
+            SMALL,
+            (format!("{} re-saved photos", resaved.len()), resaved),
+        ),
+    ];
 
     let mut savings = Vec::new();
-    for (index, set) in sets.iter().enumerate().filter(|(_, set)| !set.1.is_empty()) {
-        let levels: Vec<_> = LEVELS
-            .into_iter()
+    for (jobs, set) in sets.iter().filter(|(_, set)| !set.1.is_empty()) {
+        let levels: Vec<_> = (LEVELS.into_iter().zip(*jobs))
             .filter(|(_, job)| bench.wants(job, &set.0))
             .collect();
         if levels.is_empty() {
@@ -216,13 +233,7 @@ pub(super) fn run(bench: &mut Bench) -> Result {
         let mut codecs: Vec<_> = levels.iter().map(|&(level, _)| ours(level, 1)).collect();
         codecs.extend(lepton.map(|lepton| lepton.codec([])));
         let totals = race(bench, &set.1, &mut codecs)?;
-        for (&(level, job), &total) in levels.iter().zip(&totals) {
-            // The speed targets are for the test photos.
-            let job = if index == 0 {
-                job
-            } else {
-                Job::new(OTHER_PHOTOS[level as usize], LEPTON)
-            };
+        for (&(_, job), &total) in levels.iter().zip(&totals) {
             record(bench, job, set, total, totals.get(levels.len()).copied());
         }
         let names = levels
@@ -230,7 +241,7 @@ pub(super) fn run(bench: &mut Bench) -> Result {
             .map(|(level, _)| format!("ec {}", level.name()))
             .chain([LEPTON.into()]);
         let mut results: Vec<_> = names.zip(totals).collect();
-        if index == 0 && levels.len() == LEVELS.len() {
+        if *jobs == PHOTOS && levels.len() == LEVELS.len() {
             results.extend(other_peers(bench, &paths)?);
             plot(bench, length(&set.1), &results);
         }
@@ -250,7 +261,7 @@ pub(super) fn run(bench: &mut Bench) -> Result {
         &["data", "coder", "bytes", "saved", "encode MB/s"],
         &savings,
     ));
-    large_photo(bench, &sets[0].1)
+    large_photo(bench, &photos.1)
 }
 
 fn restores(mut codec: AnyCodec<u8>, file: &[u8]) -> bool {
@@ -335,25 +346,8 @@ fn large_photo(bench: &mut Bench, photos: &[Vec<u8>]) -> Result {
     if !bench.wants(&THREADS, "24 megapixels") {
         return Ok(());
     }
-    let source = ec_jpeg_entropy::decode(
-        photos
-            .iter()
-            .max_by_key(|photo| photo.len())
-            .ok_or("no photo")?,
-    )?;
-    let mut frame = Frame {
-        width: 6000,
-        height: 4000,
-        ..source.frame().clone()
-    };
-    let tile = |(component, plane): (usize, &Plane)| {
-        let quantisers = plane.quantisers().copied().unwrap_or([1; 64]);
-        Plane::from_fn(&frame, component, quantisers, |x, y| {
-            plane.row(y % plane.height())[x % plane.width()]
-        })
-    };
-    let planes: Vec<_> = source.planes().iter().enumerate().map(tile).collect();
-    frame.process = ec_jpeg_entropy::Process::Baseline;
+    let largest = photos.iter().max_by_key(|photo| photo.len());
+    let (mut frame, planes) = resized(largest.ok_or("no photo")?, 6000, Some(4000))?;
     let set = (
         "24 megapixels, default level".into(),
         vec![

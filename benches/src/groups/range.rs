@@ -9,6 +9,7 @@ use crate::{Bench, Job, Result};
 
 const RANGE: Job = Job::new("Range coder, static model", "constriction")
     .speed(1.5, 1.5)
+    .avx2(1.0, 1.0)
     .size(1.01);
 
 /// That of the peer's small preset.

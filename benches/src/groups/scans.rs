@@ -10,9 +10,12 @@ use crate::{Bench, Job, Race, Result, Row, workspace_root};
 
 const BASELINE: Job = Job::new("Baseline JPEG scans", "libjpeg-turbo")
     .speed(2.0, 2.0)
+    .avx2(1.5, 2.0)
+    .sse4(1.0, 1.5)
     .size(1.01);
 const PROGRESSIVE: Job = Job::new("Progressive JPEG scans", "libjpeg-turbo")
     .speed(2.0, 1.5)
+    .avx2(1.0, 1.0)
     .size(1.01);
 
 pub(super) fn run(bench: &mut Bench) -> Result {

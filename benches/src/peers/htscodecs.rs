@@ -1,13 +1,19 @@
-//! The coders of CRAM, which choose their own SIMD at run time.
+//! The coders of CRAM, held to vectors no wider than ours.
 
 use std::ffi::{c_int, c_uint};
 
+use ec_simd::Simd;
+
 use super::Library;
 use crate::codec::AnyCodec;
+use crate::row::width_of;
 use crate::{Codec, Result};
 
 /// Selects 32 interleaved rANS states.
 const X32: c_int = 4;
+
+/// For each width, the flags that `rans_set_cpu` takes to allow its encoders and decoders.
+const CPU_FLAGS: [c_int; 4] = [0x0F0F, 0x0B0B, 0x0909, 0];
 
 /// One coder of htscodecs.
 #[derive(Clone)]
@@ -38,8 +44,10 @@ impl Htscodecs {
 
     fn load(prefix: &str, suffix: &str, order: c_int) -> Result<Self> {
         let library = Library::system("htscodecs", "libhtscodecs-dev")?;
-        // SAFETY: the fields' types are the signatures in rANS_static4x16.h and arith_dynamic.h.
+        // SAFETY: the types are the signatures in rANS_static4x16.h and arith_dynamic.h.
         unsafe {
+            let set_cpu: unsafe extern "C" fn(c_int) = library.function("rans_set_cpu")?;
+            set_cpu(CPU_FLAGS[width_of(Simd::best())]);
             Ok(Self {
                 bound: library.function(&format!("{prefix}_compress_bound{suffix}"))?,
                 encode: library.function(&format!("{prefix}_compress_to{suffix}"))?,

@@ -12,10 +12,7 @@ use crate::{Bench, Job, Race, Result, Row};
 
 const JPEG_LS: Job = Job::new("JPEG-LS", "CharLS").speed(1.5, 1.5);
 const JBIG: Job = Job::new("JBIG", "JBIG-KIT").speed(1.5, 1.5);
-const LOSSLESS_JPEG: Job = Job {
-    speed_targets: [None, Some(1.5)],
-    ..Job::new("Lossless JPEG", "FFmpeg")
-};
+const LOSSLESS_JPEG: Job = Job::new("Lossless JPEG", "FFmpeg").speed(0.0, 1.5);
 
 pub(in crate::groups) fn run(bench: &mut Bench) -> Result {
     let charls = bench.optional(CharLs::load());
