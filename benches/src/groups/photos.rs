@@ -46,19 +46,19 @@ const THREADS: Job = Job::new("One photo on two threads", "one thread").speed(1.
 type Set = (String, Vec<Vec<u8>>);
 
 fn ours<'a>(level: Level, threads: usize) -> AnyCodec<'a, u8> {
-    let options = move || {
-        Options::default()
-            .level(level)
-            .verify(false)
-            .threads(threads)
-    };
+    // Clones share their threads, as in a program that codes many files.
+    let options = Options::default()
+        .level(level)
+        .verify(false)
+        .threads(threads);
+    let decoding = options.clone();
     from_functions(
         move |input, output| {
-            *output = ec_pack::compress_with(input, &options());
+            *output = ec_pack::compress_with(input, &options);
             Ok(())
         },
         move |input, output| {
-            let decoded = ec_pack::decompress_with(input, &options())?;
+            let decoded = ec_pack::decompress_with(input, &decoding)?;
             output
                 .get_mut(..decoded.len())
                 .ok_or("too long")?

@@ -1,6 +1,6 @@
 //! The operations that every back end has. None falls back to scalar code in silence.
 
-use crate::Simd;
+use crate::{Simd, Width};
 
 /// The number of 32-bit lanes in a vector, whatever the width of the CPU's registers.
 pub const LANES: usize = 16;
@@ -18,6 +18,13 @@ pub trait Isa: Registers {
     const IS_SIMD: bool;
     /// How many vectors of sums fit in registers beside their operands: 4 or 8.
     const ACCUMULATORS: usize;
+
+    /// The width to work at when a loop needs more vectors than fit in registers, or when some
+    /// lanes finish long before others: take the sixteen lanes a group at a time.
+    type Group: Width;
+
+    /// What makes vectors of one group of lanes.
+    fn group(self) -> Self::Group;
 
     /// The same instruction set, as a value to keep and choose by.
     fn simd(self) -> Simd;
@@ -70,14 +77,10 @@ pub trait Isa: Registers {
     fn place(self, values: &mut [i16; 64], mask: u64, negative: u64, step: i16);
 }
 
-/// What [`Floats`](crate::Floats) and [`Ints`](crate::Ints) are made of, and where they are
-/// described. Other crates cannot name this trait, which seals [`Isa`].
+/// The operations of [`Ints`](crate::Ints) that need all sixteen lanes. Other crates cannot name
+/// this trait, which seals [`Isa`].
 #[allow(unreachable_pub)]
-pub trait Registers: Copy + Send + Sync + 'static {
-    /// Sixteen lanes, read as floats or as integers by the operation.
-    type Register: crate::Plain + Send;
-
-    fn splat(self, word: u32) -> Self::Register;
+pub trait Registers: Width {
     fn load_words(self, lanes: u16, words: &[u8; 2 * LANES]) -> Self::Register;
     fn store_words(self, a: Self::Register, lanes: u16, words: &mut [u8; 2 * LANES]);
     fn append_words_backwards(
@@ -88,44 +91,4 @@ pub trait Registers: Copy + Send + Sync + 'static {
     ) -> (Self::Register, usize);
     fn widen_bytes(self, bytes: &[u8; LANES]) -> Self::Register;
     fn low_bytes_backwards(self, a: Self::Register) -> [u8; LANES];
-
-    fn add_float(self, a: Self::Register, b: Self::Register) -> Self::Register;
-    fn sub_float(self, a: Self::Register, b: Self::Register) -> Self::Register;
-    fn mul_float(self, a: Self::Register, b: Self::Register) -> Self::Register;
-    fn div_float(self, a: Self::Register, b: Self::Register) -> Self::Register;
-    fn min_float(self, a: Self::Register, b: Self::Register) -> Self::Register;
-    fn max_float(self, a: Self::Register, b: Self::Register) -> Self::Register;
-    fn sqrt(self, a: Self::Register) -> Self::Register;
-    fn truncate(self, a: Self::Register) -> Self::Register;
-    fn float(self, a: Self::Register) -> Self::Register;
-
-    fn add(self, a: Self::Register, b: Self::Register) -> Self::Register;
-    fn sub(self, a: Self::Register, b: Self::Register) -> Self::Register;
-    fn mul(self, a: Self::Register, b: Self::Register) -> Self::Register;
-    fn and(self, a: Self::Register, b: Self::Register) -> Self::Register;
-    fn or(self, a: Self::Register, b: Self::Register) -> Self::Register;
-    fn xor(self, a: Self::Register, b: Self::Register) -> Self::Register;
-    fn shift_left(self, a: Self::Register, counts: Self::Register) -> Self::Register;
-    fn shift_right(self, a: Self::Register, counts: Self::Register) -> Self::Register;
-    fn shift_right_unsigned(self, a: Self::Register, counts: Self::Register) -> Self::Register;
-    #[inline(always)]
-    fn shift_left_by(self, a: Self::Register, count: u32) -> Self::Register {
-        self.shift_left(a, self.splat(count))
-    }
-    #[inline(always)]
-    fn shift_right_by(self, a: Self::Register, count: u32) -> Self::Register {
-        self.shift_right(a, self.splat(count))
-    }
-    #[inline(always)]
-    fn shift_right_unsigned_by(self, a: Self::Register, count: u32) -> Self::Register {
-        self.shift_right_unsigned(a, self.splat(count))
-    }
-    fn greater(self, a: Self::Register, b: Self::Register) -> Self::Register;
-    fn signs(self, a: Self::Register) -> u16;
-
-    fn dot4(self, sum: Self::Register, bytes: Self::Register, weights: u32) -> Self::Register;
-    fn dot2(self, sum: Self::Register, halves: Self::Register, weights: u32) -> Self::Register;
-    fn pack_halves(self, low: Self::Register, high: Self::Register) -> Self::Register;
-    fn shift_in(self, a: Self::Register, first: u32) -> Self::Register;
-    fn transpose(self, rows: [Self::Register; LANES]) -> [Self::Register; LANES];
 }

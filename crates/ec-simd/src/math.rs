@@ -3,13 +3,13 @@
 //! Most lean on one fact: the bits of a positive float, read as an integer,
 //! are a piecewise linear approximation of its logarithm.
 
-use crate::{Floats, Ints, Isa};
+use crate::{Floats, Ints, Width};
 
 /// Adding this leaves no bits for a fraction, so the sum is rounded to an integer.
 const ROUNDER: f32 = 12_582_912.0;
 const ONE_BITS: i32 = 0x3F80_0000;
 
-impl<S: Isa> Floats<S> {
+impl<S: Width> Floats<S> {
     /// The nearest integer, ties to even, for magnitudes below 2^22.
     #[inline(always)]
     pub fn round(self) -> Self {

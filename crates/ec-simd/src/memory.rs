@@ -18,7 +18,7 @@ plain!(u8 u16 u32 u64 i8 i16 i32 i64 f32);
 #[cfg(target_arch = "x86_64")]
 const _: () = {
     use core::arch::x86_64::*;
-    plain!(__m128 __m128i __m256i __m512i);
+    plain!(__m128 __m128i __m256 __m256i __m512 __m512i);
 };
 #[cfg(target_arch = "aarch64")]
 const _: () = {
@@ -37,6 +37,22 @@ pub const fn cast<From: Plain, To: Plain>(value: From) -> To {
     const { assert!(size_of::<From>() == size_of::<To>()) };
     // SAFETY: the sizes are equal, and both types are plain.
     unsafe { core::mem::transmute_copy(&value) }
+}
+
+/// The bits that `items` start with.
+#[inline(always)]
+pub(crate) fn read<T: Plain, To: Plain>(items: &[T]) -> To {
+    assert!(size_of_val(items) >= size_of::<To>());
+    // SAFETY: by the assertion there are enough bytes, and both types are plain.
+    unsafe { items.as_ptr().cast::<To>().read_unaligned() }
+}
+
+/// The inverse of [`read`].
+#[inline(always)]
+pub(crate) fn write<T: Plain, From: Plain>(value: From, items: &mut [T]) {
+    assert!(size_of_val(items) >= size_of::<From>());
+    // SAFETY: as in `read`.
+    unsafe { items.as_mut_ptr().cast::<From>().write_unaligned(value) }
 }
 
 /// Starts on a cache line. A vector stored across two is slow to read back.

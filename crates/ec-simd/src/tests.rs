@@ -130,6 +130,53 @@ fn every_back_end_gives_the_portable_results() {
     }
 }
 
+/// Each group of lanes must be the portable vector's, and so must what crosses lanes.
+#[inline(always)]
+fn check_groups<G: Width>(group: G, input: [[i32; LANES]; LANES]) {
+    let lanes = |vector: Ints<G>| {
+        let mut values = [-1; LANES + 1];
+        vector.write(&mut values);
+        assert_eq!(values[G::LANES], -1);
+        values[..G::LANES].to_vec()
+    };
+    let ([a, b, ..], mut pairs) = (input.map(|row| Ints::read(group, &row)), [0; 2 * LANES]);
+    let [wide_a, wide_b, ..] = input.map(|row| Ints::from_array(Portable, row));
+    assert_eq!(lanes(a * b), (wide_a * wide_b).to_array()[..G::LANES]);
+    assert_eq!(
+        lanes(a.shift_in(7)),
+        wide_a.shift_in(7).to_array()[..G::LANES]
+    );
+    assert_eq!(
+        a.lanes().as_bits(),
+        wide_a.lanes().as_bits() % (1 << G::LANES)
+    );
+    a.write_pairs(&mut pairs);
+    assert_eq!(
+        pairs[2..4],
+        [input[0][1] as i16, (input[0][1] >> 16) as i16]
+    );
+    assert_eq!(lanes(Ints::read_pairs(group, &pairs)), lanes(a));
+    let mut square = input.map(|row| Ints::read(group, &row).as_float_bits());
+    transpose_square(&mut square);
+    for (column, vector) in square[..G::LANES].iter().enumerate() {
+        assert_eq!(
+            lanes(vector.bits()),
+            input.map(|row| row[column])[..G::LANES]
+        );
+    }
+}
+
+#[test]
+fn a_group_is_some_of_the_lanes() {
+    let source = &mut Gen::from_size_and_seed(100, 3);
+    for _ in 0..if cfg!(miri) { 1 } else { 100 } {
+        let input = from_fn(|_| from_fn(|_| word(source) as i32));
+        for simd in Simd::available() {
+            dispatch!(simd, |isa| check_groups(isa.group(), input));
+        }
+    }
+}
+
 #[test]
 fn the_portable_edges_are_as_documented() {
     let (floats, ints) = (

@@ -1,38 +1,33 @@
-//! Operators on vectors of floats and integers, and sets of lanes.
+//! Operators on vectors of floats and integers.
 
 use core::ops::{Add, AddAssign, BitAnd, BitOr, BitXor, Div, Mul, Shl, Shr, Sub};
 
-use crate::{Isa, LANES, Plain, cast};
+use crate::memory::{read, write};
+use crate::{Isa, LANES, LaneSet, Plain, Width, cast};
 
 /// A register as its lanes, in place: a copy would cost a whole store for each lane that is read.
 #[inline(always)]
-fn words<R: Plain>(register: &R) -> &[u32; LANES] {
-    const { assert!(size_of::<R>() == 4 * LANES && align_of::<R>() >= 4) };
-    // SAFETY: the register is plain, and by the assertion large and aligned enough.
-    unsafe { &*core::ptr::from_ref(register).cast() }
+fn words<R: Plain>(register: &R) -> &[u32] {
+    const { assert!(align_of::<R>() >= 4) };
+    // SAFETY: the register is plain, and by the assertion aligned enough.
+    unsafe { core::slice::from_raw_parts(core::ptr::from_ref(register).cast(), size_of::<R>() / 4) }
 }
 
-#[inline(always)]
-fn words_mut<R: Plain>(register: &mut R) -> &mut [u32; LANES] {
-    const { assert!(size_of::<R>() == 4 * LANES && align_of::<R>() >= 4) };
-    // SAFETY: as in `words`.
-    unsafe { &mut *core::ptr::from_mut(register).cast() }
-}
-
-/// Sixteen `f32`, with `+`, `-`, `*` and `/` by a vector or a number.
+/// Sixteen `f32`, or a [group](Isa::Group) of them, with `+`, `-`, `*` and `/` by a vector or a number.
 #[derive(Clone, Copy)]
-pub struct Floats<S: Isa>(S::Register, S);
+pub struct Floats<S: Width>(S::Register, S);
 
-/// Sixteen wrapping `i32`, with `+`, `-`, `*`, `&`, `|`, `^`, `<<` and `>>` by a vector or a number.
+/// Sixteen wrapping `i32`, or a [group](Isa::Group) of them, with `+`, `-`, `*`, `&`, `|`, `^`, `<<`
+/// and `>>` by a vector or a number.
 ///
 /// A shift count is unsigned, and 32 or more shifts every bit out. As a mask, each lane is all
 /// ones or all zeros.
 #[derive(Clone, Copy)]
-pub struct Ints<S: Isa>(S::Register, S);
+pub struct Ints<S: Width>(S::Register, S);
 
 macro_rules! operators {
     ($vector:ident, $scalar:ty; $($trait:ident $method:ident $operation:ident),*) => {$(
-        impl<S: Isa> $trait for $vector<S> {
+        impl<S: Width> $trait for $vector<S> {
             type Output = Self;
             #[inline(always)]
             fn $method(self, other: Self) -> Self {
@@ -40,7 +35,7 @@ macro_rules! operators {
             }
         }
 
-        impl<S: Isa> $trait<$scalar> for $vector<S> {
+        impl<S: Width> $trait<$scalar> for $vector<S> {
             type Output = Self;
             #[inline(always)]
             fn $method(self, other: $scalar) -> Self {
@@ -56,7 +51,7 @@ operators!(Ints, i32; Add add add, Sub sub sub, Mul mul mul, BitAnd bitand and, 
 /// Some instruction sets can only shift every lane by the same count, so that is a case of its own.
 macro_rules! shifts {
     ($($trait:ident $method:ident $each:ident $all:ident),*) => {$(
-        impl<S: Isa> $trait for Ints<S> {
+        impl<S: Width> $trait for Ints<S> {
             type Output = Self;
             #[inline(always)]
             fn $method(self, counts: Self) -> Self {
@@ -64,7 +59,7 @@ macro_rules! shifts {
             }
         }
 
-        impl<S: Isa> $trait<i32> for Ints<S> {
+        impl<S: Width> $trait<i32> for Ints<S> {
             type Output = Self;
             #[inline(always)]
             fn $method(self, count: i32) -> Self {
@@ -76,14 +71,34 @@ macro_rules! shifts {
 
 shifts!(Shl shl shift_left shift_left_by, Shr shr shift_right shift_right_by);
 
-impl<S: Isa> AddAssign for Floats<S> {
+macro_rules! slices {
+    ($($vector:ident $scalar:ty),*) => {$(
+        impl<S: Width> $vector<S> {
+            /// The first of `values`, one to a lane. It panics if there are too few.
+            #[inline(always)]
+            pub fn read(isa: S, values: &[$scalar]) -> Self {
+                Self(read(values), isa)
+            }
+
+            /// The inverse of [`read`](Self::read).
+            #[inline(always)]
+            pub fn write(self, values: &mut [$scalar]) {
+                write(self.0, values);
+            }
+        }
+    )*};
+}
+
+slices!(Floats f32, Ints i32);
+
+impl<S: Width> AddAssign for Floats<S> {
     #[inline(always)]
     fn add_assign(&mut self, other: Self) {
         *self = *self + other;
     }
 }
 
-impl<S: Isa> Floats<S> {
+impl<S: Width> Floats<S> {
     /// `value` in every lane.
     #[inline(always)]
     pub fn splat(isa: S, value: f32) -> Self {
@@ -96,22 +111,16 @@ impl<S: Isa> Floats<S> {
         Self::splat(isa, 0.0)
     }
 
-    /// The first value goes in lane 0.
-    #[inline(always)]
-    pub fn from_array(isa: S, values: [f32; LANES]) -> Self {
-        Self(cast(values), isa)
-    }
-
     /// The token that it was made with.
     #[inline(always)]
     pub fn isa(self) -> S {
         self.1
     }
 
-    /// The value in a lane, which is taken modulo 16.
+    /// The value in a lane, which is taken modulo their number.
     #[inline(always)]
     pub fn lane(&self, lane: usize) -> f32 {
-        f32::from_bits(words(&self.0)[lane % LANES])
+        f32::from_bits(words(&self.0)[lane % S::LANES])
     }
 
     /// The square root, correctly rounded.
@@ -173,11 +182,14 @@ impl<S: Isa> Floats<S> {
     /// Moves every lane up by one and puts `first` in lane 0.
     #[inline(always)]
     pub fn shift_in(self, first: f32) -> Self {
-        Self(self.1.shift_in(self.0, first.to_bits()), self.1)
+        Self(
+            self.1.shift_in(self.1.splat(first.to_bits()), self.0),
+            self.1,
+        )
     }
 }
 
-impl<S: Isa> Ints<S> {
+impl<S: Width> Ints<S> {
     /// `value` in every lane.
     #[inline(always)]
     pub fn splat(isa: S, value: i32) -> Self {
@@ -190,60 +202,10 @@ impl<S: Isa> Ints<S> {
         Self::splat(isa, 0)
     }
 
-    /// The first value goes in lane 0.
-    #[inline(always)]
-    pub fn from_array(isa: S, values: [i32; LANES]) -> Self {
-        Self(cast(values), isa)
-    }
-
-    /// Lane 0 comes first.
-    #[inline(always)]
-    pub fn to_array(self) -> [i32; LANES] {
-        cast(self.0)
-    }
-
-    /// A byte to a lane.
-    #[inline(always)]
-    pub fn from_bytes(isa: S, bytes: &[u8; LANES]) -> Self {
-        Self(isa.widen_bytes(bytes), isa)
-    }
-
-    /// The low byte of each lane, from the highest lane.
-    #[inline(always)]
-    pub fn low_bytes_backwards(self) -> [u8; LANES] {
-        self.1.low_bytes_backwards(self.0)
-    }
-
-    /// Shifts a 16-bit word into each lane of `mask`: the last of `words` into the lowest, and so on.
-    /// Also returns how many it took.
-    #[inline(always)]
-    pub fn append_words_backwards(self, mask: Self, words: &[u8; 2 * LANES]) -> (Self, usize) {
-        let (register, taken) = self.1.append_words_backwards(self.0, mask.0, words);
-        (Self(register, self.1), taken)
-    }
-
     /// The mask of the lanes above those of `other`.
     #[inline(always)]
     pub fn exceeds(self, other: Self) -> Self {
         Self(self.1.greater(self.0, other.0), self.1)
-    }
-
-    /// Each lane holds its own number.
-    #[inline(always)]
-    pub fn indices(isa: S) -> Self {
-        Self::from_array(isa, [0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15])
-    }
-
-    /// Gives each of `lanes`, from the lowest, the next 16-bit word, and the others zero.
-    #[inline(always)]
-    pub fn load_words(isa: S, lanes: LaneSet, words: &[u8; 2 * LANES]) -> Self {
-        Self(isa.load_words(lanes.0 as u16, words), isa)
-    }
-
-    /// Writes the low halves of `lanes`, from the lowest, and anything after them.
-    #[inline(always)]
-    pub fn store_words(self, lanes: LaneSet, words: &mut [u8; 2 * LANES]) {
-        self.1.store_words(self.0, lanes.0 as u16, words);
     }
 
     /// Shifts zeros in from the top.
@@ -252,22 +214,32 @@ impl<S: Isa> Ints<S> {
         Self(self.1.shift_right_unsigned_by(self.0, count as u32), self.1)
     }
 
+    /// The first of `values`, two to a lane from its low half. It panics if there are too few.
+    #[inline(always)]
+    pub fn read_pairs(isa: S, values: &[i16]) -> Self {
+        Self(read(values), isa).in_memory_order()
+    }
+
+    /// The inverse of [`read_pairs`](Self::read_pairs).
+    #[inline(always)]
+    pub fn write_pairs(self, values: &mut [i16]) {
+        write(self.in_memory_order().0, values);
+    }
+
+    /// Swaps the halves of each lane if the CPU keeps the high one first.
+    #[inline(always)]
+    fn in_memory_order(self) -> Self {
+        if cfg!(target_endian = "big") {
+            self << 16 | self.unsigned_shr(16)
+        } else {
+            self
+        }
+    }
+
     /// The low 16 bits, as a signed number.
     #[inline(always)]
     pub fn wrap_16(self) -> Self {
         (self << 16) >> 16
-    }
-
-    /// Two values to a lane, the first in its low half.
-    #[inline(always)]
-    pub fn load_pairs(isa: S, values: &[i16; 2 * LANES]) -> Self {
-        Self(cast(in_lane_order(*values)), isa)
-    }
-
-    /// The inverse of [`load_pairs`](Self::load_pairs).
-    #[inline(always)]
-    pub fn store_pairs(self, values: &mut [i16; 2 * LANES]) {
-        *values = in_lane_order(cast(self.0));
     }
 
     /// The token that it was made with.
@@ -276,16 +248,19 @@ impl<S: Isa> Ints<S> {
         self.1
     }
 
-    /// The value in a lane, which is taken modulo 16.
+    /// The value in a lane, which is taken modulo their number.
     #[inline(always)]
     pub fn lane(&self, lane: usize) -> i32 {
-        words(&self.0)[lane % LANES] as i32
+        words(&self.0)[lane % S::LANES] as i32
     }
 
-    /// Replaces the value in a lane, which is taken modulo 16.
+    /// Replaces the value in a lane, which is taken modulo their number.
     #[inline(always)]
     pub fn set_lane(&mut self, lane: usize, value: i32) {
-        words_mut(&mut self.0)[lane % LANES] = value as u32;
+        let mut values = [0; LANES];
+        self.write(&mut values);
+        values[lane % S::LANES] = value;
+        *self = Self::read(self.1, &values);
     }
 
     /// The nearest floats.
@@ -358,88 +333,101 @@ impl<S: Isa> Ints<S> {
     /// Moves every lane up by one and puts `first` in lane 0.
     #[inline(always)]
     pub fn shift_in(self, first: i32) -> Self {
-        Self(self.1.shift_in(self.0, first as u32), self.1)
+        Self(self.1.shift_in(self.1.splat(first as u32), self.0), self.1)
     }
 }
 
-/// Puts the first of each pair where the CPU keeps the low half of a lane.
-#[inline(always)]
-fn in_lane_order(mut values: [i16; 2 * LANES]) -> [i16; 2 * LANES] {
-    if cfg!(target_endian = "big") {
-        values.chunks_mut(2).for_each(<[_]>::reverse);
+impl<S: Isa> Floats<S> {
+    /// The first value goes in lane 0.
+    #[inline(always)]
+    pub fn from_array(isa: S, values: [f32; LANES]) -> Self {
+        Self(cast(values), isa)
     }
-    values
+}
+
+impl<S: Isa> Ints<S> {
+    /// The first value goes in lane 0.
+    #[inline(always)]
+    pub fn from_array(isa: S, values: [i32; LANES]) -> Self {
+        Self(cast(values), isa)
+    }
+
+    /// Lane 0 comes first.
+    #[inline(always)]
+    pub fn to_array(self) -> [i32; LANES] {
+        cast(self.0)
+    }
+
+    /// A byte to a lane.
+    #[inline(always)]
+    pub fn from_bytes(isa: S, bytes: &[u8; LANES]) -> Self {
+        Self(isa.widen_bytes(bytes), isa)
+    }
+
+    /// The low byte of each lane, from the highest lane.
+    #[inline(always)]
+    pub fn low_bytes_backwards(self) -> [u8; LANES] {
+        self.1.low_bytes_backwards(self.0)
+    }
+
+    /// Shifts a 16-bit word into each lane of `mask`: the last of `words` into the lowest, and so on.
+    /// Also returns how many it took.
+    #[inline(always)]
+    pub fn append_words_backwards(self, mask: Self, words: &[u8; 2 * LANES]) -> (Self, usize) {
+        let (register, taken) = self.1.append_words_backwards(self.0, mask.0, words);
+        (Self(register, self.1), taken)
+    }
+
+    /// Each lane holds its own number.
+    #[inline(always)]
+    pub fn indices(isa: S) -> Self {
+        Self::from_array(isa, [0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15])
+    }
+
+    /// Gives each of `lanes`, from the lowest, the next 16-bit word, and the others zero.
+    #[inline(always)]
+    pub fn load_words(isa: S, lanes: LaneSet, words: &[u8; 2 * LANES]) -> Self {
+        Self(isa.load_words(lanes.0 as u16, words), isa)
+    }
+
+    /// Writes the low halves of `lanes`, from the lowest, and anything after them.
+    #[inline(always)]
+    pub fn store_words(self, lanes: LaneSet, words: &mut [u8; 2 * LANES]) {
+        self.1.store_words(self.0, lanes.0 as u16, words);
+    }
+
+    /// Two values to a lane, the first in its low half.
+    #[inline(always)]
+    pub fn load_pairs(isa: S, values: &[i16; 2 * LANES]) -> Self {
+        Self::read_pairs(isa, values)
+    }
+
+    /// The inverse of [`load_pairs`](Self::load_pairs).
+    #[inline(always)]
+    pub fn store_pairs(self, values: &mut [i16; 2 * LANES]) {
+        self.write_pairs(values);
+    }
 }
 
 /// Swaps rows and lanes.
 #[inline(always)]
 pub fn transpose<S: Isa>(rows: &mut [Floats<S>; LANES]) {
-    let isa = rows[0].1;
-    let mut registers = [rows[0].0; LANES];
-    for row in 0..LANES {
+    transpose_square(rows);
+}
+
+/// Swaps rows and lanes, at any width.
+///
+/// # Panics
+///
+/// If there are fewer rows than lanes. More are left alone.
+#[inline(always)]
+pub fn transpose_square<S: Width>(rows: &mut [Floats<S>]) {
+    let (isa, mut registers) = (rows[0].1, [rows[0].0; LANES]);
+    for row in 0..S::LANES {
         registers[row] = rows[row].0;
     }
-    let registers = isa.transpose(registers);
-    for row in 0..LANES {
+    isa.transpose(&mut registers);
+    for row in 0..S::LANES {
         rows[row].0 = registers[row];
-    }
-}
-
-/// Some of the lanes; iterates from the lowest.
-#[derive(Clone, Copy, Default)]
-pub struct LaneSet(u32);
-
-impl LaneSet {
-    /// Every lane.
-    pub const ALL: Self = Self(0xFFFF);
-
-    /// Bit `k` stands for lane `k`.
-    #[inline(always)]
-    pub fn as_bits(self) -> u32 {
-        self.0
-    }
-
-    /// Whether it has no lane.
-    #[inline(always)]
-    pub fn is_empty(self) -> bool {
-        self.0 == 0
-    }
-
-    /// How many lanes it has.
-    #[inline(always)]
-    pub fn len(self) -> usize {
-        self.0.count_ones() as usize
-    }
-
-    /// Whether it has `lane`, which is below 16.
-    #[inline(always)]
-    pub fn contains(self, lane: usize) -> bool {
-        self.0 >> lane & 1 == 1
-    }
-
-    /// Bit `k` stands for lane `k`.
-    #[inline(always)]
-    pub fn from_bits(bits: u16) -> Self {
-        Self(u32::from(bits))
-    }
-
-    /// The same lanes as a mask.
-    #[inline(always)]
-    pub fn mask<S: Isa>(self, isa: S) -> Ints<S> {
-        (Ints::splat(isa, self.0 as i32) & (Ints::splat(isa, 1) << Ints::indices(isa))).above(0)
-    }
-}
-
-impl Iterator for LaneSet {
-    type Item = usize;
-
-    #[inline(always)]
-    fn next(&mut self) -> Option<usize> {
-        if self.0 == 0 {
-            return None;
-        }
-        let lane = self.0.trailing_zeros() as usize;
-        self.0 &= self.0 - 1;
-        Some(lane % LANES)
     }
 }

@@ -13,7 +13,7 @@
 //! intervals of two values never overlap. A design without a shape takes a
 //! Laplace distribution, which needs no division.
 
-use ec_simd::{Floats, Ints, Isa};
+use ec_simd::{Floats, Ints, Width};
 
 use super::design::Design;
 
@@ -30,12 +30,12 @@ pub(super) struct Bounded {
 
 impl Bounded {
     #[inline(always)]
-    pub(super) fn unbounded<S: Isa>(self, output: Floats<S>) -> Floats<S> {
+    pub(super) fn unbounded<S: Width>(self, output: Floats<S>) -> Floats<S> {
         output * self.gain + self.offset
     }
 
     #[inline(always)]
-    fn of<S: Isa>(self, output: Floats<S>) -> Floats<S> {
+    fn of<S: Width>(self, output: Floats<S>) -> Floats<S> {
         self.unbounded(output).clamp(self.bounds.0, self.bounds.1)
     }
 }
@@ -53,14 +53,14 @@ pub(super) const SHAPE: Bounded = Bounded {
 
 /// One distribution of a mixture.
 #[derive(Clone, Copy)]
-pub(super) struct Part<S: Isa> {
+pub(super) struct Part<S: Width> {
     pub(super) mean: Floats<S>,
     pub(super) inverse_scale: Floats<S>,
     pub(super) share: Floats<S>,
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Distribution<S: Isa> {
+pub(super) struct Distribution<S: Width> {
     /// The probability that the block has ended, where it may have.
     pub(super) end: Floats<S>,
     pub(super) parts: [Part<S>; MAX_PARTS],
@@ -70,7 +70,7 @@ pub(super) struct Distribution<S: Isa> {
     pub(super) mean: Floats<S>,
 }
 
-impl<S: Isa> Distribution<S> {
+impl<S: Width> Distribution<S> {
     #[inline(always)]
     pub(super) fn new(
         design: &Design,
@@ -134,13 +134,10 @@ impl<S: Isa> Distribution<S> {
     /// Copies as much of `other` as `design` uses.
     #[inline(always)]
     pub(super) fn keep(&mut self, design: &Design, other: &Self) {
-        (self.end, self.mean, self.parts[0].inverse_scale) =
-            (other.end, other.mean, other.parts[0].inverse_scale);
+        (self.end, self.mean) = (other.end, other.mean);
+        self.parts[..design.parts].copy_from_slice(&other.parts[..design.parts]);
         if design.shaped {
             (self.dead_zone, self.shape) = (other.dead_zone, other.shape);
-        }
-        if design.parts > 1 {
-            self.parts = other.parts;
         }
     }
 
@@ -200,33 +197,34 @@ impl<S: Isa> Distribution<S> {
                     .only(is_inside_one(point))
         } else {
             let scale = Floats::splat(side.isa(), 1.0) / inverse_scale;
-            self.mean - ((tail + tail) / total).rough_log2() * scale.times_sign_of(side)
+            let share = tail * (Floats::splat(side.isa(), 2.0) / total);
+            self.mean - share.rough_log2() * scale.times_sign_of(side)
         };
-        point.clamp(-32768.0, 32767.0).round()
+        point.round()
     }
 }
 
 /// `2^-distance / 2`, roughly.
 #[inline(always)]
-fn laplace_tail<S: Isa>(distance: Floats<S>) -> Floats<S> {
+fn laplace_tail<S: Width>(distance: Floats<S>) -> Floats<S> {
     (distance * -1.0).rough_exp2() * 0.5
 }
 
 /// The cumulative probability at `z`, given the probability further out.
 #[inline(always)]
-fn from_tail<S: Isa>(z: Floats<S>, tail: Floats<S>) -> Floats<S> {
+fn from_tail<S: Width>(z: Floats<S>, tail: Floats<S>) -> Floats<S> {
     z.bits()
         .below(0)
         .select(tail, Floats::splat(z.isa(), 1.0) - tail)
 }
 
 #[inline(always)]
-fn is_inside_one<S: Isa>(point: Floats<S>) -> Ints<S> {
+fn is_inside_one<S: Width>(point: Floats<S>) -> Ints<S> {
     point.abs().bits().below(1.0_f32.to_bits() as i32)
 }
 
 /// 1 at the upper edge of the zero bin, -1 at its lower edge, and 0 at any other edge.
 #[inline(always)]
-pub(super) fn zero_bin_side<S: Isa>(edge: Floats<S>) -> Floats<S> {
+pub(super) fn zero_bin_side<S: Width>(edge: Floats<S>) -> Floats<S> {
     (edge + edge).only(is_inside_one(edge))
 }

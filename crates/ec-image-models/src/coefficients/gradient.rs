@@ -2,7 +2,7 @@
 
 use std::f32::consts::LN_2;
 
-use ec_simd::{Floats, Isa};
+use ec_simd::{Floats, Width};
 
 use super::design::Design;
 use super::distribution::{
@@ -14,20 +14,20 @@ use super::symbols::Outcome;
 /// Clips outliers, and rounds to a multiple of 2^-14 so that no product further
 /// on is subnormal, which is slow.
 #[inline(always)]
-fn tame<S: Isa>(gradient: Floats<S>) -> Floats<S> {
+fn tame<S: Width>(gradient: Floats<S>) -> Floats<S> {
     (gradient.clamp(-6.0, 6.0) + 768.0) - 768.0
 }
 
 /// A part's cumulative probability at one edge of a bin, and its derivatives.
 #[derive(Clone, Copy)]
-struct Edge<S: Isa> {
+struct Edge<S: Width> {
     z: Floats<S>,
     cumulative: Floats<S>,
     by_z: Floats<S>,
     by_shape: Floats<S>,
 }
 
-impl<S: Isa> Edge<S> {
+impl<S: Width> Edge<S> {
     /// The cumulative probability is mirrored if `side` is positive: floats are precise near 0.
     #[inline(always)]
     fn new(design: &Design, distribution: &Distribution<S>, z: Floats<S>, side: Floats<S>) -> Self {
@@ -77,7 +77,7 @@ impl<S: Isa> Edge<S> {
 
 /// The gradient at an output, plus a pull back into its bounds.
 #[inline(always)]
-fn bounded<S: Isa>(
+fn bounded<S: Width>(
     rule: Bounded,
     output: Floats<S>,
     value: Floats<S>,
@@ -87,7 +87,7 @@ fn bounded<S: Isa>(
     tame(gradient * rule.gain + (value - rule.unbounded(output)) * weight * (0.25 / rule.gain))
 }
 
-impl<S: Isa> Distribution<S> {
+impl<S: Width> Distribution<S> {
     /// Fills `gradients`, and returns the gradient with respect to the predictions.
     #[inline(always)]
     pub(super) fn gradient(

@@ -4,10 +4,11 @@
 //! component's blocks at the same place, shrunk to the same resolution without
 //! leaving the frequency domain.
 
-use ec_simd::{Floats, Isa, LaneSet};
+use ec_simd::{Floats, Width};
 
 use super::geometry::{CELLS, POSITIONS, ROW_CELLS, Steps, cell};
-use super::wavefront::{Addresses, Band, Blocks, LAG, Sideways};
+use super::sideways::{Addresses, Sideways};
+use super::wavefront::Blocks;
 use super::{Block, Component};
 
 /// `cos(n pi / 16) / 2`
@@ -63,6 +64,12 @@ pub(super) struct Guide {
 }
 
 impl Guide {
+    /// How many of its blocks cover one of the target's, across and down.
+    #[inline(always)]
+    pub(super) fn ratios(&self) -> (usize, usize) {
+        (self.across.len(), self.down.len())
+    }
+
     pub(super) fn shrinks(&self) -> bool {
         self.across.len() * self.down.len() > 1
     }
@@ -79,13 +86,13 @@ impl Guide {
 }
 
 /// Working space for reading a guide.
-pub(super) struct Scratch<S: Isa> {
+pub(super) struct Scratch<S: Width> {
     source: Sideways<S>,
     /// One block of the source, and a row of them shrunk across.
     partial: [[Floats<S>; CELLS]; 2],
 }
 
-impl<S: Isa> Scratch<S> {
+impl<S: Width> Scratch<S> {
     pub(super) fn new(isa: S) -> Box<Self> {
         Box::new(Self {
             source: Sideways::new(isa),
@@ -99,20 +106,21 @@ pub(super) struct Source<'a> {
     pub(super) guide: &'a Guide,
     pub(super) plane: &'a [Block],
     pub(super) steps: &'a Steps,
-    pub(super) band: Band,
-    pub(super) step: usize,
-    pub(super) lanes: LaneSet,
+    /// The blocks in a row of the plane.
+    pub(super) width: usize,
+    /// Those at the top left of each lane's area.
+    pub(super) addresses: Addresses,
 }
 
 impl Source<'_> {
     /// Fills cleared `blocks`, DC absolute, and returns their length.
     #[inline(always)]
-    pub(super) fn read<S: Isa>(&self, scratch: &mut Scratch<S>, blocks: &mut Blocks<S>) -> usize {
+    pub(super) fn read<S: Width>(&self, scratch: &mut Scratch<S>, blocks: &mut Blocks<S>) -> usize {
         let (across, down) = (&self.guide.across, &self.guide.down);
         if across.len() == 1 && down.len() == 1 {
             return self.dequantise(0, 0, &mut scratch.source, &mut blocks.values);
         }
-        let zero = Floats::zero(scratch.source.last.isa());
+        let zero = Floats::zero(blocks.values[0].isa());
         let rows = if down.len() == 1 { 8 } else { KEPT };
         let [values, shrunk] = &mut scratch.partial;
 
@@ -146,30 +154,26 @@ impl Source<'_> {
     }
 
     #[inline(always)]
-    fn dequantise<S: Isa>(
+    fn dequantise<S: Width>(
         &self,
         below: usize,
         right: usize,
         scratch: &mut Sideways<S>,
         values: &mut [Floats<S>],
     ) -> usize {
-        let (across, down) = (self.guide.across.len(), self.guide.down.len());
-        let width = self.band.width * across;
-        let first = (self.band.top * down + below) * width + self.step * across + right;
-        let stride = (down * width).wrapping_sub(LAG * across);
-        let length = scratch.load(
-            self.plane,
-            Addresses {
-                first,
-                stride,
-                lanes: self.lanes,
-            },
-        );
-        let needed = match (across, down) {
-            (1, 1) => length,
-            (2.., 2..) => KEPT_LENGTH,
-            _ => 64,
+        let (across, down) = self.guide.ratios();
+        let addresses = Addresses {
+            first: (self.addresses.first).wrapping_add(below * self.width + right),
+            ..self.addresses
         };
+        addresses.prefetch::<S>(self.plane, across);
+        let needed = if across > 1 && down > 1 {
+            KEPT_LENGTH
+        } else {
+            64
+        };
+        let length = scratch.load(self.plane, addresses, needed);
+        let needed = if across * down == 1 { length } else { needed };
         for position in &POSITIONS[..needed] {
             let at = position.cell();
             values[at] =
@@ -181,7 +185,7 @@ impl Source<'_> {
 
 /// Adds one block's share to a row or column of the shrunk block.
 #[inline(always)]
-fn add_shrunk<S: Isa>(
+fn add_shrunk<S: Width>(
     from: &[Floats<S>],
     to: &mut [Floats<S>],
     stride: usize,

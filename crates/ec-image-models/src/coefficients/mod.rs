@@ -6,7 +6,8 @@
 //!
 //! What will surprise you: the vector lanes hold *blocks*, not weights. Sixteen
 //! rows of blocks advance together, each two blocks behind the row above, so
-//! every lane's neighbours are finished and no input needs a gather.
+//! every lane's neighbours are finished and no input needs a gather. The CPU takes
+//! the lanes a group at a time, which changes no result.
 //!
 //! [`encode`] and [`decode`] take a whole picture. [`Encoder`] and [`Decoder`] take it a stripe at
 //! a time, in memory that does not grow with its height.
@@ -23,6 +24,7 @@ mod distribution;
 mod features;
 mod geometry;
 mod gradient;
+mod group;
 mod guide;
 mod lattice;
 mod layout;
@@ -30,6 +32,7 @@ mod model;
 mod network;
 mod predictors;
 mod rans;
+mod sideways;
 mod symbols;
 #[cfg(feature = "train")]
 #[doc(hidden)]

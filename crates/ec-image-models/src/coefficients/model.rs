@@ -1,21 +1,22 @@
 //! The loops: components, bands of rows, steps of the wavefront, positions.
 
-use ec_simd::{Floats, Ints, Isa, LANES};
+use ec_simd::{Aligned, Isa, LANES, LaneSet, Width};
 
 use super::design::{DEFAULT, Design, FAST};
-use super::distribution::Distribution;
-use super::features::{Features, GUIDES, MAX_PREDICTIONS};
-use super::geometry::{POSITIONS, Position, Steps};
+use super::features::GUIDES;
+use super::geometry::{POSITIONS, Steps};
+use super::group::{Group, Turn};
 use super::guide::{Guide, Scratch, Source};
 use super::lattice::Lattices;
-use super::network::{MAX_OUTPUTS, Network, Step};
-use super::predictors::Predictors;
-use super::rans::{Decoder, Encoder, Input};
-use super::symbols::{Outcome, Slots};
-use super::wavefront::{Addresses, Band, Edge, LAG, Sideways, Window};
+use super::network::Step;
+use super::rans::{Decoder, Encoder, Input, SILENCE};
+use super::symbols::Escapes;
+use super::wavefront::{Band, Edge, NO_EDGE};
 use super::weights::Weights;
 use super::{Block, Layout};
 use crate::{Error, Level};
+
+const MAX_GROUPS: usize = 2;
 
 /// The blocks of each component, to be encoded or to be decoded from an input.
 enum Stripe<'a, 'b, 'c> {
@@ -55,18 +56,10 @@ struct ComponentState {
 pub(super) struct Model<S: Isa> {
     isa: S,
     pub(super) design: Design,
-    pub(super) network: Network<S>,
-    pub(super) predictors: Predictors<S>,
-    outputs: [Floats<S>; MAX_OUTPUTS],
-    gradients: [Floats<S>; MAX_OUTPUTS],
+    pub(super) weights: Weights,
     components: Vec<ComponentState>,
-    window: Window<S>,
-    features: Features<S>,
-    /// The blocks of this step: read before encoding, written after decoding.
-    blocks: Sideways<S>,
-    scratch: Box<Scratch<S>>,
-    /// What the encoder has predicted for each position of this step.
-    distributions: Vec<Distribution<S>>,
+    groups: Vec<Group<S::Group>>,
+    scratch: Box<Scratch<S::Group>>,
     encoder: Encoder<S>,
 }
 
@@ -92,36 +85,24 @@ impl<S: Isa> StripeModel for Model<S> {
 }
 
 impl<S: Isa> Model<S> {
+    const GROUPS: usize = LANES / S::Group::LANES;
+
     pub(super) fn built_in(isa: S, design: Design, layout: &Layout) -> Box<Self> {
-        let mut model = Self::new(isa, design, Weights::built_in(isa, &design));
+        let mut model = Self::new(isa, design, Weights::built_in(&design));
         model.start_picture(layout);
         model
     }
 
-    pub(super) fn new(isa: S, design: Design, weights: Weights<S>) -> Box<Self> {
-        let zero = Floats::zero(isa);
+    pub(super) fn new(isa: S, design: Design, weights: Weights) -> Box<Self> {
+        let firsts = (0..LANES).step_by(S::Group::LANES);
         Box::new(Self {
             isa,
             design,
-            network: weights.network,
-            outputs: [zero; MAX_OUTPUTS],
-            gradients: [zero; MAX_OUTPUTS],
-            predictors: weights.predictors,
+            weights,
             components: Vec::new(),
-            window: Window::new(isa),
-            features: Features::new(isa),
-            blocks: Sideways::new(isa),
-            scratch: Scratch::new(isa),
-            distributions: vec![
-                Distribution::new(
-                    &design,
-                    &[zero; MAX_OUTPUTS],
-                    &[zero; MAX_PREDICTIONS],
-                    zero
-                );
-                POSITIONS.len()
-            ],
-            encoder: Encoder::new(),
+            groups: firsts.map(|first| Group::new(isa.group(), first)).collect(),
+            scratch: Scratch::new(isa.group()),
+            encoder: Encoder::new(isa),
         })
     }
 
@@ -177,34 +158,17 @@ impl<S: Isa> Model<S> {
         component: usize,
         band: Band,
     ) -> Result<(), Error> {
-        self.features.start_band(
-            self.design.level,
-            component,
-            &self.components[component].steps,
-        );
-        self.window.start_band(
-            &self.components[component].edges,
-            self.design.level != Level::Max && !self.features.is_guided(),
-        );
+        let (level, state) = (self.design.level, &self.components[component]);
+        for (index, group) in self.groups.iter_mut().enumerate() {
+            group.features.start_band(level, component, &state.steps);
+            let above = state.edges.first().filter(|_| index == 0);
+            let only_dc = level != Level::Max && !group.features.is_guided();
+            group.window.start_band(above.unwrap_or(&NO_EDGE), only_dc);
+        }
         for step in 0..band.steps() {
-            let first = band.top * band.width + step;
-            let addresses = self.isa.run(
+            let busy = self.isa.run(
                 #[inline(always)]
-                || {
-                    self.start_step(stripe, component, band, step);
-                    let addresses = Addresses {
-                        first,
-                        stride: band.width.wrapping_sub(LAG),
-                        lanes: self.window.active,
-                    };
-                    match stripe {
-                        Stripe::Encode(planes) => {
-                            _ = self.blocks.load(planes[component], addresses)
-                        }
-                        Stripe::Decode(..) => self.blocks.clear(),
-                    }
-                    addresses
-                },
+                || self.start_step(stripe, component, band, step),
             );
             let (age, learning) = (self.components[component].age, &self.design.learning);
             let learns = age.is_multiple_of(
@@ -212,92 +176,131 @@ impl<S: Isa> Model<S> {
                     .longest_period
                     .min(1 + age / learning.steps_per_period),
             );
-            let length = match stripe {
+            match stripe {
                 Stripe::Encode(_) => {
-                    let length = self.dispatch(None, learns);
+                    self.dispatch(busy, None, learns);
                     self.encoder.pause();
-                    length
                 }
                 Stripe::Decode(input, _) => {
                     let mut decoder = Decoder::resume(self.isa, input)?;
-                    let length = self.dispatch(Some(&mut decoder), learns);
+                    self.dispatch(busy, Some(&mut decoder), learns);
                     decoder.pause(input)?;
-                    length
                 }
-            };
+            }
             self.isa.run(
                 #[inline(always)]
-                || {
-                    let state = &mut self.components[component];
-                    self.window.own.summarise(
-                        length,
-                        &state.steps,
-                        self.design.level == Level::Fast,
-                    );
-                    self.window.keep_edge(step, &mut state.edges);
-                    state.age += 1;
-                    if let Stripe::Decode(_, planes) = stripe {
-                        self.blocks.store(planes[component], addresses, length);
-                    }
-                },
+                || self.end_step(stripe, component, band, step),
             );
         }
         Ok(())
     }
 
+    /// Returns the groups that have work, as bits.
     #[inline(always)]
-    fn start_step(&mut self, stripe: &Stripe, component: usize, band: Band, step: usize) {
-        let state = &self.components[component];
-        self.window.start_step(band, step, &state.edges);
-        if !self.features.is_guided() {
-            return self
-                .features
-                .start_block(self.design.level, &mut self.window);
+    fn start_step(&mut self, stripe: &Stripe, component: usize, band: Band, step: usize) -> u32 {
+        let (level, state) = (self.design.level, &self.components[component]);
+        let mut busy = 0;
+        for index in 0..Self::GROUPS {
+            let (before, rest) = self.groups.split_at_mut(index);
+            let group = &mut rest[0];
+            match before.last() {
+                Some(before) => group.window.advance(&*before.window.left),
+                None => (group.window).advance(state.edges.get(step + 1).unwrap_or(&NO_EDGE)),
+            }
+            (group.predicted, group.length) = (0, 0);
         }
-        let mut lengths = [0; GUIDES];
-        for index in 0..GUIDES {
-            let blocks = &mut self.features.guides[index];
-            blocks.clear();
-            if let Some(guide) = &state.guides[index] {
-                let (plane, steps) = (
-                    stripe.plane(guide.component),
-                    &self.components[guide.component].steps,
-                );
-                let source = Source {
-                    guide,
-                    plane,
-                    steps,
-                    band,
-                    step,
-                    lanes: self.window.active,
-                };
-                lengths[index] = source.read(&mut self.scratch, blocks);
+        for (index, group) in self.groups[..Self::GROUPS].iter_mut().enumerate() {
+            group.window.start_step(band, step);
+            busy |= u32::from(!group.window.active.lanes().is_empty()) << index;
+        }
+        // A plane one block wide has steps without a block, which take a round all the same.
+        let busy = busy.max(1);
+        for (index, group) in self.groups[..Self::GROUPS].iter_mut().enumerate() {
+            if busy >> index & 1 == 0 {
+                continue;
+            }
+            let addresses = group.window.addresses(band, step, (1, 1));
+            addresses.prefetch::<S::Group>(stripe.plane(component), 1);
+            match stripe {
+                Stripe::Encode(planes) => {
+                    let length = group.blocks.load(planes[component], addresses, 64);
+                    group.last = group.blocks.last(length);
+                }
+                Stripe::Decode(..) => group.blocks.clear(),
+            }
+            let guides = if group.features.is_guided() {
+                GUIDES
+            } else {
+                0
+            };
+            let mut lengths = [0; GUIDES];
+            for index in 0..guides {
+                let blocks = &mut group.features.guides[index];
+                blocks.clear();
+                if let Some(guide) = &state.guides[index] {
+                    let source = Source {
+                        guide,
+                        plane: stripe.plane(guide.component),
+                        steps: &self.components[guide.component].steps,
+                        width: self.components[guide.component].width,
+                        addresses: group.window.addresses(band, step, guide.ratios()),
+                    };
+                    lengths[index] = source.read(&mut self.scratch, blocks);
+                }
+            }
+            group.features.start_block(level, &mut group.window);
+            for index in 0..guides {
+                group.features.guides[index].summarise(lengths[index], &state.steps, false);
             }
         }
-        self.features
-            .start_block(self.design.level, &mut self.window);
-        for index in 0..GUIDES {
-            self.features.guides[index].summarise(lengths[index], &state.steps, false);
+        busy
+    }
+
+    #[inline(always)]
+    fn end_step(&mut self, stripe: &mut Stripe, component: usize, band: Band, step: usize) {
+        let (state, groups) = (
+            &mut self.components[component],
+            &mut self.groups[..Self::GROUPS],
+        );
+        let predicted = groups
+            .iter()
+            .map(|group| group.predicted)
+            .max()
+            .unwrap_or(0);
+        for group in &mut *groups {
+            for &position in &POSITIONS[group.predicted..predicted] {
+                group.features.widen(&group.window, position);
+            }
+            let brief = self.design.level == Level::Fast;
+            (group.window.own).summarise(group.length, &state.steps, brief);
+            if let Stripe::Decode(_, planes) = stripe {
+                let addresses = group.window.addresses(band, step, (1, 1));
+                (group.blocks).store(planes[component], addresses, group.length);
+            }
         }
+        groups[Self::GROUPS - 1]
+            .window
+            .keep_edge(step, &mut state.edges);
+        state.age += 1;
     }
 
     /// Picks a copy of the inner loop. In the two quick ones the design is a
     /// constant, so that the compiler unrolls them.
     #[inline(never)]
-    fn dispatch(&mut self, decoder: Option<&mut Decoder<S>>, learns: bool) -> usize {
+    fn dispatch(&mut self, busy: u32, decoder: Option<&mut Decoder<S>>, learns: bool) {
         let (isa, design) = (self.isa, self.design);
         if const { S::IS_SIMD && !cfg!(debug_assertions) } {
             match (design.level, design.deep_learning) {
                 (Level::Fast, false) => {
                     return isa.run(
                         #[inline(always)]
-                        || self.code_blocks(&FAST, decoder, learns),
+                        || self.code_blocks(&FAST, busy, decoder, learns),
                     );
                 }
                 (Level::Default, false) => {
                     return isa.run(
                         #[inline(always)]
-                        || self.code_blocks(&DEFAULT, decoder, learns),
+                        || self.code_blocks(&DEFAULT, busy, decoder, learns),
                     );
                 }
                 _ => {}
@@ -305,168 +308,120 @@ impl<S: Isa> Model<S> {
         }
         isa.run(
             #[inline(always)]
-            || self.code_blocks(&design, decoder, learns),
+            || self.code_blocks(&design, busy, decoder, learns),
         )
     }
 
-    /// Decodes, or else encodes, one block in each active lane. Returns the length of the longest.
+    /// Decodes, or else encodes, one block in each active lane of the `busy` groups.
     #[inline(always)]
     fn code_blocks(
         &mut self,
         design: &Design,
+        mut busy: u32,
         mut decoder: Option<&mut Decoder<S>>,
         learns: bool,
-    ) -> usize {
-        let (mut open, mut asked) = (self.window.active.mask(self.isa), Ints::zero(self.isa));
-        let mut length = POSITIONS.len();
+    ) {
+        let (isa, groups) = (self.isa, &mut self.groups[..Self::GROUPS]);
+        let turns = &mut [groups[0].first_turn(design, 0); MAX_GROUPS][..Self::GROUPS];
+        for index in 1..Self::GROUPS {
+            turns[index] = groups[index].first_turn(design, index * S::Group::LANES);
+        }
         for &position in &POSITIONS {
-            let zigzag = position.zigzag();
-            self.isa.apart(
-                #[inline(always)]
-                || {
-                    self.features
-                        .gather(design, &self.window, &self.predictors, position)
-                },
-            );
-            self.isa.apart(
-                #[inline(always)]
-                || self.forward(design, position),
-            );
-            let base = self.features.base(&self.window, position);
-            let distribution =
-                Distribution::new(design, &self.outputs, &self.features.predictions, base);
-            let outcome = match &mut decoder {
-                Some(decoder) => {
-                    let slots = Slots::new(design, &distribution, open, asked);
-                    let outcome = self.isa.apart(
-                        #[inline(always)]
-                        || slots.decode(decoder),
-                    );
-                    self.blocks.set(zigzag, outcome.values);
-                    outcome
-                }
-                None => {
-                    self.distributions[zigzag].keep(design, &distribution);
-                    self.known(zigzag, open, asked)
-                }
-            };
-            if learns {
-                self.isa.apart(
+            let (mut round, mut has_escapes) = (SILENCE, false);
+            let mut slots = SILENCE;
+            if let Some(decoder) = &decoder {
+                slots = Aligned(decoder.slots().to_array());
+            }
+            for (_, group, turn) in each(groups, turns, busy) {
+                isa.apart(
                     #[inline(always)]
-                    || self.learn(design, position, &distribution, &outcome),
+                    || group.gather(design, &self.weights, position),
+                );
+                isa.apart(
+                    #[inline(always)]
+                    || group.forward(design, &self.weights, position, turn),
                 );
             }
-            open = outcome.coded;
-            if open.lanes().is_empty() {
-                length = zigzag;
+            // Each of the next two steps is one long chain. Short loops let the groups' overlap.
+            if decoder.is_some() && design.parts == 1 {
+                for (_, _, turn) in each(groups, turns, busy) {
+                    isa.apart(
+                        #[inline(always)]
+                        || turn.guess(design, &slots),
+                    );
+                }
+            }
+            for (_, group, turn) in each(groups, turns, busy) {
+                has_escapes |= isa.apart(
+                    #[inline(always)]
+                    || {
+                        turn.code(
+                            design,
+                            group,
+                            position,
+                            decoder.is_some().then_some(&slots),
+                            &mut round,
+                        )
+                    },
+                );
+            }
+            match &mut decoder {
+                Some(decoder) => decoder.take(&round),
+                None => self.encoder.put(round),
+            }
+            if has_escapes {
+                ec_simd::cold_path();
+                let mut escapes = Escapes::default();
+                for (_, _, turn) in each(groups, turns, busy) {
+                    turn.write_escapes(&mut escapes);
+                }
+                match &mut decoder {
+                    Some(decoder) => escapes.decode(isa, decoder),
+                    None => escapes.encode(isa, &mut self.encoder),
+                }
+                for (_, _, turn) in each(groups, turns, busy) {
+                    turn.read_escapes(&escapes);
+                }
+            }
+            if learns {
+                for (index, group, turn) in each(groups, turns, busy) {
+                    let step = Step {
+                        lanes: LaneSet::default(),
+                        is_first: busy.trailing_zeros() as usize == index,
+                        is_last: busy >> index == 1,
+                        rate: design.learning.output_rate,
+                        decay: design.learning.decay,
+                    };
+                    isa.apart(
+                        #[inline(always)]
+                        || group.learn(design, &mut self.weights, position, turn, step),
+                    );
+                }
+            }
+            for (index, group, turn) in each(groups, turns, busy) {
+                let goes_on = isa.apart(
+                    #[inline(always)]
+                    || group.record(design, position, turn, decoder.is_some()),
+                );
+                if !goes_on {
+                    busy ^= 1 << index;
+                }
+            }
+            if busy == 0 {
                 break;
             }
-            self.isa.apart(
-                #[inline(always)]
-                || {
-                    self.features.record(
-                        design,
-                        &mut self.window,
-                        position,
-                        &outcome,
-                        distribution.mean,
-                    )
-                },
-            );
-            asked = outcome.asked_next(zigzag);
         }
-        if decoder.is_none() {
-            self.isa.apart(
-                #[inline(always)]
-                || self.encode_blocks(design, length),
-            );
-        }
-        length
     }
+}
 
-    /// What the encoder knows that a position holds.
-    #[inline(always)]
-    fn known(&self, zigzag: usize, open: Ints<S>, asked: Ints<S>) -> Outcome<S> {
-        Outcome {
-            asked,
-            coded: self.blocks.last.above(zigzag as i32 - 1) & open,
-            values: self.blocks.get(zigzag),
-        }
-    }
-
-    /// Encodes with the distributions that `code_blocks` kept. As two short loops,
-    /// the work of one position overlaps with that of the next.
-    #[inline(always)]
-    fn encode_blocks(&mut self, design: &Design, length: usize) {
-        let (mut open, mut asked) = (self.window.active.mask(self.isa), Ints::zero(self.isa));
-        for zigzag in 0..POSITIONS.len().min(length + 1) {
-            let outcome = self.known(zigzag, open, asked);
-            Slots::new(design, &self.distributions[zigzag], open, asked)
-                .encode(&mut self.encoder, &outcome);
-            (open, asked) = (outcome.coded, outcome.asked_next(zigzag));
-        }
-    }
-
-    #[inline(always)]
-    fn forward(&mut self, design: &Design, position: Position) {
-        let class = self.features.class();
-        let (quads, outputs) = (
-            &self.features.quads[..design.quads],
-            &mut self.outputs[..design.outputs()],
-        );
-        match &mut self.network {
-            Network::Deep(network) if design.deep_learning => {
-                network.forward(position.network(class), quads, outputs)
-            }
-            Network::Shallow(network) if !design.deep_learning => {
-                network.forward(design, position.network(class), quads, outputs)
-            }
-            _ => unreachable!("the network was built for the design"),
-        }
-    }
-
-    #[inline(always)]
-    fn learn(
-        &mut self,
-        design: &Design,
-        position: Position,
-        distribution: &Distribution<S>,
-        outcome: &Outcome<S>,
-    ) {
-        let (class, learning) = (self.features.class(), &self.design.learning);
-        let by_predictions = distribution.gradient(
-            design,
-            outcome,
-            &self.features.predictions,
-            &self.outputs,
-            &mut self.gradients,
-        );
-        let (index, gradients) = (position.network(class), &self.gradients[..design.outputs()]);
-        let step = Step {
-            lanes: (outcome.asked | outcome.coded).lanes(),
-            rate: learning.output_rate,
-            decay: learning.decay,
-        };
-        match &mut self.network {
-            Network::Deep(network) if design.deep_learning => {
-                network.learn(index, gradients, step, learning.first_rate);
-                let step = Step {
-                    rate: learning.taps_rate,
-                    ..step
-                };
-                self.features.teach(
-                    design,
-                    &self.window,
-                    &mut self.predictors,
-                    position,
-                    &by_predictions,
-                    step,
-                );
-            }
-            Network::Shallow(network) if !design.deep_learning => {
-                network.learn(design, index, gradients, step)
-            }
-            _ => unreachable!("the network was built for the design"),
-        }
-    }
+/// The groups whose bits are set, with their numbers and their turns.
+#[inline(always)]
+fn each<'a, S: Width>(
+    groups: &'a mut [Group<S>],
+    turns: &'a mut [Turn<S>],
+    bits: u32,
+) -> impl Iterator<Item = (usize, &'a mut Group<S>, &'a mut Turn<S>)> {
+    let all = groups.iter_mut().zip(turns).enumerate();
+    all.map(|(index, (group, turn))| (index, group, turn))
+        .filter(move |(index, ..)| S::LANES == LANES || bits >> index & 1 == 1)
 }

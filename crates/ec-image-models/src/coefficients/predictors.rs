@@ -7,7 +7,7 @@
 //! A slanted line also ties each column to the columns beside it, with a sign that
 //! depends on which way it leans. The top level predicts from those too.
 
-use ec_simd::{Floats, Isa, LANES};
+use ec_simd::{Floats, LANES, Width};
 
 use super::design::Design;
 use super::geometry::{Class, Position, ROW_CELLS, cell};
@@ -20,7 +20,7 @@ pub(super) const EDGES: usize = 2;
 pub(super) const SLANTS: usize = 3;
 
 /// Sixteen weights for each class, position and predictor.
-pub(super) struct Predictors<S: Isa>(pub(super) Dense<S>);
+pub(super) struct Predictors(pub(super) Dense);
 
 /// The frequency of `position` across the edge of a predictor.
 #[inline(always)]
@@ -34,7 +34,7 @@ pub(super) fn depth(position: Position, edge: usize) -> usize {
 
 /// Two lines of eight coefficients; a line outside its block is zero.
 #[inline(always)]
-fn taps<S: Isa>(window: &Window<S>, position: Position, predictor: usize) -> [Floats<S>; LANES] {
+fn taps<S: Width>(window: &Window<S>, position: Position, predictor: usize) -> [Floats<S>; LANES] {
     let (column, row) = (cell(0, position.column()), cell(position.row(), 0));
     let (lines, stride) = match predictor {
         0 => ([(&window.up, column), (&window.own, column)], ROW_CELLS),
@@ -68,10 +68,10 @@ fn index(design: &Design, (class, position): (Class, Position), predictor: usize
     (64 * class as usize + position.zigzag()) * design.predictors() + predictor
 }
 
-impl<S: Isa> Predictors<S> {
+impl Predictors {
     /// The dequantised prediction.
     #[inline(always)]
-    pub(super) fn predict(
+    pub(super) fn predict<S: Width>(
         &self,
         design: &Design,
         window: &Window<S>,
@@ -81,25 +81,25 @@ impl<S: Isa> Predictors<S> {
         if depth(place.1, predictor) >= design.edge_depth {
             return Floats::zero(window.at_border.isa());
         }
-        let weights = &self.0.weights[index(design, place, predictor)];
+        let weights = &self.0.weights[index(design, place, predictor)].0;
         let taps = taps(window, place.1, predictor);
-        // The block's own line is still zero from this position on.
-        let count = if predictor < EDGES {
-            7 + design.edge_depth
-        } else {
-            LANES
-        };
         // Two sums, so that the additions do not wait for each other.
-        let mut sums = [taps[0] * weights.lane(0), taps[1] * weights.lane(1)];
-        for tap in 2..count {
-            sums[tap % 2] += taps[tap] * weights.lane(tap);
+        let mut sums = [taps[0] * weights[0], taps[1] * weights[1]];
+        for tap in 2..LANES {
+            // The block's own line is still zero from this position on.
+            let is_past = |depth: usize| predictor < EDGES && tap >= 8 + depth;
+            if is_past(design.edge_depth - 1) || tap % 2 == 0 && is_past(depth(place.1, predictor))
+            {
+                break;
+            }
+            sums[tap % 2] += taps[tap] * weights[tap];
         }
         sums[0] + sums[1]
     }
 
     /// Follows the `gradient` with respect to a dequantised prediction.
     #[inline(always)]
-    pub(super) fn learn(
+    pub(super) fn learn<S: Width>(
         &mut self,
         design: &Design,
         window: &Window<S>,
@@ -109,7 +109,7 @@ impl<S: Isa> Predictors<S> {
         step: Step,
     ) {
         if depth(place.1, predictor) < design.edge_depth {
-            self.0.learn::<1>(
+            self.0.learn::<S, 1>(
                 index(design, place, predictor),
                 &taps(window, place.1, predictor),
                 &[gradient],

@@ -8,7 +8,7 @@
 //! this takes an interval of 15 bits that was just computed for each lane. Both are released formats.
 
 use ec_bits::varint;
-use ec_simd::{Floats, Ints, Isa, LANES, LaneSet};
+use ec_simd::{Aligned, Floats, Ints, Isa, LANES, LaneSet, Width};
 
 use crate::Error;
 
@@ -19,15 +19,24 @@ pub(super) const TOTAL: i32 = 1 << PRECISION;
 const LOWEST: i32 = 1 << 16;
 /// A chunk ends at the first pause after this many rounds.
 const CHUNK_ROUNDS: usize = 1 << 15;
+/// Each position may have an escape, which takes two more.
+const ROUNDS_IN_A_STEP: usize = 3 * 64;
+
+/// A number for each of the sixteen lanes.
+pub(super) type Row = Aligned<[i32; LANES]>;
+/// An interval for each lane: the start in the low half and the width in the high.
+pub(super) type Round = Row;
+/// The round in which no lane has anything to say.
+pub(super) const SILENCE: Round = Aligned([TOTAL << 16; LANES]);
 
 /// The slots `start..end` in each lane.
 #[derive(Clone, Copy)]
-pub(super) struct Interval<S: Isa> {
+pub(super) struct Interval<S: Width> {
     pub(super) start: Ints<S>,
     pub(super) end: Ints<S>,
 }
 
-impl<S: Isa> Interval<S> {
+impl<S: Width> Interval<S> {
     #[inline(always)]
     pub(super) fn whole(isa: S) -> Self {
         Self {
@@ -54,27 +63,41 @@ impl<S: Isa> Interval<S> {
             end: mask.select_ints(self.end, other.end),
         }
     }
+
+    /// Fills lanes of a [`Round`].
+    #[inline(always)]
+    pub(super) fn write(self, lanes: &mut [i32]) {
+        (self.start | (self.end - self.start) << 16).write(lanes);
+    }
+
+    #[inline(always)]
+    pub(super) fn round(self) -> Round {
+        let mut round = SILENCE;
+        self.write(&mut round.0);
+        round
+    }
 }
 
 pub(super) struct Encoder<S: Isa> {
-    /// For each round of the chunk so far, the start in the low half and the width in the high.
-    pending: Vec<Ints<S>>,
+    isa: S,
+    /// The rounds of the chunk so far.
+    pending: Vec<Round>,
     output: Vec<u8>,
 }
 
 impl<S: Isa> Encoder<S> {
-    pub(super) fn new() -> Self {
+    pub(super) fn new(isa: S) -> Self {
         Self {
-            pending: Vec::new(),
+            isa,
+            pending: Vec::with_capacity(CHUNK_ROUNDS + ROUNDS_IN_A_STEP),
             output: Vec::new(),
         }
     }
 
     /// No interval may be empty.
     #[inline(always)]
-    pub(super) fn put(&mut self, interval: Interval<S>) {
-        self.pending
-            .push(interval.start | (interval.end - interval.start) << 16);
+    pub(super) fn put(&mut self, round: Round) {
+        self.pending.push(round);
     }
 
     /// Marks a place where a chunk may end.
@@ -92,9 +115,10 @@ impl<S: Isa> Encoder<S> {
 
     #[inline(never)]
     fn end_chunk(&mut self) {
-        let Some(isa) = self.pending.first().map(|first| first.isa()) else {
+        if self.pending.is_empty() {
             return;
-        };
+        }
+        let isa = self.isa;
         let (states, words) = isa.run(
             #[inline(always)]
             || encode_backwards(isa, &self.pending),
@@ -111,15 +135,16 @@ impl<S: Isa> Encoder<S> {
 
 /// The final states, and the words that they shed.
 #[inline(always)]
-fn encode_backwards<S: Isa>(isa: S, rounds: &[Ints<S>]) -> (Ints<S>, Vec<u8>) {
+fn encode_backwards<S: Isa>(isa: S, rounds: &[Round]) -> (Ints<S>, Vec<u8>) {
     const BATCH: usize = 128;
     let (mut states, mut words) = (Ints::splat(isa, LOWEST), Vec::new());
     let mut room = [0; 2 * LANES * (BATCH + 1)];
     for batch in rounds.rchunks(BATCH) {
         let mut length = 0;
-        for &packed in batch.iter().rev() {
+        for round in batch.iter().rev() {
+            let packed = Ints::from_array(isa, round.0);
             let width = packed.unsigned_shr(16);
-            let full = (states.unsigned_shr(32 - PRECISION) - width).above(-1);
+            let full = states.unsigned_shr(32 - PRECISION).exceeds(width - 1);
             states.store_words(
                 full.lanes(),
                 room[length..]
@@ -129,22 +154,30 @@ fn encode_backwards<S: Isa>(isa: S, rounds: &[Ints<S>]) -> (Ints<S>, Vec<u8>) {
             length += 2 * full.lanes().len();
             let kept = full.select_ints(states.unsigned_shr(16), states);
             // The quotient times the total, plus the remainder and the start.
-            states =
-                kept + (packed & 0xFFFF) + divide(kept, width) * (Ints::splat(isa, TOTAL) - width);
+            let (spare, (quotient, [one_more, two_more])) =
+                (Ints::splat(isa, TOTAL) - width, divide(kept, width));
+            states = (kept + (packed & 0xFFFF) + quotient * spare)
+                + ((spare & one_more) + (spare & two_more));
         }
         words.extend_from_slice(&room[..length]);
     }
     (states, words)
 }
 
-/// Divides an unsigned state. The quotient has 17 bits, so a float is at most one too small.
+/// Divides an unsigned state. The quotient has 17 bits, so a float is at most one too small, and
+/// the bit that halving drops costs one more at a width of 1. The masks say what is lacking.
 #[inline(always)]
-fn divide<S: Isa>(state: Ints<S>, width: Ints<S>) -> Ints<S> {
+fn divide<S: Isa>(state: Ints<S>, width: Ints<S>) -> (Ints<S>, [Ints<S>; 2]) {
     let twice_inverse = Floats::splat(state.isa(), 1.999_998) / width.float();
     let quotient = (state.unsigned_shr(1).float() * twice_inverse).truncate();
     let remainder = state - quotient * width;
-    // Halving dropped a bit, which at a width of 1 costs one more.
-    quotient - (remainder - width).above(-1) - (remainder - (width << 1)).above(-1)
+    (
+        quotient,
+        [
+            remainder.exceeds(width - 1),
+            remainder.exceeds((width << 1) - 1),
+        ],
+    )
 }
 
 /// The input that a [`Decoder`] has yet to read.
@@ -252,9 +285,10 @@ impl<'a, S: Isa> Decoder<'a, S> {
     }
 
     #[inline(always)]
-    pub(super) fn take(&mut self, interval: Interval<S>) {
-        let states = self.states.unsigned_shr(PRECISION) * (interval.end - interval.start)
-            + (self.slots() - interval.start);
+    pub(super) fn take(&mut self, round: &Round) {
+        let packed = Ints::from_array(self.states.isa(), round.0);
+        let states = self.states.unsigned_shr(PRECISION) * packed.unsigned_shr(16)
+            + (self.slots() - (packed & 0xFFFF));
         let low = states.unsigned_shr(16).below(1);
         self.unread = self.unread.wrapping_sub(2 * low.lanes().len());
         let ahead = self.words.get(self.unread..).unwrap_or_default();
@@ -270,7 +304,7 @@ impl<'a, S: Isa> Decoder<'a, S> {
     #[inline(always)]
     pub(super) fn take_uniform(&mut self, bits: Ints<S>) -> Ints<S> {
         let value = self.slots() >> (Ints::splat(bits.isa(), PRECISION) - bits);
-        self.take(Interval::uniform(value, bits));
+        self.take(&Interval::uniform(value, bits).round());
         value
     }
 }
@@ -291,12 +325,12 @@ mod tests {
             let top = ((u64::from(width) << (32 - PRECISION)) - 1) as u32;
             let states: [u32; LANES] =
                 std::array::from_fn(|lane| (top >> (lane / 4 * 5)).saturating_sub(lane as u32 % 4));
-            let quotients = divide(
+            let (quotients, [one_more, two_more]) = divide(
                 Ints::from_array(Portable, states.map(|state| state as i32)),
                 Ints::splat(Portable, width as i32),
             );
             assert_eq!(
-                quotients.to_array(),
+                (quotients - one_more - two_more).to_array(),
                 states.map(|state| (state / width) as i32)
             );
         }

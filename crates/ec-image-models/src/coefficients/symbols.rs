@@ -5,7 +5,7 @@
 //! unlikely that it got no slot. There are no tables. The decoder inverts the
 //! distribution to guess the value, and checks the guess as the encoder would.
 
-use ec_simd::{Floats, Ints, Isa};
+use ec_simd::{Floats, Ints, Isa, LANES, Width};
 
 use super::design::Design;
 use super::distribution::Distribution;
@@ -18,7 +18,7 @@ const LENGTH_BITS: i32 = 4;
 
 /// What a position held. All but `values` are masks.
 #[derive(Clone, Copy)]
-pub(super) struct Outcome<S: Isa> {
+pub(super) struct Outcome<S: Width> {
     /// The lanes whose blocks might have ended before it.
     pub(super) asked: Ints<S>,
     /// The lanes whose blocks reach it.
@@ -27,7 +27,7 @@ pub(super) struct Outcome<S: Isa> {
     pub(super) values: Ints<S>,
 }
 
-impl<S: Isa> Outcome<S> {
+impl<S: Width> Outcome<S> {
     /// A block can end only after DC or after a value other than zero.
     #[inline(always)]
     pub(super) fn asked_next(&self, zigzag: usize) -> Ints<S> {
@@ -40,53 +40,48 @@ impl<S: Isa> Outcome<S> {
 }
 
 /// The slots of each lane.
-pub(super) struct Slots<'a, S: Isa> {
-    design: &'a Design,
-    distribution: &'a Distribution<S>,
-    /// The lanes whose blocks had not ended before.
-    open: Ints<S>,
-    asked: Ints<S>,
+#[derive(Clone, Copy)]
+pub(super) struct Slots<S: Width> {
+    pub(super) distribution: Distribution<S>,
     /// The first slot of the values, and how many they have.
     first: Ints<S>,
     span: Floats<S>,
 }
 
-impl<'a, S: Isa> Slots<'a, S> {
+impl<S: Width> Slots<S> {
     #[inline(always)]
-    pub(super) fn new(
-        design: &'a Design,
-        distribution: &'a Distribution<S>,
-        open: Ints<S>,
-        asked: Ints<S>,
-    ) -> Self {
+    pub(super) fn new(distribution: Distribution<S>, asked: Ints<S>) -> Self {
         let first = (distribution.end * ESCAPE as f32).truncate() & asked;
-        let span = (Ints::splat(open.isa(), ESCAPE) - first).float();
         Self {
-            design,
             distribution,
-            open,
-            asked,
             first,
-            span,
+            span: (Ints::splat(asked.isa(), ESCAPE) - first).float(),
         }
     }
 
+    /// Copies as much of `other` as `design` uses.
     #[inline(always)]
-    fn start(&self, value: Floats<S>) -> Ints<S> {
-        (self.distribution.below(self.design, value) * self.span + 0.5).truncate() + self.first
+    pub(super) fn keep(&mut self, design: &Design, other: &Self) {
+        self.distribution.keep(design, &other.distribution);
+        (self.first, self.span) = (other.first, other.span);
     }
 
     #[inline(always)]
-    fn of_value(&self, value: Floats<S>) -> Interval<S> {
+    fn start(&self, design: &Design, value: Floats<S>) -> Ints<S> {
+        (self.distribution.below(design, value) * self.span + 0.5).truncate() + self.first
+    }
+
+    #[inline(always)]
+    fn of_value(&self, design: &Design, value: Floats<S>) -> Interval<S> {
         Interval {
-            start: self.start(value),
-            end: self.start(value + 1.0),
+            start: self.start(design, value),
+            end: self.start(design, value + 1.0),
         }
     }
 
     /// What each lane codes, given the interval of its value.
     #[inline(always)]
-    fn choose(&self, value: Interval<S>, coded: Ints<S>, escaped: Ints<S>) -> Interval<S> {
+    fn choose(&self, value: Interval<S>, [open, coded, escaped]: [Ints<S>; 3]) -> Interval<S> {
         let whole = Interval::whole(coded.isa());
         let escape = Interval {
             start: Ints::splat(coded.isa(), ESCAPE),
@@ -96,60 +91,65 @@ impl<'a, S: Isa> Slots<'a, S> {
             end: self.first,
             ..whole
         };
-        escape
-            .or(escaped, value)
-            .or(coded, end.or(self.open, whole))
+        escape.or(escaped, value).or(coded, end.or(open, whole))
     }
 
+    /// What each lane codes, and the mask of those that escape. The blocks of the `open` lanes had
+    /// not ended before.
     #[inline(always)]
-    pub(super) fn encode(&self, coder: &mut Encoder<S>, outcome: &Outcome<S>) {
-        let Outcome { values, coded, .. } = *outcome;
-        let interval = self.of_value(values.float());
-        let escaped = (interval.end - interval.start).below(1) & coded;
-        coder.put(self.choose(interval, coded, escaped));
-        if !escaped.lanes().is_empty() {
-            let difference = (values - self.centre()).wrap_16();
-            let folded = ((difference << 1) ^ (difference >> 31)) & escaped;
-            let length = ((folded | 1).float().bits() >> 23) - 127;
-            let bits = tail_bits(length) & escaped;
-            coder.put(Interval::uniform(length, escaped & LENGTH_BITS));
-            coder.put(Interval::uniform(
-                folded & ((Ints::splat(bits.isa(), 1) << bits) - 1),
-                bits,
-            ));
-        }
+    pub(super) fn encode(
+        &self,
+        design: &Design,
+        open: Ints<S>,
+        outcome: &Outcome<S>,
+    ) -> (Interval<S>, Ints<S>) {
+        let interval = self.of_value(design, outcome.values.float());
+        let escaped = (interval.end - interval.start).below(1) & outcome.coded;
+        (
+            self.choose(interval, [open, outcome.coded, escaped]),
+            escaped,
+        )
     }
 
+    /// The value that is likely to own each slot, for a design with one part.
     #[inline(always)]
-    pub(super) fn decode(&self, coder: &mut Decoder<S>) -> Outcome<S> {
-        let slots = coder.slots();
-        let coded = (slots - self.first).above(-1) & self.open;
+    pub(super) fn guess(&self, design: &Design, slots: Ints<S>) -> Floats<S> {
+        let below = (slots - self.first).float() + 0.5;
+        self.distribution.quantile(design, below, self.span)
+    }
+
+    /// As `encode`, for the outcome that owns `slots`. It starts with the open lanes in `coded`.
+    /// An escaped value is not known yet.
+    #[inline(always)]
+    pub(super) fn decode(
+        &self,
+        design: &Design,
+        slots: Ints<S>,
+        guess: Floats<S>,
+        outcome: &mut Outcome<S>,
+    ) -> (Interval<S>, Ints<S>) {
+        let (open, coded) = (
+            outcome.coded,
+            (slots - self.first).above(-1) & outcome.coded,
+        );
         let escaped = slots.above(ESCAPE - 1) & coded;
-        let (values, interval) = self.find(slots, coded ^ escaped);
-        coder.take(self.choose(interval, coded, escaped));
-        let mut values = values.truncate() & coded;
-        if !escaped.lanes().is_empty() {
-            let length = coder.take_uniform(escaped & LENGTH_BITS);
-            let folded = coder.take_uniform(tail_bits(length) & escaped)
-                | (Ints::splat(slots.isa(), 1) << length) & !1;
-            let difference = (folded >> 1) ^ ((folded << 31) >> 31);
-            values = escaped.select_ints((self.centre() + difference).wrap_16(), values);
-        }
-        Outcome {
-            asked: self.asked,
-            coded,
-            values,
-        }
+        let (values, interval) = self.find(design, slots, guess, coded ^ escaped);
+        (outcome.coded, outcome.values) = (coded, values.truncate() & coded);
+        (self.choose(interval, [open, coded, escaped]), escaped)
     }
 
     /// The value that owns each slot, in the `wanted` lanes.
     #[inline(always)]
-    fn find(&self, slots: Ints<S>, wanted: Ints<S>) -> (Floats<S>, Interval<S>) {
-        if self.design.parts == 1 {
-            let below = (slots - self.first).float() + 0.5;
-            let guess = self.distribution.quantile(self.design, below, self.span);
-            let interval = self.of_value(guess);
-            let wrong = (slots - interval.start).below(0) | (interval.end - slots).below(1);
+    fn find(
+        &self,
+        design: &Design,
+        slots: Ints<S>,
+        guess: Floats<S>,
+        wanted: Ints<S>,
+    ) -> (Floats<S>, Interval<S>) {
+        if design.parts == 1 {
+            let interval = self.of_value(design, guess);
+            let wrong = interval.start.exceeds(slots) | (interval.end.exceeds(slots) ^ -1);
             if (wrong & wanted).lanes().is_empty() {
                 return (guess, interval);
             }
@@ -157,22 +157,58 @@ impl<'a, S: Isa> Slots<'a, S> {
         }
         let (mut value, mut stride) = (Floats::splat(slots.isa(), -32768.0), 32768.0);
         while stride >= 1.0 {
-            value = (slots - self.start(value + stride))
-                .below(0)
-                .select(value, value + stride);
+            value =
+                (self.start(design, value + stride).exceeds(slots)).select(value, value + stride);
             stride *= 0.5;
         }
-        (value, self.of_value(value))
+        (value, self.of_value(design, value))
+    }
+}
+
+/// The two rounds that follow one in which a value escaped: its distance from the mean has a
+/// length, and then that many bits.
+#[derive(Default)]
+pub(super) struct Escapes {
+    pub(super) mask: [i32; LANES],
+    pub(super) centres: [i32; LANES],
+    pub(super) values: [i32; LANES],
+}
+
+impl Escapes {
+    #[inline(always)]
+    fn vectors<S: Isa>(&self, isa: S) -> [Ints<S>; 3] {
+        [
+            Ints::read(isa, &self.mask),
+            Ints::read(isa, &self.centres),
+            Ints::read(isa, &self.values),
+        ]
     }
 
     #[inline(always)]
-    fn centre(&self) -> Ints<S> {
-        self.distribution.mean.round().truncate()
+    pub(super) fn encode<S: Isa>(&self, isa: S, coder: &mut Encoder<S>) {
+        let [escaped, centres, values] = self.vectors(isa);
+        let difference = (values - centres).wrap_16();
+        let folded = ((difference << 1) ^ (difference >> 31)) & escaped;
+        let length = ((folded | 1).float().bits() >> 23) - 127;
+        let bits = tail_bits(length) & escaped;
+        let tail = folded & ((Ints::splat(isa, 1) << bits) - 1);
+        coder.put(Interval::uniform(length, escaped & LENGTH_BITS).round());
+        coder.put(Interval::uniform(tail, bits).round());
+    }
+
+    #[inline(always)]
+    pub(super) fn decode<S: Isa>(&mut self, isa: S, coder: &mut Decoder<S>) {
+        let [escaped, centres, values] = self.vectors(isa);
+        let length = coder.take_uniform(escaped & LENGTH_BITS);
+        let folded =
+            coder.take_uniform(tail_bits(length) & escaped) | (Ints::splat(isa, 1) << length) & !1;
+        let difference = (folded >> 1) ^ ((folded << 31) >> 31);
+        self.values = (escaped.select_ints((centres + difference).wrap_16(), values)).to_array();
     }
 }
 
 /// The bits after an escaped value's leading one. Length 0 stands for both 0 and 1.
 #[inline(always)]
-fn tail_bits<S: Isa>(length: Ints<S>) -> Ints<S> {
+fn tail_bits<S: Width>(length: Ints<S>) -> Ints<S> {
     length - length.below(1)
 }

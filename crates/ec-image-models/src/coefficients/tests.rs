@@ -3,8 +3,9 @@ use geometry::{POSITIONS, Steps};
 
 use super::distribution::Distribution;
 use super::guide::{Guide, Scratch, Source, basis};
+use super::sideways::Addresses;
 use super::symbols::Outcome;
-use super::wavefront::{Band, Blocks};
+use super::wavefront::Blocks;
 use super::*;
 
 const LEVELS: &[Level] = &[Level::Fast, Level::Default, Level::Max];
@@ -341,19 +342,16 @@ fn a_guide_is_the_transform_of_the_averaged_pixels() {
         Guide::new(&picture.layout.components, 0, 1).unwrap(),
         Blocks::new(Portable),
     );
-    let band = Band {
-        top: 0,
-        rows: 1,
-        width: 1,
-        is_first: true,
-    };
     let source = Source {
         guide: &guide,
         plane: &picture.planes[0],
         steps: &Steps::new([3; 64]),
-        band,
-        step: 0,
-        lanes: LaneSet::from_bits(1),
+        width: 2,
+        addresses: Addresses {
+            first: 0,
+            stride: 0,
+            lanes: LaneSet::from_bits(1),
+        },
     };
     source.read(&mut Scratch::new(Portable), &mut blocks);
     for at in POSITIONS {

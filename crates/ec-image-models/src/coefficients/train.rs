@@ -1,6 +1,6 @@
 //! Training: the model's own learning, run over many pictures from random weights.
 
-use ec_simd::{Floats, Isa, LANES, Simd, dispatch};
+use ec_simd::{Aligned, Isa, LANES, Simd, dispatch};
 
 use super::design::{Design, Learning};
 use super::features::FIRST_SLANT;
@@ -52,7 +52,7 @@ fn train_on<S: Isa>(
     seed: u64,
     next: &mut dyn FnMut() -> Sample,
 ) -> Vec<u8> {
-    let mut model = Model::new(isa, design, initial_weights(isa, &design, seed));
+    let mut model = Model::new(isa, design, initial_weights(&design, seed));
 
     for number in 0..count {
         let left = 1.0 - number as f32 / count as f32;
@@ -87,7 +87,7 @@ fn train_on<S: Isa>(
     write(&model)
 }
 
-fn initial_weights<S: Isa>(isa: S, design: &Design, seed: u64) -> Weights<S> {
+fn initial_weights(design: &Design, seed: u64) -> Weights {
     let mut state = seed;
     let mut random = |size: usize, spread: f32| -> Vec<[f32; LANES]> {
         let mut uniform = |_| {
@@ -113,15 +113,8 @@ fn initial_weights<S: Isa>(isa: S, design: &Design, seed: u64) -> Weights<S> {
             last[scale + 1 + gate][0] = 0.7;
         }
     }
-    let dense = |vectors: Vec<[f32; LANES]>| {
-        Dense::new(
-            vectors
-                .into_iter()
-                .map(|vector| Floats::from_array(isa, vector))
-                .collect(),
-            10.0,
-        )
-    };
+    let dense =
+        |vectors: Vec<[f32; LANES]>| Dense::new(vectors.into_iter().map(Aligned).collect(), 10.0);
 
     let [first, last] = [first.repeat(NETWORKS), last.repeat(NETWORKS)].map(dense);
     let taps = POSITIONS.iter().flat_map(|&position| {
@@ -129,7 +122,7 @@ fn initial_weights<S: Isa>(isa: S, design: &Design, seed: u64) -> Weights<S> {
     });
     let predictors = Predictors(dense(taps.collect::<Vec<_>>().repeat(2)));
     Weights {
-        network: Network::Deep(Deep::new(isa, design, first, last)),
+        network: Network::Deep(Deep { first, last }),
         predictors,
     }
 }
@@ -164,16 +157,12 @@ fn initial_taps(position: Position, predictor: usize) -> [f32; LANES] {
 
 /// The inverse of [`Weights::built_in`].
 fn write<S: Isa>(model: &Model<S>) -> Vec<u8> {
-    let Network::Deep(network) = &model.network else {
+    let Network::Deep(network) = &model.weights.network else {
         unreachable!("training uses floats")
     };
     let design = Design::of(model.design.level);
-    let arrays = |layers: &Dense<S>| -> Vec<[f32; LANES]> {
-        layers
-            .weights
-            .iter()
-            .map(|vector| std::array::from_fn(|lane| vector.lane(lane)))
-            .collect()
+    let arrays = |layers: &Dense| -> Vec<[f32; LANES]> {
+        layers.weights.iter().map(|vector| vector.0).collect()
     };
     let (mut bytes, mut last) = (Vec::new(), arrays(&network.last));
     for (index, layer) in arrays(&network.first)
@@ -207,7 +196,7 @@ fn write<S: Isa>(model: &Model<S>) -> Vec<u8> {
             bytes.extend(rounded);
         }
     }
-    let weights = [last, arrays(&model.predictors.0)].concat();
+    let weights = [last, arrays(&model.weights.predictors.0)].concat();
     bytes.extend(
         weights
             .as_flattened()

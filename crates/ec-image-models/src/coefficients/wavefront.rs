@@ -5,19 +5,19 @@
 //! the lane before, one step ago; it becomes the block above, then the block
 //! above and to the left. So one shift of lanes a step supplies all neighbours.
 
-use ec_simd::{Floats, Ints, Isa, LANES, LaneSet, transpose};
+use ec_simd::{Floats, Ints, LANES, Width};
 
-use super::Block;
-use super::geometry::{CELLS, DC, POSITIONS, Steps, reach};
+use super::geometry::{CELLS, DC, POSITIONS, Position, Steps, reach};
+use super::sideways::Addresses;
 
 /// The form in which the network is told a magnitude.
-pub(super) trait LogByte<S: Isa> {
+pub(super) trait LogByte<S: Width> {
     /// About `8 log2(1 + self / 2)` as byte `BYTE` of each lane, for values that
     /// are not negative. It wraps at 128, which only absurd coefficients reach.
     fn log_byte<const BYTE: i32>(self) -> Ints<S>;
 }
 
-impl<S: Isa> LogByte<S> for Floats<S> {
+impl<S: Width> LogByte<S> for Floats<S> {
     #[inline(always)]
     fn log_byte<const BYTE: i32>(self) -> Ints<S> {
         let bits = (self + 2.0).bits();
@@ -45,7 +45,7 @@ pub(super) const CARRIED_LEAN: usize = 7;
 
 /// One block in each lane.
 #[derive(Clone)]
-pub(super) struct Blocks<S: Isa> {
+pub(super) struct Blocks<S: Width> {
     /// Dequantised, by cell. DC is relative to the neighbours' mean.
     pub(super) values: [Floats<S>; CELLS],
     /// How far each value was from its prediction; stale past the last one coded.
@@ -58,7 +58,7 @@ pub(super) struct Blocks<S: Isa> {
     pub(super) extent: usize,
 }
 
-impl<S: Isa> Blocks<S> {
+impl<S: Width> Blocks<S> {
     pub(super) fn new(isa: S) -> Box<Self> {
         let zero = Floats::zero(isa);
         Box::new(Self {
@@ -115,18 +115,48 @@ impl<S: Isa> Blocks<S> {
 
     /// Becomes `source` moved one lane on, with `first` in lane 0.
     #[inline(always)]
-    fn shift_from(&mut self, source: &Self, first: &Edge, carried: usize) {
-        let extent = source.extent.max(first.extent);
-        let entries = &first.entries;
-        for position in &POSITIONS[..extent.max(self.extent)] {
+    fn shift_from(&mut self, source: &Self, first: &impl Above, carried: usize) {
+        let extent = source.extent.max(first.extent());
+        for &position in &POSITIONS[..extent.max(self.extent)] {
             let (at, zigzag) = (position.cell(), position.zigzag());
-            self.values[at] = source.values[at].shift_in(entries[zigzag].0);
-            self.summaries[zigzag] = source.summaries[zigzag].shift_in(entries[zigzag].1);
+            let (value, summary) = first.entry(position);
+            self.values[at] = source.values[at].shift_in(value);
+            self.summaries[zigzag] = source.summaries[zigzag].shift_in(summary);
         }
         for index in 0..carried.min(CARRIED) {
-            self.carry[index] = source.carry[index].shift_in(first.carry[index]);
+            self.carry[index] = source.carry[index].shift_in(first.carry(index));
         }
         self.extent = extent;
+    }
+}
+
+/// A block of the row above a group's first.
+pub(super) trait Above {
+    /// The value and the summary.
+    fn entry(&self, position: Position) -> (f32, i32);
+    fn carry(&self, index: usize) -> f32;
+    fn extent(&self) -> usize;
+}
+
+/// The last lane.
+impl<S: Width> Above for Blocks<S> {
+    #[inline(always)]
+    fn entry(&self, position: Position) -> (f32, i32) {
+        let (values, summaries) = (
+            &self.values[position.cell()],
+            &self.summaries[position.zigzag()],
+        );
+        (values.lane(S::LANES - 1), summaries.lane(S::LANES - 1))
+    }
+
+    #[inline(always)]
+    fn carry(&self, index: usize) -> f32 {
+        self.carry[index].lane(S::LANES - 1)
+    }
+
+    #[inline(always)]
+    fn extent(&self) -> usize {
+        self.extent
     }
 }
 
@@ -139,24 +169,39 @@ pub(super) struct Edge {
     extent: usize,
 }
 
-static NO_EDGE: Edge = Edge {
+pub(super) static NO_EDGE: Edge = Edge {
     entries: [(0.0, 0); 64],
     carry: [0.0; CARRIED],
     extent: 0,
 };
 
+impl Above for Edge {
+    #[inline(always)]
+    fn entry(&self, position: Position) -> (f32, i32) {
+        self.entries[position.zigzag()]
+    }
+
+    #[inline(always)]
+    fn carry(&self, index: usize) -> f32 {
+        self.carry[index]
+    }
+
+    #[inline(always)]
+    fn extent(&self) -> usize {
+        self.extent
+    }
+}
+
 impl Edge {
     #[inline(always)]
-    fn keep<S: Isa>(&mut self, blocks: &Blocks<S>) {
-        for position in &POSITIONS[..blocks.extent.max(self.extent)] {
-            let value = blocks.values[position.cell()].lane(LANES - 1);
-            self.entries[position.zigzag()] =
-                (value, blocks.summaries[position.zigzag()].lane(LANES - 1));
+    fn keep(&mut self, block: &impl Above) {
+        for &position in &POSITIONS[..block.extent().max(self.extent)] {
+            self.entries[position.zigzag()] = block.entry(position);
         }
         for index in 0..CARRIED {
-            self.carry[index] = blocks.carry[index].lane(LANES - 1);
+            self.carry[index] = block.carry(index);
         }
-        self.extent = blocks.extent;
+        self.extent = block.extent();
     }
 }
 
@@ -177,14 +222,16 @@ impl Band {
 }
 
 /// The blocks being coded, and their finished neighbours.
-pub(super) struct Window<S: Isa> {
+pub(super) struct Window<S: Width> {
     pub(super) own: Box<Blocks<S>>,
     pub(super) left: Box<Blocks<S>>,
     pub(super) up_left: Box<Blocks<S>>,
     pub(super) up: Box<Blocks<S>>,
     pub(super) up_right: Box<Blocks<S>>,
+    /// Which of the sixteen its lanes start at.
+    pub(super) first_lane: usize,
     /// The lanes that have a block at this step.
-    pub(super) active: LaneSet,
+    pub(super) active: Ints<S>,
     /// The lanes that lack a left or an upper neighbour.
     pub(super) at_border: Ints<S>,
     /// The mean of the left and upper blocks' `carry`.
@@ -193,8 +240,8 @@ pub(super) struct Window<S: Isa> {
     carried: usize,
 }
 
-impl<S: Isa> Window<S> {
-    pub(super) fn new(isa: S) -> Self {
+impl<S: Width> Window<S> {
+    pub(super) fn new(isa: S, first_lane: usize) -> Self {
         let [own, left, up_left, up, up_right] = std::array::from_fn(|_| Blocks::new(isa));
         let zero = Floats::zero(isa);
         Self {
@@ -203,7 +250,8 @@ impl<S: Isa> Window<S> {
             up_left,
             up,
             up_right,
-            active: LaneSet::default(),
+            first_lane,
+            active: zero.bits(),
             at_border: zero.bits(),
             inherited: [zero; CARRIED],
             carried: CARRIED,
@@ -211,34 +259,37 @@ impl<S: Isa> Window<S> {
     }
 
     #[inline(always)]
-    pub(super) fn start_band(&mut self, edges: &[Edge], only_dc: bool) {
+    pub(super) fn start_band(&mut self, above: &Edge, only_dc: bool) {
         self.carried = if only_dc { 1 } else { CARRIED };
-        let empty = Blocks::new(self.at_border.isa());
-        self.own.clone_from(&empty);
-        self.up.clone_from(&empty);
-        self.up_right
-            .shift_from(&empty, edges.first().unwrap_or(&NO_EDGE), self.carried);
+        for blocks in [&mut self.own, &mut self.up] {
+            blocks.clear();
+            blocks.summaries[..blocks.extent].fill(Ints::zero(self.active.isa()));
+            blocks.extent = 0;
+        }
+        self.up_right.shift_from(&self.own, above, self.carried);
     }
 
+    /// `above` is the block above and to the right of the first lane's.
     #[inline(always)]
-    pub(super) fn start_step(&mut self, band: Band, step: usize, edges: &[Edge]) {
-        let isa = self.at_border.isa();
+    pub(super) fn advance(&mut self, above: &impl Above) {
         std::mem::swap(&mut self.left, &mut self.own);
         std::mem::swap(&mut self.up_left, &mut self.up);
         std::mem::swap(&mut self.up, &mut self.up_right);
-        self.up_right.shift_from(
-            &self.left,
-            edges.get(step + 1).unwrap_or(&NO_EDGE),
-            self.carried,
-        );
+        self.up_right.shift_from(&self.left, above, self.carried);
         self.own.clear();
+    }
 
-        let lane = Ints::indices(isa);
+    /// Follows `advance`.
+    #[inline(always)]
+    pub(super) fn start_step(&mut self, band: Band, step: usize) {
+        let isa = self.at_border.isa();
+        let lane = Ints::read(isa, &[0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15])
+            + self.first_lane as i32;
         let column = Ints::splat(isa, step as i32) - (lane << LAG.ilog2() as i32);
         let active =
             column.above(-1) & column.below(band.width as i32) & lane.below(band.rows as i32);
         let (no_left, no_up) = (column.below(1), lane.below(i32::from(band.is_first)));
-        self.active = active.lanes();
+        self.active = active;
         self.at_border = no_left | no_up;
 
         // A missing neighbour takes the place of the other one.
@@ -260,113 +311,34 @@ impl<S: Isa> Window<S> {
         }
     }
 
+    /// Where the lanes' blocks are at `step`. In a plane that has `across` by `down` blocks for
+    /// each of the band's, it gives the top left ones.
+    #[inline(always)]
+    pub(super) fn addresses(
+        &self,
+        band: Band,
+        step: usize,
+        (across, down): (usize, usize),
+    ) -> Addresses {
+        let row = band.width * across * down;
+        let stride = row.wrapping_sub(LAG * across);
+        Addresses {
+            first: (band.top * row + step * across)
+                .wrapping_add(stride.wrapping_mul(self.first_lane)),
+            stride,
+            lanes: self.active.lanes(),
+        }
+    }
+
     /// Keeps the last lane's block, if it has one, for the band below.
     #[inline(always)]
     pub(super) fn keep_edge(&self, step: usize, edges: &mut Vec<Edge>) {
-        if self.active.contains(LANES - 1) {
+        if self.active.lanes().contains(S::LANES - 1) {
             let column = step - LAG * (LANES - 1);
             if column == edges.len() {
                 edges.push(NO_EDGE.clone());
             }
-            edges[column].keep(&self.own);
+            edges[column].keep(&*self.own);
         }
-    }
-}
-
-/// Which block of a plane each lane has: `first`, and then every `stride`-th.
-#[derive(Clone, Copy)]
-pub(super) struct Addresses {
-    pub(super) first: usize,
-    /// Wraps, as a narrow plane makes it negative.
-    pub(super) stride: usize,
-    pub(super) lanes: LaneSet,
-}
-
-impl Addresses {
-    #[inline(always)]
-    fn of(self, lane: usize) -> usize {
-        self.first.wrapping_add(self.stride.wrapping_mul(lane))
-    }
-}
-
-/// Quantised blocks turned on their side: a vector holds two neighbouring
-/// zig-zag positions of every lane.
-pub(super) struct Sideways<S: Isa> {
-    halves: [[Floats<S>; LANES]; 2],
-    /// Each lane's last non-zero position, or 0. Only `load` sets it.
-    pub(super) last: Ints<S>,
-}
-
-impl<S: Isa> Sideways<S> {
-    pub(super) fn new(isa: S) -> Self {
-        Self {
-            halves: [[Floats::zero(isa); LANES]; 2],
-            last: Ints::zero(isa),
-        }
-    }
-
-    #[inline(always)]
-    pub(super) fn clear(&mut self) {
-        self.halves = [[Floats::zero(self.last.isa()); LANES]; 2];
-    }
-
-    /// Reads a block into each addressed lane, and returns the longest length.
-    #[inline(always)]
-    pub(super) fn load(&mut self, plane: &[Block], addresses: Addresses) -> usize {
-        let isa = self.last.isa();
-        let mut longest = 0;
-        for lane in 0..LANES {
-            let block = if addresses.lanes.contains(lane) {
-                &plane[addresses.of(lane)]
-            } else {
-                &[0; 64]
-            };
-            let (halves, _) = block.as_chunks();
-            let (low, high) = (
-                Ints::load_pairs(isa, &halves[0]),
-                Ints::load_pairs(isa, &halves[1]),
-            );
-            self.halves[0][lane] = low.as_float_bits();
-            self.halves[1][lane] = high.as_float_bits();
-            let pair =
-                (low.nonzero().lanes().as_bits() | high.nonzero().lanes().as_bits() << LANES | 1)
-                    .ilog2() as usize;
-            let last = 2 * pair + usize::from(block[2 * pair + 1] != 0);
-            self.last.set_lane(lane, last as i32);
-            longest = longest.max(last + 1);
-        }
-        self.turn(longest);
-        longest
-    }
-
-    /// Writes each addressed lane's block; none is longer than `longest`.
-    #[inline(always)]
-    pub(super) fn store(&mut self, plane: &mut [Block], addresses: Addresses, longest: usize) {
-        self.turn(longest);
-        for lane in addresses.lanes {
-            let (halves, _) = plane[addresses.of(lane)].as_chunks_mut();
-            self.halves[0][lane].bits().store_pairs(&mut halves[0]);
-            self.halves[1][lane].bits().store_pairs(&mut halves[1]);
-        }
-    }
-
-    #[inline(always)]
-    fn turn(&mut self, longest: usize) {
-        for half in &mut self.halves[..longest.div_ceil(2 * LANES)] {
-            transpose(half);
-        }
-    }
-
-    #[inline(always)]
-    pub(super) fn get(&self, zigzag: usize) -> Ints<S> {
-        let pair = self.halves.as_flattened()[zigzag / 2].bits();
-        (pair << (16 * (1 - zigzag as i32 % 2))) >> 16
-    }
-
-    /// Sets a position that is still zero.
-    #[inline(always)]
-    pub(super) fn set(&mut self, zigzag: usize, values: Ints<S>) {
-        let pair = &mut self.halves.as_flattened_mut()[zigzag / 2];
-        *pair = (pair.bits() | (values & 0xFFFF) << (16 * (zigzag as i32 % 2))).as_float_bits();
     }
 }

@@ -5,22 +5,22 @@
 //! Then the last layers and the linear predictors, as
 //! vectors of sixteen upper halves of `f32`s.
 
-use ec_simd::{Floats, Isa, LANES};
+use ec_simd::{Aligned, LANES};
 
 use super::design::Design;
 use super::geometry::NETWORKS;
-use super::network::{Deep, Dense, Network, Shallow, Unit};
+use super::network::{Deep, Dense, Network, Shallow, Sixteen, Unit};
 use super::predictors::Predictors;
 use crate::Level;
 
 /// All that a model starts from.
-pub(super) struct Weights<S: Isa> {
-    pub(super) network: Network<S>,
-    pub(super) predictors: Predictors<S>,
+pub(super) struct Weights {
+    pub(super) network: Network,
+    pub(super) predictors: Predictors,
 }
 
-impl<S: Isa> Weights<S> {
-    pub(super) fn built_in(isa: S, design: &Design) -> Self {
+impl Weights {
+    pub(super) fn built_in(design: &Design) -> Self {
         let bytes: &[u8] = match design.level {
             Level::Fast => include_bytes!("weights/fast.bin"),
             Level::Default => include_bytes!("weights/default.bin"),
@@ -37,14 +37,14 @@ impl<S: Isa> Weights<S> {
                 weights: &words[1..],
             })
             .collect();
-        let dense = |weights: Vec<Floats<S>>| Dense::new(weights, design.learning.prior);
+        let dense = |weights: Vec<Sixteen>| Dense::new(weights, design.learning.prior);
         let to_float = |half: [u8; 2]| f32::from_bits(u32::from(u16::from_le_bytes(half)) << 16);
         let (halves, _) = rest.as_flattened().as_chunks();
         let mut vectors = halves
             .as_chunks()
             .0
             .iter()
-            .map(|halves| Floats::from_array(isa, halves.map(to_float)));
+            .map(|halves| Aligned(halves.map(to_float)));
         let last = dense(
             vectors
                 .by_ref()
@@ -53,12 +53,13 @@ impl<S: Isa> Weights<S> {
         );
         let predictors = dense(vectors.collect());
         let network = if design.deep_learning {
-            let first = units
-                .chunks_exact(design.hidden)
-                .flat_map(|units| widen(isa, units));
-            Network::Deep(Deep::new(isa, design, dense(first.collect()), last))
+            let first = units.chunks_exact(design.hidden).flat_map(widen);
+            Network::Deep(Deep {
+                first: dense(first.collect()),
+                last,
+            })
         } else {
-            Network::Shallow(Shallow::new(isa, design, &units, last))
+            Network::Shallow(Shallow::new(&units, last))
         };
         Self {
             network,
@@ -68,10 +69,10 @@ impl<S: Isa> Weights<S> {
 }
 
 /// A first layer as floats, so that it can learn.
-fn widen<S: Isa>(isa: S, units: &[Unit]) -> impl Iterator<Item = Floats<S>> {
+fn widen(units: &[Unit]) -> impl Iterator<Item = Sixteen> {
     let vector = move |unit: &Unit, group: usize| {
         let bytes = unit.weights.as_flattened().as_chunks::<LANES>().0[group];
-        Floats::from_array(isa, bytes.map(|byte| f32::from(byte as i8) * unit.scale))
+        Aligned(bytes.map(|byte| f32::from(byte as i8) * unit.scale))
     };
     let groups = 0..units[0].weights.len() / (LANES / 4);
     groups.flat_map(move |group| units.iter().map(move |unit| vector(unit, group)))

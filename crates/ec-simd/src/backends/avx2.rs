@@ -4,6 +4,7 @@ use core::arch::x86_64::*;
 
 use super::controls::{BACKWARDS, FIELDS, SHUFFLES};
 use crate::isa::Registers;
+use crate::width::{Doubled, Lanewise};
 use crate::{Avx2, Batch, Isa, LANES, Portable, Simd, cast, window, window_mut};
 
 type Halves = [__m256i; 2];
@@ -11,6 +12,7 @@ type Halves = [__m256i; 2];
 impl Isa for Avx2 {
     const IS_SIMD: bool = true;
     const ACCUMULATORS: usize = 4;
+    type Group = Half;
 
     #[inline(always)]
     fn run<R>(self, body: impl FnOnce() -> R) -> R {
@@ -62,6 +64,7 @@ impl Isa for Avx2 {
     }
 
     intrinsics! {
+        fn group(self) -> Half { self.half() }
         fn simd(self) -> Simd { Simd::Avx2(self) }
         fn deposit(self, bits: u64, mask: u64) -> u64 { _pdep_u64(bits, mask) }
         fn extract(self, bits: u64, mask: u64) -> u64 { _pext_u64(bits, mask) }
@@ -139,54 +142,8 @@ impl Isa for Avx2 {
     }
 }
 
-macro_rules! lane_by_lane {
-    (floats: $($float:ident $on_floats:ident),*; integers: $($integer:ident $on_integers:ident),*) => {
-        intrinsics! {
-            $(fn $float(self, a: Halves, b: Halves) -> Halves {
-                let (a, b) = (self.as_floats(a), self.as_floats(b));
-                self.as_bits([$on_floats(a[0], b[0]), $on_floats(a[1], b[1])])
-            })*
-            $(fn $integer(self, a: Halves, b: Halves) -> Halves {
-                [$on_integers(a[0], b[0]), $on_integers(a[1], b[1])]
-            })*
-        }
-    };
-}
-
 impl Registers for Avx2 {
-    type Register = Halves;
-
-    lane_by_lane! {
-        floats: add_float _mm256_add_ps, sub_float _mm256_sub_ps, mul_float _mm256_mul_ps,
-            div_float _mm256_div_ps, min_float _mm256_min_ps, max_float _mm256_max_ps;
-        integers: add _mm256_add_epi32, sub _mm256_sub_epi32, mul _mm256_mullo_epi32,
-            and _mm256_and_si256, or _mm256_or_si256, xor _mm256_xor_si256,
-            shift_left _mm256_sllv_epi32, shift_right _mm256_srav_epi32,
-            shift_right_unsigned _mm256_srlv_epi32, greater _mm256_cmpgt_epi32
-    }
-
     intrinsics! {
-        fn splat(self, word: u32) -> Halves { [_mm256_set1_epi32(word as i32); 2] }
-
-        fn sqrt(self, a: Halves) -> Halves {
-            let [low, high] = self.as_floats(a);
-            self.as_bits([_mm256_sqrt_ps(low), _mm256_sqrt_ps(high)])
-        }
-
-        fn truncate(self, a: Halves) -> Halves {
-            let [low, high] = self.as_floats(a);
-            [_mm256_cvttps_epi32(low), _mm256_cvttps_epi32(high)]
-        }
-
-        fn float(self, [low, high]: Halves) -> Halves {
-            self.as_bits([_mm256_cvtepi32_ps(low), _mm256_cvtepi32_ps(high)])
-        }
-
-        fn signs(self, a: Halves) -> u16 {
-            let [low, high] = self.as_floats(a);
-            (_mm256_movemask_ps(low) | _mm256_movemask_ps(high) << 8) as u16
-        }
-
         fn load_words(self, lanes: u16, words: &[u8; 2 * LANES]) -> Halves {
             let (mut loaded, mut at) = (self.splat(0), 0);
             for (half, lanes) in loaded.iter_mut().zip(lanes.to_le_bytes()) {
@@ -209,7 +166,7 @@ impl Registers for Avx2 {
 
         fn append_words_backwards(self, a: Halves, mask: Halves, words: &[u8; 2 * LANES]) -> (Halves, usize) {
             let (mut shifted, mut taken) = (self.shift_left(a, self.and(mask, self.splat(16))), 0);
-            for (half, mask) in shifted.iter_mut().zip(self.as_floats(mask)) {
+            for (half, mask) in shifted.iter_mut().zip(cast::<_, [__m256; 2]>(mask)) {
                 let lanes = _mm256_movemask_ps(mask) as u8;
                 let (last, order) = (self.twice(window(words, 16 - 2 * taken)), cast(BACKWARDS.0[usize::from(lanes)]));
                 *half = _mm256_or_si256(*half, _mm256_shuffle_epi8(last, order));
@@ -228,70 +185,71 @@ impl Registers for Avx2 {
             let fours = _mm256_shuffle_epi8(both, self.twice(&[14, 10, 6, 2, 12, 8, 4, 0, 0, 0, 0, 0, 0, 0, 0, 0]));
             cast(_mm_unpacklo_epi32(_mm256_extracti128_si256::<1>(fours), _mm256_castsi256_si128(fours)))
         }
-
-        /// Two products of a 7-bit and a signed 8-bit number fit in 16 bits, so
-        /// the saturation in `maddubs` never acts.
-        fn dot4(self, sum: Halves, [low, high]: Halves, weights: u32) -> Halves {
-            let (weights, ones) = (_mm256_set1_epi32(weights as i32), _mm256_set1_epi16(1));
-            let low = _mm256_madd_epi16(_mm256_maddubs_epi16(low, weights), ones);
-            let high = _mm256_madd_epi16(_mm256_maddubs_epi16(high, weights), ones);
-            self.add(sum, [low, high])
-        }
-
-        fn dot2(self, sum: Halves, [low, high]: Halves, weights: u32) -> Halves {
-            let [weights, _] = self.splat(weights);
-            self.add(sum, [_mm256_madd_epi16(low, weights), _mm256_madd_epi16(high, weights)])
-        }
-
-        fn pack_halves(self, low: Halves, high: Halves) -> Halves {
-            let (order, mut packed) = (self.twice(&[0, 1, 8, 9, 2, 3, 10, 11, 4, 5, 12, 13, 6, 7, 14, 15]), low);
-            for (low, high) in packed.iter_mut().zip(high) {
-                *low = _mm256_shuffle_epi8(_mm256_srli_epi16::<1>(_mm256_packus_epi32(*low, high)), order);
-            }
-            packed
-        }
-
-        fn shift_in(self, [low, high]: Halves, first: u32) -> Halves {
-            let rotation = _mm256_setr_epi32(7, 0, 1, 2, 3, 4, 5, 6);
-            let low = _mm256_permutevar8x32_epi32(low, rotation);
-            let high = _mm256_permutevar8x32_epi32(high, rotation);
-            [_mm256_blend_epi32::<1>(low, _mm256_set1_epi32(first as i32)), _mm256_blend_epi32::<1>(high, low)]
-        }
-
-        fn transpose(self, rows: [Halves; LANES]) -> [Halves; LANES] {
-            let mut columns = rows;
-            for down in 0..2 {
-                for across in 0..2 {
-                    let mut quarter = [rows[0][0]; 8];
-                    for row in 0..8 {
-                        quarter[row] = rows[8 * down + row][across];
-                    }
-                    let quarter = self.transpose_quarter(quarter);
-                    for column in 0..8 {
-                        columns[8 * across + column][down] = quarter[column];
-                    }
-                }
-            }
-            columns
-        }
     }
 }
 
 impl Avx2 {
     intrinsics! {
         fn twice(self, bytes: &[u8; 16]) -> __m256i { _mm256_broadcastsi128_si256(cast(*bytes)) }
+    }
+}
 
-        fn as_floats(self, [low, high]: Halves) -> [__m256; 2] {
-            [_mm256_castsi256_ps(low), _mm256_castsi256_ps(high)]
+/// Eight lanes, in one register.
+#[derive(Clone, Copy)]
+#[allow(unreachable_pub)]
+pub struct Half(Avx2);
+
+impl Doubled for Avx2 {
+    type Half = Half;
+
+    intrinsics! {
+        fn half(self) -> Half { Half(self) }
+    }
+}
+
+impl Lanewise for Half {
+    type Register = __m256i;
+
+    one_instruction! {
+        __m256i;
+        (a, b): add_float _mm256_add_ps, sub_float _mm256_sub_ps, mul_float _mm256_mul_ps,
+            div_float _mm256_div_ps, min_float _mm256_min_ps, max_float _mm256_max_ps,
+            add _mm256_add_epi32, sub _mm256_sub_epi32, mul _mm256_mullo_epi32,
+            and _mm256_and_si256, or _mm256_or_si256, xor _mm256_xor_si256,
+            shift_left _mm256_sllv_epi32, shift_right _mm256_srav_epi32, greater _mm256_cmpgt_epi32;
+        (a): sqrt _mm256_sqrt_ps, truncate _mm256_cvttps_epi32, float _mm256_cvtepi32_ps
+    }
+
+    intrinsics! {
+        fn splat(self, word: u32) -> __m256i { _mm256_set1_epi32(word as i32) }
+        fn signs(self, a: __m256i) -> u16 { _mm256_movemask_ps(cast(a)) as u16 }
+        fn shift_left_by(self, a: __m256i, count: u32) -> __m256i { self.shift_left(a, self.splat(count)) }
+        fn shift_right_by(self, a: __m256i, count: u32) -> __m256i { self.shift_right(a, self.splat(count)) }
+        fn shift_right_unsigned_by(self, a: __m256i, count: u32) -> __m256i { _mm256_srlv_epi32(a, self.splat(count)) }
+
+        /// Two products of a 7-bit and a signed 8-bit number fit in 16 bits, so
+        /// the saturation in `maddubs` never acts.
+        fn dot4(self, sum: __m256i, bytes: __m256i, weights: u32) -> __m256i {
+            self.dot2(sum, _mm256_maddubs_epi16(bytes, self.splat(weights)), 0x1_0001)
         }
 
-        fn as_bits(self, [low, high]: [__m256; 2]) -> Halves {
-            [_mm256_castps_si256(low), _mm256_castps_si256(high)]
+        fn dot2(self, sum: __m256i, halves: __m256i, weights: u32) -> __m256i {
+            self.add(sum, _mm256_madd_epi16(halves, self.splat(weights)))
         }
 
-        /// An 8 x 8 transpose: 32-bit pairs, then 64-bit pairs, then 128-bit halves.
-        fn transpose_quarter(self, rows: [__m256i; 8]) -> [__m256i; 8] {
-            let (mut fours, mut columns) = (rows, rows);
+        fn pack_halves(self, low: __m256i, high: __m256i) -> __m256i {
+            let order = self.0.twice(&[0, 1, 8, 9, 2, 3, 10, 11, 4, 5, 12, 13, 6, 7, 14, 15]);
+            _mm256_shuffle_epi8(_mm256_srli_epi16::<1>(_mm256_packus_epi32(low, high)), order)
+        }
+
+        fn shift_in(self, before: __m256i, a: __m256i) -> __m256i {
+            let rotation = _mm256_setr_epi32(7, 0, 1, 2, 3, 4, 5, 6);
+            _mm256_permutevar8x32_epi32(_mm256_blend_epi32::<0x80>(a, before), rotation)
+        }
+
+        /// 32-bit pairs, then 64-bit pairs, then 128-bit halves.
+        fn transpose(self, rows: &mut [__m256i; LANES]) {
+            let mut fours = [rows[0]; 8];
             for at in [0, 4] {
                 let first_low = _mm256_unpacklo_epi32(rows[at], rows[at + 1]);
                 let first_high = _mm256_unpackhi_epi32(rows[at], rows[at + 1]);
@@ -303,10 +261,9 @@ impl Avx2 {
                 fours[at + 3] = _mm256_unpackhi_epi64(first_high, second_high);
             }
             for at in 0..4 {
-                columns[at] = _mm256_permute2x128_si256::<0x20>(fours[at], fours[at + 4]);
-                columns[at + 4] = _mm256_permute2x128_si256::<0x31>(fours[at], fours[at + 4]);
+                rows[at] = _mm256_permute2x128_si256::<0x20>(fours[at], fours[at + 4]);
+                rows[at + 4] = _mm256_permute2x128_si256::<0x31>(fours[at], fours[at + 4]);
             }
-            columns
         }
     }
 }

@@ -3,6 +3,7 @@
 use core::arch::x86_64::*;
 
 use crate::isa::Registers;
+use crate::width::Lanewise;
 use crate::{Avx512, Batch, Isa, LANES, Simd, cast};
 
 /// Byte permutations and bit offsets for fields of one width. Eight fields are `width`
@@ -45,6 +46,12 @@ const PLACES: Batch = {
 impl Isa for Avx512 {
     const IS_SIMD: bool = true;
     const ACCUMULATORS: usize = 8;
+    type Group = Self;
+
+    #[inline(always)]
+    fn group(self) -> Self {
+        self
+    }
 
     #[inline(always)]
     fn run<R>(self, body: impl FnOnce() -> R) -> R {
@@ -132,43 +139,57 @@ impl Isa for Avx512 {
     }
 }
 
-macro_rules! lane_by_lane {
-    (floats: $($float:ident $on_floats:ident),*; integers: $($integer:ident $on_integers:ident),*) => {
-        intrinsics! {
-            $(fn $float(self, a: __m512i, b: __m512i) -> __m512i {
-                _mm512_castps_si512($on_floats(_mm512_castsi512_ps(a), _mm512_castsi512_ps(b)))
-            })*
-            $(fn $integer(self, a: __m512i, b: __m512i) -> __m512i { $on_integers(a, b) })*
-        }
-    };
-}
-
-impl Registers for Avx512 {
+impl Lanewise for Avx512 {
     type Register = __m512i;
 
-    lane_by_lane! {
-        floats: add_float _mm512_add_ps, sub_float _mm512_sub_ps, mul_float _mm512_mul_ps,
-            div_float _mm512_div_ps, min_float _mm512_min_ps, max_float _mm512_max_ps;
-        integers: add _mm512_add_epi32, sub _mm512_sub_epi32, mul _mm512_mullo_epi32,
+    one_instruction! {
+        __m512i;
+        (a, b): add_float _mm512_add_ps, sub_float _mm512_sub_ps, mul_float _mm512_mul_ps,
+            div_float _mm512_div_ps, min_float _mm512_min_ps, max_float _mm512_max_ps,
+            add _mm512_add_epi32, sub _mm512_sub_epi32, mul _mm512_mullo_epi32,
             and _mm512_and_si512, or _mm512_or_si512, xor _mm512_xor_si512,
-            shift_left _mm512_sllv_epi32, shift_right _mm512_srav_epi32,
-            shift_right_unsigned _mm512_srlv_epi32
+            shift_left _mm512_sllv_epi32, shift_right _mm512_srav_epi32;
+        (a): sqrt _mm512_sqrt_ps, truncate _mm512_cvttps_epi32, float _mm512_cvtepi32_ps
     }
 
     intrinsics! {
         fn splat(self, word: u32) -> __m512i { _mm512_set1_epi32(word as i32) }
-        fn truncate(self, a: __m512i) -> __m512i { _mm512_cvttps_epi32(_mm512_castsi512_ps(a)) }
-        fn float(self, a: __m512i) -> __m512i { _mm512_castps_si512(_mm512_cvtepi32_ps(a)) }
         fn signs(self, a: __m512i) -> u16 { _mm512_movepi32_mask(a) }
-
-        fn sqrt(self, a: __m512i) -> __m512i {
-            _mm512_castps_si512(_mm512_sqrt_ps(_mm512_castsi512_ps(a)))
-        }
+        fn shift_left_by(self, a: __m512i, count: u32) -> __m512i { self.shift_left(a, self.splat(count)) }
+        fn shift_right_by(self, a: __m512i, count: u32) -> __m512i { self.shift_right(a, self.splat(count)) }
+        fn shift_right_unsigned_by(self, a: __m512i, count: u32) -> __m512i { _mm512_srlv_epi32(a, self.splat(count)) }
 
         fn greater(self, a: __m512i, b: __m512i) -> __m512i {
             _mm512_movm_epi32(_mm512_cmpgt_epi32_mask(a, b))
         }
 
+        fn dot4(self, sum: __m512i, bytes: __m512i, weights: u32) -> __m512i {
+            _mm512_dpbusd_epi32(sum, bytes, self.splat(weights))
+        }
+
+        fn dot2(self, sum: __m512i, halves: __m512i, weights: u32) -> __m512i {
+            _mm512_dpwssd_epi32(sum, halves, self.splat(weights))
+        }
+
+        fn pack_halves(self, low: __m512i, high: __m512i) -> __m512i {
+            let order = cast([[0_u8, 1, 8, 9, 2, 3, 10, 11, 4, 5, 12, 13, 6, 7, 14, 15]; 4]);
+            _mm512_shuffle_epi8(_mm512_srli_epi16::<1>(_mm512_packus_epi32(low, high)), order)
+        }
+
+        fn shift_in(self, before: __m512i, a: __m512i) -> __m512i {
+            _mm512_alignr_epi32::<15>(a, before)
+        }
+
+        /// Interleaving the two halves of a matrix rotates the bits of every
+        /// element's index by one, so four rounds swap row and column.
+        fn transpose(self, rows: &mut [__m512i; LANES]) {
+            *rows = self.interleave(self.interleave(self.interleave(self.interleave(*rows))));
+        }
+    }
+}
+
+impl Registers for Avx512 {
+    intrinsics! {
         fn load_words(self, lanes: u16, words: &[u8; 2 * LANES]) -> __m512i {
             _mm512_maskz_expand_epi32(lanes, _mm512_cvtepu16_epi32(cast(*words)))
         }
@@ -191,29 +212,6 @@ impl Registers for Avx512 {
         fn low_bytes_backwards(self, a: __m512i) -> [u8; LANES] {
             let order = cast([[60_u8, 56, 52, 48, 44, 40, 36, 32, 28, 24, 20, 16, 12, 8, 4, 0]; 4]);
             cast(_mm512_castsi512_si128(_mm512_permutexvar_epi8(order, a)))
-        }
-
-        fn dot4(self, sum: __m512i, bytes: __m512i, weights: u32) -> __m512i {
-            _mm512_dpbusd_epi32(sum, bytes, self.splat(weights))
-        }
-
-        fn dot2(self, sum: __m512i, halves: __m512i, weights: u32) -> __m512i {
-            _mm512_dpwssd_epi32(sum, halves, self.splat(weights))
-        }
-
-        fn pack_halves(self, low: __m512i, high: __m512i) -> __m512i {
-            let order = cast([[0_u8, 1, 8, 9, 2, 3, 10, 11, 4, 5, 12, 13, 6, 7, 14, 15]; 4]);
-            _mm512_shuffle_epi8(_mm512_srli_epi16::<1>(_mm512_packus_epi32(low, high)), order)
-        }
-
-        fn shift_in(self, a: __m512i, first: u32) -> __m512i {
-            _mm512_alignr_epi32::<15>(a, self.splat(first))
-        }
-
-        /// Interleaving the two halves of a matrix rotates the bits of every
-        /// element's index by one, so four rounds swap row and column.
-        fn transpose(self, rows: [__m512i; LANES]) -> [__m512i; LANES] {
-            self.interleave(self.interleave(self.interleave(self.interleave(rows))))
         }
     }
 }

@@ -15,6 +15,17 @@ macro_rules! intrinsics {
     )*};
 }
 
+/// Defines methods on a register that are one intrinsic, whatever types it gives the lanes.
+#[allow(unused_macros)]
+macro_rules! one_instruction {
+    ($type:ty; (a, b): $($binary:ident $of_two:ident),*; (a): $($unary:ident $of_one:ident),*) => {
+        intrinsics! {
+            $(fn $binary(self, a: $type, b: $type) -> $type { cast($of_two(cast(a), cast(b))) })*
+            $(fn $unary(self, a: $type) -> $type { cast($of_one(cast(a))) })*
+        }
+    };
+}
+
 #[cfg(target_arch = "x86_64")]
 mod avx2;
 #[cfg(target_arch = "x86_64")]

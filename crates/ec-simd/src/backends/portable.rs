@@ -1,6 +1,7 @@
 //! A vector is a plain array. This is the definition of every operation.
 
 use crate::isa::Registers;
+use crate::width::Lanewise;
 use crate::{Batch, Isa, LANES, LaneSet, Plain, Portable, Simd, window, window_mut};
 
 const EACH_BYTE: u64 = 0x0101_0101_0101_0101;
@@ -36,6 +37,12 @@ fn ones(mut mask: u64) -> impl Iterator<Item = usize> {
 impl Isa for Portable {
     const IS_SIMD: bool = false;
     const ACCUMULATORS: usize = 4;
+    type Group = Self;
+
+    #[inline(always)]
+    fn group(self) -> Self {
+        self
+    }
 
     #[inline(always)]
     fn simd(self) -> Simd {
@@ -186,13 +193,6 @@ macro_rules! lane_by_lane {
 }
 
 impl Registers for Portable {
-    type Register = Words;
-
-    #[inline(always)]
-    fn splat(self, word: u32) -> Words {
-        Words([word; LANES])
-    }
-
     #[inline]
     fn load_words(self, lanes: u16, words: &[u8; 2 * LANES]) -> Words {
         let mut loaded = [0; LANES];
@@ -229,6 +229,15 @@ impl Registers for Portable {
     fn low_bytes_backwards(self, a: Words) -> [u8; LANES] {
         core::array::from_fn(|index| a.0[LANES - 1 - index] as u8)
     }
+}
+
+impl Lanewise for Portable {
+    type Register = Words;
+
+    #[inline(always)]
+    fn splat(self, word: u32) -> Words {
+        Words([word; LANES])
+    }
 
     #[inline(always)]
     fn sqrt(self, a: Words) -> Words {
@@ -245,7 +254,6 @@ impl Registers for Portable {
         add: i32 |a, b| a.wrapping_add(b);
         sub: i32 |a, b| a.wrapping_sub(b);
         mul: i32 |a, b| a.wrapping_mul(b);
-        shift_right_unsigned: u32 |a, count| a.unbounded_shr(count);
         and: i32 |a, b| a & b;
         or: i32 |a, b| a | b;
         xor: i32 |a, b| a ^ b;
@@ -253,6 +261,21 @@ impl Registers for Portable {
         shift_right: i32 |a, count| a.unbounded_shr(count as u32);
         pack_halves: i32 |low, high| (low.clamp(0, 65535) >> 1) | (high.clamp(0, 65535) >> 1) << 16;
         greater: i32 |a, b| -i32::from(a > b);
+    }
+
+    #[inline(always)]
+    fn shift_left_by(self, a: Words, count: u32) -> Words {
+        self.shift_left(a, self.splat(count))
+    }
+
+    #[inline(always)]
+    fn shift_right_by(self, a: Words, count: u32) -> Words {
+        self.shift_right(a, self.splat(count))
+    }
+
+    #[inline(always)]
+    fn shift_right_unsigned_by(self, a: Words, count: u32) -> Words {
+        zip(a, self.splat(count), u32::unbounded_shr)
     }
 
     #[inline(always)]
@@ -299,15 +322,16 @@ impl Registers for Portable {
     }
 
     #[inline(always)]
-    fn shift_in(self, a: Words, first: u32) -> Words {
-        let mut shifted = [first; LANES];
+    fn shift_in(self, before: Words, a: Words) -> Words {
+        let mut shifted = [before.0[LANES - 1]; LANES];
         shifted[1..].copy_from_slice(&a.0[..LANES - 1]);
         Words(shifted)
     }
 
     #[inline(never)]
-    fn transpose(self, rows: [Words; LANES]) -> [Words; LANES] {
-        core::array::from_fn(|column| Words(core::array::from_fn(|row| rows[row].0[column])))
+    fn transpose(self, rows: &mut [Words; LANES]) {
+        *rows =
+            core::array::from_fn(|column| Words(core::array::from_fn(|row| rows[row].0[column])));
     }
 }
 

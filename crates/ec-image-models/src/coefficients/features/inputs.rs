@@ -5,7 +5,7 @@
 //! Signs reach the mean only through the predictions, which the network gates.
 //! Each level uses the quads of the level below, and more.
 
-use ec_simd::{Floats, Ints, Isa};
+use ec_simd::{Floats, Ints, Width};
 
 use super::{FIRST_SLANT, Features, GUIDES, agreement, carried, lean};
 use crate::Level;
@@ -16,14 +16,14 @@ use crate::coefficients::wavefront::{CARRIED_LEAN, LogByte, TRICKLE, Window};
 
 /// Four magnitudes as a quad.
 #[inline(always)]
-fn quad<S: Isa>([first, second, third, fourth]: [Floats<S>; 4]) -> Ints<S> {
+fn quad<S: Width>([first, second, third, fourth]: [Floats<S>; 4]) -> Ints<S> {
     (first.log_byte::<0>() | second.log_byte::<1>())
         | (third.log_byte::<2>() | fourth.log_byte::<3>())
 }
 
 /// Four sums of agreements as a quad.
 #[inline(always)]
-fn agreement_quad<S: Isa>(sums: [Floats<S>; 4]) -> Ints<S> {
+fn agreement_quad<S: Width>(sums: [Floats<S>; 4]) -> Ints<S> {
     let mut quad = Ints::zero(sums[0].isa());
     for byte in 0..4 {
         quad = quad | (sums[byte] * 12.0 + 16.5).clamp(0.0, 63.0).truncate() << (8 * byte as i32);
@@ -31,14 +31,14 @@ fn agreement_quad<S: Isa>(sums: [Floats<S>; 4]) -> Ints<S> {
     quad
 }
 
-impl<S: Isa> Features<S> {
+impl<S: Width> Features<S> {
     /// Fills `quads` and `predictions`.
     #[inline(always)]
     pub(in super::super) fn gather(
         &mut self,
         design: &Design,
         window: &Window<S>,
-        predictors: &Predictors<S>,
+        predictors: &Predictors,
         position: Position,
     ) {
         let unit = self.unit(position);
@@ -57,16 +57,20 @@ impl<S: Isa> Features<S> {
         }
     }
 
+    /// Adds the neighbours to the sum along the row. This is due at each position that any of the
+    /// sixteen lanes reaches.
+    #[inline(always)]
+    pub(in super::super) fn widen(&mut self, window: &Window<S>, position: Position) {
+        let (at, gain) = (position.cell(), 3.0 * self.unit(position));
+        let beside = window.left.values[at].abs() + window.up.values[at].abs();
+        let wide = &mut self.wide[position.zigzag()];
+        *wide = (*wide * 0.75 + TRICKLE) + beside * gain;
+    }
+
     #[inline(always)]
     fn gather_fast(&mut self, design: &Design, window: &Window<S>, position: Position, gain: f32) {
-        let (at, zigzag, own, running) = (
-            position.cell(),
-            position.zigzag(),
-            &window.own,
-            &self.running,
-        );
-        let beside = window.left.values[at].abs() + window.up.values[at].abs();
-        self.wide[zigzag] = (self.wide[zigzag] * 0.75 + TRICKLE) + beside * gain;
+        self.widen(window, position);
+        let (zigzag, own, running) = (position.zigzag(), &window.own, &self.running);
         let before = (own.values[position.offset(0, -1)].abs()
             + own.values[position.offset(-1, 0)].abs())
             * gain;
@@ -153,7 +157,7 @@ impl<S: Isa> Features<S> {
         &mut self,
         design: &Design,
         window: &Window<S>,
-        predictors: &Predictors<S>,
+        predictors: &Predictors,
         position: Position,
     ) {
         self.slanted = Floats::zero(window.at_border.isa());

@@ -2,7 +2,7 @@
 
 mod inputs;
 
-use ec_simd::{Floats, Ints, Isa};
+use ec_simd::{Floats, Ints, Width};
 
 use super::design::Design;
 use super::geometry::{Class, DC, POSITIONS, Position, Steps};
@@ -21,27 +21,27 @@ pub(super) const GUIDES: usize = 2;
 
 /// From -1/2 to 1/2: how clearly a value confirmed its prediction.
 #[inline(always)]
-fn agreement<S: Isa>(value: Floats<S>, prediction: Floats<S>) -> Floats<S> {
+fn agreement<S: Width>(value: Floats<S>, prediction: Floats<S>) -> Floats<S> {
     value * prediction * (value * value + prediction * prediction + 0.5).rough_reciprocal()
 }
 
 /// From -1 to 1: which way the lines in and around the block lean.
 #[inline(always)]
-fn lean<S: Isa>(window: &Window<S>) -> Floats<S> {
+fn lean<S: Width>(window: &Window<S>) -> Floats<S> {
     let sum = window.own.carry[CARRIED_LEAN];
     sum / (sum.abs() + 1.0)
 }
 
 /// Sums over one row or column of the block so far.
 #[derive(Clone, Copy)]
-struct Line<S: Isa> {
+struct Line<S: Width> {
     own: Floats<S>,
     /// The same span in the block that the line runs into.
     neighbour: Floats<S>,
     agreement: Floats<S>,
 }
 
-impl<S: Isa> Line<S> {
+impl<S: Width> Line<S> {
     #[inline(always)]
     fn new(isa: S) -> Self {
         let zero = Floats::zero(isa);
@@ -55,7 +55,7 @@ impl<S: Isa> Line<S> {
 
 /// Sums over the block so far, in quantised units. Most of them decay.
 #[derive(Clone, Copy)]
-struct Running<S: Isa> {
+struct Running<S: Width> {
     zero_run: Floats<S>,
     own_short: Floats<S>,
     own_long: Floats<S>,
@@ -66,7 +66,7 @@ struct Running<S: Isa> {
     agreements: [Floats<S>; FIRST_SLANT],
 }
 
-impl<S: Isa> Running<S> {
+impl<S: Width> Running<S> {
     #[inline(always)]
     fn new(isa: S) -> Self {
         let zero = Floats::zero(isa);
@@ -84,7 +84,7 @@ impl<S: Isa> Running<S> {
 }
 
 /// The inputs and predictions for one component, and the sums behind them.
-pub(super) struct Features<S: Isa> {
+pub(super) struct Features<S: Width> {
     class: Class,
     is_guided: bool,
     steps: Steps,
@@ -108,7 +108,7 @@ const fn carried(guide: usize) -> [usize; 3] {
     [1 + 3 * guide, 2 + 3 * guide, 3 + 3 * guide]
 }
 
-impl<S: Isa> Features<S> {
+impl<S: Width> Features<S> {
     pub(super) fn new(isa: S) -> Self {
         let zero = Floats::zero(isa);
         Self {
@@ -204,7 +204,7 @@ impl<S: Isa> Features<S> {
         &self,
         design: &Design,
         window: &Window<S>,
-        predictors: &mut Predictors<S>,
+        predictors: &mut Predictors,
         position: Position,
         gradients: &[Floats<S>; MAX_PREDICTIONS],
         step: Step,

@@ -10,6 +10,8 @@ use crate::coefficients::geometry::{CELLS, POSITIONS};
 use crate::coefficients::{Block, Layout};
 
 const SIZES: usize = 512;
+/// It has a cache line to spare, or the counts of zeros would all compete for the same few.
+type Histogram = [u32; SIZES + 16];
 /// The first look is at this many AC positions, in a sample of this many blocks.
 const PROBED_POSITIONS: usize = 14;
 const PROBED_BLOCKS: usize = 1024;
@@ -67,40 +69,43 @@ impl Comb<'_> {
     fn saving(&self, step: u16, blur: f32) -> f32 {
         let spacing = f32::from(step) / f32::from(self.present);
         let cumulative = |z: f32| z / (blur * blur + z * z).sqrt();
-        let index_of = |size: usize| rescale(size as i16, self.present, step);
-        let (mut saving, mut start) = (0.0, 0);
-        while start < self.counts.len() {
-            let index = index_of(start);
-            let cell = start
-                ..(start..)
-                    .find(|&size| index_of(size) != index)
-                    .unwrap_or(start + 1);
-            start = cell.end;
+        let (step, present) = (usize::from(step), usize::from(self.present));
+        // The least size that rounds to an index. The cell of index 0 saves nothing.
+        let start_of = |index: usize| (index * step - step / 2).div_ceil(present);
+        let (mut saving, mut end) = (0.0, start_of(1));
+        for index in 1.. {
+            let cell = end..start_of(index + 1);
+            end = cell.end;
             let seen = cell.start..cell.end.min(self.counts.len());
+            if seen.is_empty() {
+                break;
+            }
             let total = self.counts[seen.clone()].iter().sum::<u32>() as f32;
-            if index == 0 || total == 0.0 {
+            if total == 0.0 {
                 continue;
             }
-            let edge = |size: usize| cumulative(size as f32 - 0.5 - f32::from(index) * spacing);
-            let (mass, smooth_mass) = (
-                edge(cell.end) - edge(cell.start),
-                self.smooth[seen.clone()].iter().sum::<f32>(),
-            );
+            let edge =
+                |size: usize| cumulative(size as u16 as f32 - 0.5 - index as u16 as f32 * spacing);
+            let (mut lower, last) = (edge(cell.start), edge(cell.end));
+            let (mass, smooth_mass) = (last - lower, self.smooth[seen.clone()].iter().sum::<f32>());
             // Flat areas repeat a DC value, which must not pass for a comb.
             let weight = if self.is_dc {
                 (8.0 / total).min(1.0)
             } else {
                 1.0
             };
-            for size in seen.filter(|&size| self.counts[size] > 0) {
-                let flat = 1.0 / cell.len() as f32;
-                let likelihood = 0.97 * (edge(size + 1) - edge(size)) / mass + 0.03 * flat;
+            let flat = 1.0 / cell.len() as u16 as f32;
+            for size in seen {
+                let upper = edge(size + 1);
+                let likelihood = 0.97 * (upper - lower) / mass + 0.03 * flat;
                 let otherwise = if self.is_dc {
                     flat
                 } else {
                     self.smooth[size] / smooth_mass
                 };
-                saving += weight * self.counts[size] as f32 * log2(likelihood / otherwise);
+                let gain = weight * self.counts[size] as f32 * log2(likelihood / otherwise);
+                saving += std::hint::select_unpredictable(self.counts[size] > 0, gain, 0.0);
+                lower = upper;
             }
         }
         saving
@@ -131,7 +136,7 @@ impl Comb<'_> {
 pub(in super::super) struct Detector {
     quantisers: Vec<[u16; 64]>,
     /// For each component and position. Empty until a stripe looks like a comb.
-    histograms: Vec<[u32; SIZES]>,
+    histograms: Vec<Histogram>,
     stripes: usize,
     found: Vec<[u8; 64]>,
 }
@@ -154,8 +159,7 @@ impl Detector {
     /// The earlier steps of the first components; none if the picture was saved once.
     pub(in super::super) fn look(&mut self, planes: &[&[Block]]) -> &[[u8; 64]] {
         if self.stripes > 0 || planes.first().is_some_and(|luma| looks_like_a_comb(luma)) {
-            self.histograms
-                .resize(64 * self.quantisers.len(), [0; SIZES]);
+            self.histograms.resize(64 * self.quantisers.len(), [0; _]);
             for (histograms, plane) in self.histograms.chunks_mut(64).zip(planes) {
                 count(histograms, plane.iter());
             }
@@ -179,7 +183,9 @@ impl Detector {
 fn count<'a, const N: usize>(histograms: &mut [[u32; N]], blocks: impl Iterator<Item = &'a Block>) {
     for block in blocks {
         for (histogram, value) in histograms.iter_mut().zip(block) {
-            if let Some(count) = histogram.get_mut(usize::from(value.unsigned_abs())) {
+            if let Some(count) =
+                histogram[..N.min(SIZES)].get_mut(usize::from(value.unsigned_abs()))
+            {
                 *count = count.saturating_add(1);
             }
         }
@@ -199,7 +205,7 @@ fn looks_like_a_comb(luma: &[Block]) -> bool {
         >= LEAST_COMBS
 }
 
-fn earlier_steps(histograms: &[[u32; SIZES]], present: &[u16; 64]) -> [u8; 64] {
+fn earlier_steps(histograms: &[Histogram], present: &[u16; 64]) -> [u8; 64] {
     let mut steps: [u8; 64] = std::array::from_fn(|zigzag| {
         let used = histograms[zigzag]
             .iter()

@@ -7,6 +7,7 @@
 
 mod detect;
 mod offsets;
+mod resave;
 
 pub(super) use detect::Detector;
 
@@ -24,12 +25,10 @@ pub(super) struct Lattice {
 }
 
 /// `value * numerator / denominator`, with halves rounded away from zero.
+#[inline(always)]
 fn rescale(value: i16, numerator: u16, denominator: u16) -> i16 {
-    if value == 0 {
-        return 0;
-    }
-    let (numerator, denominator) = (u64::from(numerator), u64::from(denominator));
-    let size = (2 * u64::from(value.unsigned_abs()) * numerator + denominator) / (2 * denominator);
+    let (numerator, denominator) = (u32::from(numerator), u32::from(denominator));
+    let size = (u32::from(value.unsigned_abs()) * numerator + denominator / 2) / denominator;
     (size as i16).wrapping_mul(value.signum())
 }
 
@@ -39,6 +38,7 @@ impl Lattice {
     }
 
     /// The step that an index is in units of.
+    #[inline(always)]
     fn step(&self, zigzag: usize) -> u16 {
         match self.earlier[zigzag] {
             0 => self.present[zigzag],
@@ -54,6 +54,7 @@ impl Lattice {
         rescale(value, self.present[zigzag], self.step(zigzag))
     }
 
+    #[inline(always)]
     fn point(&self, zigzag: usize, index: i16) -> i16 {
         rescale(index, self.step(zigzag), self.present[zigzag])
     }

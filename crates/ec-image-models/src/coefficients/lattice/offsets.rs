@@ -6,14 +6,17 @@
 use ec_models::AdaptiveBit;
 use ec_models::mixing::{Counter, Mixer, stretch};
 
+use ec_simd::Simd;
+
+use super::resave::Transform;
 use super::{BitCoder, Lattice};
 use crate::coefficients::Block;
 use crate::coefficients::geometry::{CELLS, POSITIONS, Position};
-use crate::coefficients::guide::basis;
 
 const CONTEXTS: usize = 7;
 /// No context takes more values than this in a class.
 const CONTEXT_VALUES: usize = 2048;
+const ROWS: usize = 2 * CONTEXTS * CONTEXT_VALUES;
 /// Whether it is zero, its sign, and for each sign three steps of its size.
 const DECISIONS: usize = 8;
 /// A size goes on in unary up to here, and then as 16 raw bits.
@@ -22,27 +25,15 @@ const LONGEST_UNARY: u16 = 48;
 /// Most offsets are all but sure to be zero. Below this probability, the mixer is not asked.
 const UNLIKELY: u16 = 1 << 11;
 
-type Matrix = [[f32; 8]; 8];
-
-fn product(left: &Matrix, right: &Matrix) -> Matrix {
-    let mut product = [[0.0; 8]; 8];
-    for row in 0..8 {
-        for inner in 0..8 {
-            for column in 0..8 {
-                product[row][column] += left[row][inner] * right[inner][column];
-            }
-        }
-    }
-    product
-}
-
 /// `value` in steps of `1 / resolution`, from `-limit` to `limit`, counted from 0.
+#[inline(always)]
 fn bucket(value: f32, resolution: f32, limit: u8) -> usize {
     let limit = f32::from(limit);
-    ((value * resolution).clamp(-limit, limit) + (limit + 0.5)) as usize
+    ((value * resolution).clamp(-limit, limit) + (limit + 0.5)) as u8 as usize
 }
 
 /// Two steps to an octave, from 0 to 11.
+#[inline(always)]
 fn level(size: f32) -> usize {
     (((size + 1.0).to_bits() >> 22) as usize - 254).min(11)
 }
@@ -75,12 +66,11 @@ struct Clues {
 }
 
 pub(super) struct OffsetModel {
-    counters: Vec<[Counter; DECISIONS]>,
+    counters: Box<[[Counter; DECISIONS]; ROWS]>,
     mixer: Box<Mixer<CONTEXTS>>,
     /// The probability of an offset other than zero, from one quick context.
     screens: Vec<AdaptiveBit<8>>,
-    /// `[frequency][sample]`, and its transpose.
-    basis: [Matrix; 2],
+    transform: Transform,
     is_chroma: bool,
     /// The latest block of each column.
     traces: Vec<Trace>,
@@ -89,17 +79,12 @@ pub(super) struct OffsetModel {
 
 impl OffsetModel {
     pub(super) fn new() -> Self {
-        let matrix = |at: fn(usize, usize) -> f32| {
-            std::array::from_fn(|row| std::array::from_fn(|column| at(row, column)))
-        };
         Self {
-            counters: vec![[Counter::NEW; DECISIONS]; 2 * CONTEXTS * CONTEXT_VALUES],
+            counters: (vec![[Counter::NEW; DECISIONS]; ROWS].try_into())
+                .expect("it has that length"),
             mixer: Box::default(),
             screens: vec![AdaptiveBit::default(); 2 * 64 * 8],
-            basis: [
-                matrix(basis),
-                matrix(|sample, frequency| basis(frequency, sample)),
-            ],
+            transform: Transform::new(),
             is_chroma: false,
             traces: Vec::new(),
             column: 0,
@@ -110,21 +95,6 @@ impl OffsetModel {
         (self.is_chroma, self.traces, self.column) = (component > 0, vec![NO_TRACE; width], 0);
     }
 
-    /// The dequantised coefficients, after a trip to 8-bit pixels and back.
-    fn save_again(&self, lattice: &Lattice, indices: &Block) -> Matrix {
-        let (mut values, [forward, inverse]) = ([[0.0; 8]; 8], &self.basis);
-        for (position, &index) in POSITIONS.iter().zip(indices) {
-            values[position.row()][position.column()] =
-                f32::from(index) * f32::from(lattice.step(position.zigzag()));
-        }
-        let mut pixels = product(&product(inverse, &values), forward);
-        for pixel in pixels.as_flattened_mut() {
-            // Slightly more than a half, so that a flat block rounds up as in an integer transform.
-            *pixel = f32::from((*pixel + 128.501) as u8) - 128.0;
-        }
-        product(&product(forward, &pixels), inverse)
-    }
-
     /// Codes the offsets of the next block of the plane, and returns its coefficients.
     pub(super) fn code_block(
         &mut self,
@@ -133,7 +103,21 @@ impl OffsetModel {
         indices: &Block,
         values: &Block,
     ) -> Block {
-        let saved = self.save_again(lattice, indices);
+        Simd::best().run_scalar(
+            #[inline(always)]
+            || self.code_offsets(coder, lattice, indices, values),
+        )
+    }
+
+    #[inline(always)]
+    fn code_offsets(
+        &mut self,
+        coder: &mut impl BitCoder,
+        lattice: &Lattice,
+        indices: &Block,
+        values: &Block,
+    ) -> Block {
+        let forecast = self.transform.forecast(lattice, indices);
         let (up, left) = (
             self.traces[self.column],
             self.column
@@ -152,15 +136,12 @@ impl OffsetModel {
         {
             let zigzag = position.zigzag();
             let (index, present) = (indices[zigzag], f32::from(lattice.present[zigzag]));
-            let point = lattice.point(zigzag, index);
-            let exact =
-                f32::from(index) * f32::from(lattice.step(zigzag)) / present - f32::from(point);
-            let predicted = saved[position.row()][position.column()] / present - f32::from(point);
-            let sign: i8 = if index < 0 || (index == 0 && predicted < 0.0) {
-                -1
-            } else {
-                1
-            };
+            let (point, exact, predicted) = (
+                forecast.points[zigzag],
+                forecast.exact[zigzag],
+                forecast.predicted[zigzag],
+            );
+            let sign = 1 - 2 * i8::from((index < 0) | ((index == 0) & (predicted < 0.0)));
             let clues = Clues {
                 position,
                 sign,
@@ -187,6 +168,7 @@ impl OffsetModel {
         block
     }
 
+    #[inline(always)]
     fn code_offset(
         &mut self,
         coder: &mut impl BitCoder,
@@ -203,10 +185,10 @@ impl OffsetModel {
             self.screens[screen].update_bit(false);
             return 0;
         }
-        let contexts = contexts(clues, traces);
-        let rows: [usize; CONTEXTS] = std::array::from_fn(|index| {
-            (class * CONTEXTS + index) * CONTEXT_VALUES + contexts[index]
-        });
+        let mut rows = contexts(clues, traces);
+        for (index, row) in rows.iter_mut().enumerate() {
+            *row = (class * CONTEXTS + index) * CONTEXT_VALUES + *row % CONTEXT_VALUES;
+        }
         let is_off = probability < UNLIKELY || self.code_decision(coder, &rows, 0, offset != 0);
         self.screens[screen].update_bit(is_off);
         if !is_off {
@@ -229,7 +211,7 @@ impl OffsetModel {
         (size as i16).wrapping_mul(if negative { -1 } else { 1 })
     }
 
-    #[inline]
+    #[inline(always)]
     fn code_decision(
         &mut self,
         coder: &mut impl BitCoder,
@@ -237,12 +219,14 @@ impl OffsetModel {
         decision: usize,
         bit: bool,
     ) -> bool {
-        let counters = rows.map(|row| self.counters[row][decision]);
         let kind = (8 * u8::from(self.is_chroma) + decision as u8) << 4;
-        let mix = self.mixer.mix(
-            counters.map(|counter| stretch(counter.probability())),
-            counters.map(|counter| kind | counter.count()),
-        );
+        let (mut logits, mut selectors) = ([0; CONTEXTS], [0; CONTEXTS]);
+        for index in 0..CONTEXTS {
+            let counter = self.counters[rows[index]][decision];
+            (logits[index], selectors[index]) =
+                (stretch(counter.probability()), kind | counter.count());
+        }
+        let mix = self.mixer.mix(logits, selectors);
         let bit = coder.code(mix.probability(), bit);
         mix.update(bit);
         for &row in rows {
@@ -252,6 +236,7 @@ impl OffsetModel {
     }
 }
 
+#[inline(always)]
 fn contexts(clues: &Clues, [own, left, up]: [&Trace; 3]) -> [usize; CONTEXTS] {
     let Clues {
         position,

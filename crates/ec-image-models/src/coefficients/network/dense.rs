@@ -1,28 +1,41 @@
 //! Layers of floating-point weights that can learn.
 
-use ec_simd::{Floats, Isa, LANES, LaneSet, transpose};
+use ec_simd::{Aligned, Floats, LANES, LaneSet, Width, transpose_square};
 
 use super::TILE;
 
 /// Keeps a step small where gradients have long been tiny, and keeps the sums normal.
 const MOMENT_FLOOR: f32 = 1.0 / 256.0;
 
-/// One step of learning.
+/// The weights of sixteen inputs for one output.
+pub(in super::super) type Sixteen = Aligned<[f32; LANES]>;
+
+/// No more layers than this take turns within a step of learning.
+const TURNS: usize = 8;
+/// The most that `place` spans.
+const LARGEST_LAYER: usize = 128;
+
+/// One group's share of a step of learning.
 #[derive(Clone, Copy)]
 pub(in super::super) struct Step {
     /// The lanes that have a gradient.
     pub(in super::super) lanes: LaneSet,
+    /// Whether no group comes before it, and whether none comes after.
+    pub(in super::super) is_first: bool,
+    pub(in super::super) is_last: bool,
     pub(in super::super) rate: f32,
     pub(in super::super) decay: f32,
 }
 
 /// Layers of one size, picked by index. Every output is a weighted sum of every input.
 #[derive(Clone)]
-pub(in super::super) struct Dense<S: Isa> {
-    /// For each layer, for each sixteen inputs, for each output, a vector of their weights.
-    pub(in super::super) weights: Vec<Floats<S>>,
+pub(in super::super) struct Dense {
+    /// For each layer, for each sixteen inputs, for each output.
+    pub(in super::super) weights: Vec<Sixteen>,
     /// The decaying sum of each weight's squared gradients.
-    moments: Vec<Floats<S>>,
+    moments: Vec<Sixteen>,
+    /// The gradients of the groups so far.
+    pending: Vec<Sixteen>,
 }
 
 /// Where a layer's vectors are.
@@ -33,25 +46,30 @@ fn place(index: usize, inputs: usize, outputs: usize) -> std::ops::Range<usize> 
 }
 
 #[inline(always)]
-fn accumulate<S: Isa>(sums: &mut [Floats<S>; TILE], inputs: &[Floats<S>], weights: &[Floats<S>]) {
+fn accumulate<S: Width>(sums: &mut [Floats<S>; TILE], inputs: &[Floats<S>], weights: &[Sixteen]) {
     for input in 0..inputs.len() {
         for output in 0..TILE {
-            sums[output] += inputs[input] * weights[output].lane(input);
+            sums[output] += inputs[input] * weights[output].0[input];
         }
     }
 }
 
-impl<S: Isa> Dense<S> {
-    pub(in super::super) fn new(weights: Vec<Floats<S>>, prior: f32) -> Self {
-        let moments = weights
-            .iter()
-            .map(|weights| Floats::splat(weights.isa(), prior))
-            .collect();
-        Self { weights, moments }
+impl Dense {
+    pub(in super::super) fn new(weights: Vec<Sixteen>, prior: f32) -> Self {
+        Self {
+            moments: vec![Aligned([prior; LANES]); weights.len()],
+            pending: vec![Aligned([0.0; LANES]); TURNS + LARGEST_LAYER],
+            weights,
+        }
     }
 
     #[inline(always)]
-    pub(super) fn forward(&self, index: usize, inputs: &[Floats<S>], outputs: &mut [Floats<S>]) {
+    pub(super) fn forward<S: Width>(
+        &self,
+        index: usize,
+        inputs: &[Floats<S>],
+        outputs: &mut [Floats<S>],
+    ) {
         let count = outputs.len();
         let layer = &self.weights[place(index, inputs.len(), count)];
         for (tile, outputs) in outputs.as_chunks_mut::<TILE>().0.iter_mut().enumerate() {
@@ -69,7 +87,7 @@ impl<S: Isa> Dense<S> {
 
     /// Turns gradients at the outputs into gradients at the inputs.
     #[inline(always)]
-    pub(super) fn backward(
+    pub(super) fn backward<S: Width>(
         &self,
         index: usize,
         at_outputs: &[Floats<S>],
@@ -84,7 +102,7 @@ impl<S: Isa> Dense<S> {
                 .zip(at_outputs)
             {
                 for input in 0..TILE {
-                    sums[input] += gradient * weights.lane(tile * TILE + input);
+                    sums[input] += gradient * weights.0[(tile * TILE + input) % LANES];
                 }
             }
             *at_inputs = sums;
@@ -96,44 +114,67 @@ impl<S: Isa> Dense<S> {
     /// Transposing the inputs puts weights in the lanes, so that summing over
     /// blocks needs no horizontal addition and skips the finished ones.
     #[inline(always)]
-    pub(in super::super) fn learn<const TILE: usize>(
+    pub(in super::super) fn learn<S: Width, const TILE: usize>(
         &mut self,
         index: usize,
         inputs: &[Floats<S>],
         gradients: &[Floats<S>],
         step: Step,
     ) {
-        let (zero, layer) = (
-            Floats::zero(inputs[0].isa()),
-            place(index, inputs.len(), gradients.len()),
-        );
-        let moments = self.moments[layer.clone()].as_chunks_mut::<TILE>().0;
-        let mut tiles = self.weights[layer]
-            .as_chunks_mut::<TILE>()
-            .0
-            .iter_mut()
-            .zip(moments);
-        for group in inputs.chunks(LANES) {
+        let (isa, count) = (inputs[0].isa(), gradients.len());
+        let (zero, start) = (Floats::zero(isa), place(index, inputs.len(), count).start);
+        let is_alone = S::LANES == LANES;
+        for first in (0..inputs.len()).step_by(S::LANES) {
             let mut by_lane = [zero; LANES];
-            for input in 0..LANES {
-                by_lane[input] = group.get(input).copied().unwrap_or(zero);
+            for input in 0..S::LANES {
+                by_lane[input] = inputs.get(first + input).copied().unwrap_or(zero);
             }
-            transpose(&mut by_lane);
-            for (gradients, (weights, moments)) in
-                gradients.as_chunks::<TILE>().0.iter().zip(&mut tiles)
-            {
+            transpose_square(&mut by_lane);
+            let (row, within) = (first / LANES * count, first % LANES / S::LANES * S::LANES);
+            let weights = self.weights[start + row..][..count]
+                .as_chunks_mut::<TILE>()
+                .0;
+            let moments = self.moments[start + row..][..count]
+                .as_chunks_mut::<TILE>()
+                .0;
+            let pending = self.pending[index % TURNS + row..][..count]
+                .as_chunks_mut::<TILE>()
+                .0;
+            for (tile, gradients) in gradients.as_chunks::<TILE>().0.iter().enumerate() {
                 let mut sums = [zero; TILE];
+                if !(is_alone || step.is_first) {
+                    for output in 0..TILE {
+                        sums[output] = Floats::read(isa, &pending[tile][output].0[within..]);
+                    }
+                }
                 for lane in step.lanes {
                     for output in 0..TILE {
-                        sums[output] += by_lane[lane] * gradients[output].lane(lane);
+                        sums[output] += by_lane[lane % S::LANES] * gradients[output].lane(lane);
                     }
                 }
                 for output in 0..TILE {
-                    let sum = sums[output];
-                    moments[output] = moments[output] * step.decay + (sum * sum + MOMENT_FLOOR);
-                    weights[output] += sum * step.rate * moments[output].rough_reciprocal_root();
+                    if is_alone || step.is_last {
+                        let weights = &mut weights[tile][output].0[within..];
+                        descend(
+                            weights,
+                            &mut moments[tile][output].0[within..],
+                            sums[output],
+                            step,
+                        );
+                    } else {
+                        sums[output].write(&mut pending[tile][output].0[within..]);
+                    }
                 }
             }
         }
     }
+}
+
+#[inline(always)]
+fn descend<S: Width>(weights: &mut [f32], moments: &mut [f32], gradient: Floats<S>, step: Step) {
+    let isa = gradient.isa();
+    let moment = Floats::read(isa, moments) * step.decay + (gradient * gradient + MOMENT_FLOOR);
+    moment.write(moments);
+    (Floats::read(isa, weights) + gradient * step.rate * moment.rough_reciprocal_root())
+        .write(weights);
 }

@@ -3,142 +3,120 @@
 //! The first layer has 8-bit weights and is fixed. The last learns in floats,
 //! and runs on a 16-bit copy that is renewed after each step.
 
-use ec_simd::{Floats, Ints, Isa, LANES, LaneSet};
+use ec_simd::{Floats, Ints, LANES, Width};
 
-use super::{Dense, INPUT_CENTRE, Step, TILE, Unit};
-use crate::coefficients::design::Design;
+use super::{Activations, Dense, INPUT_CENTRE, Sixteen, Step, TILE, Unit};
 
-/// Units whose weights are stored together.
-const GROUP: usize = 8;
+/// Units in the hidden layer.
+pub(super) const HIDDEN: usize = 8;
+/// A pair is a unit of the first half and its like in the second.
+pub(super) const PAIRS: usize = HIDDEN / 2;
 /// What 1 stands for in a hidden unit, which is half the sum of its inputs, and in a last weight.
 pub(in super::super) const HIDDEN_UNIT: f32 = 1.0 / 1024.0;
 const WEIGHT_UNIT: f32 = 1.0 / 4096.0;
 
-pub(in super::super) struct Shallow<S: Isa> {
-    /// For each group of units: what centres the inputs, then the weights of each quad.
-    first: Vec<[u32; GROUP]>,
-    last: Dense<S>,
-    /// For each output, its weights as little-endian `i16`.
-    rounded: Vec<[u8; 2 * LANES]>,
-    /// Two hidden units to a lane.
-    hidden: [Ints<S>; LANES / 2],
+pub(in super::super) struct Shallow {
+    /// For each network: what centres the inputs, then the weights of each quad.
+    first: Vec<[u32; HIDDEN]>,
+    last: Dense,
+    /// For each output, its weights as pairs of `i16`.
+    rounded: Vec<[u32; PAIRS]>,
 }
 
 #[inline(always)]
-fn round<S: Isa>(weights: Floats<S>, rounded: &mut [u8; 2 * LANES]) {
-    (weights * WEIGHT_UNIT.recip())
-        .clamp(-32767.0, 32767.0)
-        .truncate()
-        .store_words(LaneSet::ALL, rounded);
+fn round<S: Width>(isa: S, weights: &Sixteen, rounded: &mut [u32; PAIRS]) {
+    let mut whole = [0; LANES];
+    for first in (0..HIDDEN).step_by(S::LANES) {
+        let scaled = Floats::read(isa, &weights.0[first..]) * WEIGHT_UNIT.recip();
+        (scaled.clamp(-32767.0, 32767.0).truncate()).write(&mut whole[first..]);
+    }
+    for pair in 0..PAIRS {
+        rounded[pair] = (whole[pair] & 0xFFFF | whole[PAIRS + pair] << 16) as u32;
+    }
 }
 
-impl<S: Isa> Shallow<S> {
-    pub(in super::super) fn new(isa: S, design: &Design, units: &[Unit], last: Dense<S>) -> Self {
+impl Shallow {
+    pub(in super::super) fn new(units: &[Unit], last: Dense) -> Self {
         let mut first = Vec::new();
-        for (index, group) in units.as_chunks::<GROUP>().0.iter().enumerate() {
+        for units in units.as_chunks::<HIDDEN>().0 {
             let sum = |unit: Unit| {
-                unit.weights
-                    .as_flattened()
-                    .iter()
-                    .map(|&byte| i32::from(byte as i8))
-                    .sum::<i32>()
+                let bytes = unit.weights.as_flattened().iter();
+                bytes.map(|&byte| i32::from(byte as i8)).sum::<i32>()
             };
-            let mut offsets = group.map(|unit| (-INPUT_CENTRE * sum(unit)) as u32);
-            if (index * GROUP).is_multiple_of(design.hidden) {
-                // Unit 0 has no weights, and is the constant 1.
-                offsets[0] = (2.0 / HIDDEN_UNIT) as u32;
-            }
-            first.push(offsets);
-            first.extend(
-                (0..design.quads)
-                    .map(|quad| group.map(|unit| u32::from_le_bytes(unit.weights[quad]))),
-            );
+            first.push(units.map(|unit| (-INPUT_CENTRE * sum(unit)) as u32));
+            let quads = 0..units[0].weights.len();
+            first
+                .extend(quads.map(|quad| units.map(|unit| u32::from_le_bytes(unit.weights[quad]))));
         }
-        let mut rounded = vec![[0; 2 * LANES]; last.weights.len()];
-        isa.run(
-            #[inline(always)]
-            || {
-                for (&weights, rounded) in last.weights.iter().zip(&mut rounded) {
-                    round(weights, rounded);
-                }
-            },
-        );
+        let mut rounded = vec![[0; PAIRS]; last.weights.len()];
+        for (weights, rounded) in last.weights.iter().zip(&mut rounded) {
+            round(ec_simd::Portable, weights, rounded);
+        }
         Self {
             first,
             last,
             rounded,
-            hidden: [Ints::zero(isa); LANES / 2],
         }
     }
 
     #[inline(always)]
-    pub(in super::super) fn forward(
-        &mut self,
-        design: &Design,
+    pub(in super::super) fn forward<S: Width>(
+        &self,
         index: usize,
         quads: &[Ints<S>],
+        activations: &mut Activations<S>,
         outputs: &mut [Floats<S>],
     ) {
-        let (isa, size, groups) = (quads[0].isa(), quads.len() + 1, design.hidden / GROUP);
-        let layer = &self.first[index * groups * size..][..groups * size];
-        for first in (0..design.hidden).step_by(S::ACCUMULATORS) {
-            let (rows, within) = (&layer[first / GROUP * size..][..size], first % GROUP);
-            let mut sums = [Ints::zero(isa); GROUP];
-            for unit in 0..S::ACCUMULATORS {
-                sums[unit] = Ints::splat(isa, rows[0][within + unit] as i32);
-            }
-            for quad in 0..quads.len() {
-                for unit in 0..S::ACCUMULATORS {
-                    sums[unit] = sums[unit].add_dot4(quads[quad], rows[1 + quad][within + unit]);
-                }
-            }
-            for pair in 0..S::ACCUMULATORS / 2 {
-                self.hidden[first / 2 + pair] = sums[2 * pair].pack_halves(sums[2 * pair + 1]);
+        let (isa, size) = (quads[0].isa(), quads.len() + 1);
+        let rows = &self.first[index * size..][..size];
+        // Unit 0 has no weights, and is the constant 1.
+        let mut sums = [Ints::splat(isa, (2.0 / HIDDEN_UNIT) as i32); HIDDEN];
+        for unit in 1..HIDDEN {
+            sums[unit] = Ints::splat(isa, rows[0][unit] as i32);
+        }
+        for quad in 0..quads.len() {
+            for unit in 1..HIDDEN {
+                sums[unit] = sums[unit].add_dot4(quads[quad], rows[1 + quad][unit]);
             }
         }
+        let mut pairs = [sums[0]; PAIRS];
+        for pair in 0..PAIRS {
+            pairs[pair] = sums[pair].pack_halves(sums[PAIRS + pair]);
+        }
+        activations.pairs = pairs;
         let layer = &self.rounded[index * outputs.len()..][..outputs.len()];
-        for (outputs, weights) in outputs
-            .as_chunks_mut::<TILE>()
-            .0
-            .iter_mut()
-            .zip(layer.as_chunks::<TILE>().0)
-        {
-            let mut sums = [Ints::zero(isa); TILE];
-            for pair in 0..design.hidden / 2 {
-                for output in 0..TILE {
-                    sums[output] = sums[output].add_dot2(
-                        self.hidden[pair],
-                        u32::from_le_bytes(weights[output].as_chunks().0[pair]),
-                    );
-                }
+        for (output, weights) in outputs.iter_mut().zip(layer) {
+            // Two sums, so that the products do not wait for each other.
+            let mut sums = [Ints::zero(isa); 2];
+            for (pair, &weights) in weights.iter().enumerate() {
+                sums[pair % 2] = sums[pair % 2].add_dot2(pairs[pair], weights);
             }
-            for output in 0..TILE {
-                outputs[output] = sums[output].float() * (HIDDEN_UNIT * WEIGHT_UNIT);
-            }
+            *output = (sums[0] + sums[1]).float() * (HIDDEN_UNIT * WEIGHT_UNIT);
         }
     }
 
-    /// Follows the gradients at the outputs of the last `forward`.
+    /// Follows the gradients at the outputs of a `forward`.
     #[inline(always)]
-    pub(in super::super) fn learn(
+    pub(in super::super) fn learn<S: Width>(
         &mut self,
-        design: &Design,
         index: usize,
+        activations: &Activations<S>,
         gradients: &[Floats<S>],
         step: Step,
     ) {
-        let mut hidden = [Floats::zero(gradients[0].isa()); LANES];
-        for pair in 0..design.hidden / 2 {
-            hidden[2 * pair] = (self.hidden[pair] & 0xFFFF).float() * HIDDEN_UNIT;
-            hidden[2 * pair + 1] = (self.hidden[pair] >> 16).float() * HIDDEN_UNIT;
+        let isa = gradients[0].isa();
+        let mut hidden = [Floats::zero(isa); HIDDEN];
+        for (pair, &both) in activations.pairs.iter().enumerate() {
+            hidden[pair] = (both & 0xFFFF).float() * HIDDEN_UNIT;
+            hidden[PAIRS + pair] = (both >> 16).float() * HIDDEN_UNIT;
         }
-        self.last.learn::<TILE>(index, &hidden, gradients, step);
-        let layer = index * gradients.len()..(index + 1) * gradients.len();
-        for (&weights, rounded) in self.last.weights[layer.clone()]
-            .iter()
-            .zip(&mut self.rounded[layer])
-        {
-            round(weights, rounded);
+        self.last.learn::<S, TILE>(index, &hidden, gradients, step);
+        if step.is_last {
+            let layer = index * gradients.len()..(index + 1) * gradients.len();
+            let rounded = &mut self.rounded[layer.clone()];
+            for (weights, rounded) in self.last.weights[layer].iter().zip(rounded) {
+                round(isa, weights, rounded);
+            }
         }
     }
 }

@@ -1,17 +1,7 @@
 //! A vector is four 128-bit registers. This is written once, over the instructions that `native`
 //! lists and that `sse4`, `neon` and `wasm` each supply.
 
-/// Defines methods of `Native` that are one intrinsic, whatever types it gives the lanes.
-#[allow(unused_macros)]
-macro_rules! one_instruction {
-    ((a, b): $($binary:ident $of_two:ident),*; (a): $($unary:ident $of_one:ident),*) => {
-        intrinsics! {
-            $(fn $binary(self, a: Quarter, b: Quarter) -> Quarter { cast($of_two(cast(a), cast(b))) })*
-            $(fn $unary(self, a: Quarter) -> Quarter { cast($of_one(cast(a))) })*
-        }
-    };
-}
-
+mod lanewise;
 pub(crate) mod native;
 #[cfg(all(target_arch = "aarch64", target_endian = "little"))]
 mod neon;
@@ -20,14 +10,17 @@ mod sse4;
 #[cfg(target_arch = "wasm32")]
 mod wasm;
 
+use lanewise::Pair;
 use native::{Native, Quarter};
 
 use super::controls::{BACKWARDS, FIELDS, SHUFFLES};
 use super::portable::PAIRINGS;
 use crate::isa::Registers;
+use crate::width::{Doubled, Lanewise};
 use crate::{Batch, Isa, LANES, Portable, Simd, Vec128, cast, window, window_mut};
 
 type Quarters = [Quarter; 4];
+type Halves = [[Quarter; 2]; 2];
 
 /// The four values of an expression. A loop or a closure might not be unrolled or inlined.
 macro_rules! each {
@@ -46,6 +39,7 @@ const NONE: u8 = 0x80;
 impl Isa for Vec128 {
     const IS_SIMD: bool = true;
     const ACCUMULATORS: usize = 4;
+    type Group = Pair;
 
     #[inline(always)]
     fn run<R>(self, body: impl FnOnce() -> R) -> R {
@@ -74,6 +68,7 @@ impl Isa for Vec128 {
     }
 
     intrinsics! {
+        fn group(self) -> Pair { self.half() }
         fn simd(self) -> Simd { Simd::Vec128(self) }
 
         // No instruction does these, or the compiler finds it.
@@ -134,127 +129,56 @@ impl Isa for Vec128 {
     }
 }
 
-macro_rules! lane_by_lane {
-    ((a, b): $($binary:ident $of_two:ident),*; (a): $($unary:ident $of_one:ident),*; as portable: $($same:ident),*) => {
-        intrinsics! {
-            $(fn $binary(self, a: Quarters, b: Quarters) -> Quarters { each!(|k| self.$of_two(a[k], b[k])) })*
-            $(fn $unary(self, a: Quarters) -> Quarters { each!(|k| self.$of_one(a[k])) })*
-            $(fn $same(self, a: Quarters, b: Quarters) -> Quarters { cast(Portable.$same(cast(a), cast(b))) })*
-        }
-    };
-}
-
 impl Registers for Vec128 {
-    type Register = Quarters;
-
-    // Only NEON can shift each lane by a count of its own, and no hot loop needs it.
-    lane_by_lane! {
-        (a, b): add_float add_f32, sub_float sub_f32, mul_float mul_f32, div_float div_f32,
-            min_float min_f32, max_float max_f32, add add_32, sub sub_32, mul mul_32,
-            and and_bits, or or_bits, xor xor_bits, greater greater_32;
-        (a): sqrt sqrt_f32, truncate truncate_f32, float float_32;
-        as portable: shift_left, shift_right, shift_right_unsigned
-    }
-
     intrinsics! {
-        fn splat(self, word: u32) -> Quarters { [cast([word; 4]); 4] }
-
-        fn shift_left_by(self, a: Quarters, count: u32) -> Quarters {
-            if count < 32 { each!(|k| self.shift_left_32(a[k], count)) } else { self.splat(0) }
-        }
-
-        fn shift_right_by(self, a: Quarters, count: u32) -> Quarters {
-            each!(|k| self.shift_right_32(a[k], count.min(31)))
-        }
-
-        fn shift_right_unsigned_by(self, a: Quarters, count: u32) -> Quarters {
-            if count < 32 { each!(|k| self.shift_right_u32(a[k], count)) } else { self.splat(0) }
-        }
-
-        fn signs(self, [a, b, c, d]: Quarters) -> u16 {
-            self.signs_8(self.narrow_16(self.narrow_32(a, b), self.narrow_32(c, d)))
-        }
-
-        fn load_words(self, lanes: u16, words: &[u8; 2 * LANES]) -> Quarters {
+        fn load_words(self, lanes: u16, words: &[u8; 2 * LANES]) -> Halves {
             let [low, high] = lanes.to_le_bytes();
             let rest = window::<16, _>(words, 2 * low.count_ones() as usize);
             let halves = [
                 self.shuffle(cast(*window::<16, _>(words, 0)), cast(SHUFFLES[usize::from(low)][0])),
                 self.shuffle(cast(*rest), cast(SHUFFLES[usize::from(high)][0])),
             ];
-            each!(|k| {
+            cast(each!(|k| {
                 let widening = cast([0x8080_0100_u32, 0x8080_0302, 0x8080_0504, 0x8080_0706]);
                 self.shuffle(halves[k / 2], self.add_8(widening, cast([k as u8 % 2 * 8; 16])))
-            })
+            }))
         }
 
-        fn store_words(self, a: Quarters, lanes: u16, words: &mut [u8; 2 * LANES]) {
+        fn store_words(self, a: Halves, lanes: u16, words: &mut [u8; 2 * LANES]) {
             let (a, mut at) = (self.and(a, self.splat(0xFFFF)), 0);
-            for (&[low, high], lanes) in a.as_chunks().0.iter().zip(lanes.to_le_bytes()) {
+            for ([low, high], lanes) in a.into_iter().zip(lanes.to_le_bytes()) {
                 let gather = cast(SHUFFLES[usize::from(lanes)][1]);
                 *window_mut::<16, _>(words, at) = cast(self.shuffle(self.narrow_32_to_u16(low, high), gather));
                 at += 2 * lanes.count_ones() as usize;
             }
         }
 
-        fn append_words_backwards(self, a: Quarters, mask: Quarters, words: &[u8; 2 * LANES]) -> (Quarters, usize) {
-            let lanes = self.signs(mask);
+        fn append_words_backwards(self, a: Halves, mask: Halves, words: &[u8; 2 * LANES]) -> (Halves, usize) {
+            let (a, mask): (Quarters, Quarters) = (cast(a), cast(mask));
+            let lanes = self.signs_8(self.narrow_16(self.narrow_32(mask[0], mask[1]), self.narrow_32(mask[2], mask[3])));
             let starts = [16, 16 - 2 * (lanes as u8).count_ones() as usize];
             let appended = each!(|k| {
                 let orders: [Quarter; 2] = cast(BACKWARDS.0[usize::from(lanes.to_le_bytes()[k / 2])]);
                 let words = self.shuffle(cast(*window::<16, _>(words, starts[k / 2])), orders[k % 2]);
                 self.or_bits(self.if_negative_8(mask[k], self.shift_left_32(a[k], 16), a[k]), words)
             });
-            (appended, lanes.count_ones() as usize)
+            (cast(appended), lanes.count_ones() as usize)
         }
 
-        fn widen_bytes(self, bytes: &[u8; LANES]) -> Quarters {
-            each!(|k| {
+        fn widen_bytes(self, bytes: &[u8; LANES]) -> Halves {
+            cast(each!(|k| {
                 let widening = cast([0x8080_8000_u32, 0x8080_8001, 0x8080_8002, 0x8080_8003]);
                 self.shuffle(cast(*bytes), self.add_8(widening, cast([4 * k as u8; 16])))
-            })
+            }))
         }
 
-        fn low_bytes_backwards(self, a: Quarters) -> [u8; LANES] {
+        fn low_bytes_backwards(self, a: Halves) -> [u8; LANES] {
             let [a, b, c, d] = each!(|k| {
                 let mut order = [[NONE; 4]; 4];
                 order[3 - k] = [12, 8, 4, 0];
-                self.shuffle(a[k], cast(order))
+                self.shuffle(a[k / 2][k % 2], cast(order))
             });
             cast(self.or_bits(self.or_bits(a, b), self.or_bits(c, d)))
-        }
-
-        fn dot4(self, sum: Quarters, bytes: Quarters, weights: u32) -> Quarters {
-            self.add(sum, each!(|k| self.dot_8(bytes[k], cast([weights; 4]))))
-        }
-
-        fn dot2(self, sum: Quarters, halves: Quarters, weights: u32) -> Quarters {
-            self.add(sum, each!(|k| self.dot_16(halves[k], cast([weights; 4]))))
-        }
-
-        fn pack_halves(self, low: Quarters, high: Quarters) -> Quarters {
-            let order = cast([0_u8, 1, 8, 9, 2, 3, 10, 11, 4, 5, 12, 13, 6, 7, 14, 15]);
-            let packed = each!(|k| self.shuffle(self.narrow_32_to_u16(low[k], high[k]), order));
-            self.and(self.shift_right_unsigned_by(packed, 1), self.splat(0x7FFF_7FFF))
-        }
-
-        fn shift_in(self, a: Quarters, first: u32) -> Quarters {
-            let before = [cast([first; 4]), a[0], a[1], a[2]];
-            each!(|k| self.shift_in_32(before[k], a[k]))
-        }
-
-        /// Zipping rows two apart, twice, transposes a square of four.
-        fn transpose(self, rows: [Quarters; LANES]) -> [Quarters; LANES] {
-            let mut columns = rows;
-            for (down, rows) in rows.as_chunks::<4>().0.iter().enumerate() {
-                for (across, columns) in columns.as_chunks_mut::<4>().0.iter_mut().enumerate() {
-                    let [a, b] = self.zip_32(rows[0][across], rows[2][across]);
-                    let [c, d] = self.zip_32(rows[1][across], rows[3][across]);
-                    [columns[0][down], columns[1][down]] = self.zip_32(a, c);
-                    [columns[2][down], columns[3][down]] = self.zip_32(b, d);
-                }
-            }
-            columns
         }
     }
 }

@@ -58,6 +58,7 @@ native! {
     fn sub_32(a: Quarter, b: Quarter) -> Quarter;
     fn mul_32(a: Quarter, b: Quarter) -> Quarter;
     fn greater_32(a: Quarter, b: Quarter) -> Quarter;
+    fn signs_32(a: Quarter) -> u16;
     /// For all shifts, `count` is less than the lane's bits.
     fn shift_left_32(a: Quarter, count: u32) -> Quarter;
     fn shift_right_32(a: Quarter, count: u32) -> Quarter;

@@ -7,6 +7,7 @@ use crate::{Vec128, cast};
 
 impl Native for Vec128 {
     one_instruction! {
+        Quarter;
         (a, b): and_bits vandq_u8, or_bits vorrq_u8, xor_bits veorq_u8,
             add_f32 vaddq_f32, sub_f32 vsubq_f32, mul_f32 vmulq_f32, div_f32 vdivq_f32,
             add_32 vaddq_s32, sub_32 vsubq_s32, mul_32 vmulq_s32, greater_32 vcgtq_s32,
@@ -43,6 +44,8 @@ impl Native for Vec128 {
         fn times_sign_16(self, a: Quarter, b: Quarter) -> Quarter {
             cast(vbslq_s16(vcltzq_s16(cast(b)), vnegq_s16(cast(a)), cast(a)))
         }
+
+        fn signs_32(self, a: Quarter) -> u16 { vaddvq_u32(vandq_u32(vcltzq_s32(cast(a)), cast([1_u32, 2, 4, 8]))) as u16 }
 
         /// Each byte keeps the bit of its place, and the two halves are summed side by side.
         fn signs_8(self, a: Quarter) -> u16 {

@@ -7,6 +7,7 @@ use crate::{Vec128, cast};
 
 impl Native for Vec128 {
     one_instruction! {
+        Quarter;
         (a, b): and_bits _mm_and_si128, or_bits _mm_or_si128, xor_bits _mm_xor_si128,
             add_f32 _mm_add_ps, sub_f32 _mm_sub_ps, mul_f32 _mm_mul_ps, div_f32 _mm_div_ps,
             min_f32 _mm_min_ps, max_f32 _mm_max_ps,
@@ -31,6 +32,7 @@ impl Native for Vec128 {
         }
 
         fn at_least_u8(self, a: Quarter, b: Quarter) -> Quarter { _mm_cmpeq_epi8(_mm_max_epu8(a, b), a) }
+        fn signs_32(self, a: Quarter) -> u16 { _mm_movemask_ps(cast(a)) as u16 }
         fn signs_8(self, a: Quarter) -> u16 { _mm_movemask_epi8(a) as u16 }
 
         fn if_negative_8(self, signs: Quarter, then: Quarter, otherwise: Quarter) -> Quarter {

@@ -7,6 +7,7 @@ use crate::{Vec128, cast};
 
 impl Native for Vec128 {
     one_instruction! {
+        Quarter;
         (a, b): and_bits v128_and, or_bits v128_or, xor_bits v128_xor,
             add_f32 f32x4_add, sub_f32 f32x4_sub, mul_f32 f32x4_mul, div_f32 f32x4_div,
             add_32 i32x4_add, sub_32 i32x4_sub, mul_32 i32x4_mul, greater_32 i32x4_gt,
@@ -38,6 +39,7 @@ impl Native for Vec128 {
         }
 
         fn times_sign_16(self, a: Quarter, b: Quarter) -> Quarter { v128_bitselect(i16x8_neg(a), a, i16x8_shr(b, 15)) }
+        fn signs_32(self, a: Quarter) -> u16 { i32x4_bitmask(a).into() }
         fn signs_8(self, a: Quarter) -> u16 { i8x16_bitmask(a) }
 
         fn if_negative_8(self, signs: Quarter, then: Quarter, otherwise: Quarter) -> Quarter {
