@@ -40,6 +40,13 @@ pub struct SymbolCounts {
 }
 
 impl SymbolCounts {
+    pub(crate) fn none() -> Self {
+        Self {
+            counts: Box::new([[[0; 256]; 4]; 2]),
+            extra_bits: 0,
+        }
+    }
+
     /// The counts of one table, by symbol: what [`HuffmanTable::optimal`] takes.
     ///
     /// [`HuffmanTable::optimal`]: crate::HuffmanTable::optimal

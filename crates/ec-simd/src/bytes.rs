@@ -1,11 +1,11 @@
 //! One 128-bit register of bytes, for kernels that are made of shuffles.
 
-use core::ops::{Add, BitOr, Not};
+use core::ops::{Add, BitAnd, BitOr, Not};
 
 use crate::backends::vec128::native::{Native, Quarter};
 use crate::{Vec128, cast};
 
-/// Sixteen wrapping `u8`, with `+`, `|` and `!`. One whose top bit is set counts as negative.
+/// Sixteen wrapping `u8`, with `+`, `&`, `|` and `!`. One whose top bit is set counts as negative.
 #[derive(Clone, Copy)]
 pub struct Bytes(Quarter, Vec128);
 
@@ -48,6 +48,14 @@ impl Add for Bytes {
     #[inline(always)]
     fn add(self, other: Self) -> Self {
         Self(self.1.add_8(self.0, other.0), self.1)
+    }
+}
+
+impl BitAnd for Bytes {
+    type Output = Self;
+    #[inline(always)]
+    fn bitand(self, other: Self) -> Self {
+        Self(self.1.and_bits(self.0, other.0), self.1)
     }
 }
 

@@ -254,8 +254,8 @@ fn bytes_are_as_described() {
             indices.map(entry)
         );
         assert_eq!(
-            ((x + y) | !z).to_array(),
-            from_fn(|k| a[k].wrapping_add(b[k]) | !c[k])
+            ((x + y) | !z & x).to_array(),
+            from_fn(|k| a[k].wrapping_add(b[k]) | !c[k] & a[k])
         );
         assert_eq!(
             x.if_negative(y, z).to_array(),

@@ -214,6 +214,18 @@ impl<S: Width> Ints<S> {
         Self(self.1.shift_right_unsigned_by(self.0, count as u32), self.1)
     }
 
+    /// As [`read`](Self::read), for the same bits without a sign.
+    #[inline(always)]
+    pub fn read_unsigned(isa: S, values: &[u32]) -> Self {
+        Self(read(values), isa)
+    }
+
+    /// The inverse of [`read_unsigned`](Self::read_unsigned).
+    #[inline(always)]
+    pub fn write_unsigned(self, values: &mut [u32]) {
+        write(self.0, values);
+    }
+
     /// The first of `values`, two to a lane from its low half. It panics if there are too few.
     #[inline(always)]
     pub fn read_pairs(isa: S, values: &[i16]) -> Self {

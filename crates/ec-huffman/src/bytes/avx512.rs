@@ -67,29 +67,34 @@ impl Kernel for Avx512 {
     }
 
     #[inline(always)]
-    fn merge(self, bitmap: &[Word], zeros: &[u8], ones: &[u8], output: &mut [Batch]) {
+    fn merge<const ONE_SYMBOL: bool>(
+        self,
+        bitmap: &[Word],
+        zeros: &[u8],
+        ones: &[u8],
+        output: &mut [Batch],
+    ) {
         let mut one_count = 0;
         for (index, (output, &word)) in output.iter_mut().zip(bitmap).enumerate() {
             let bits = u64::from_le_bytes(word);
-            let zeros = load(window(zeros, index * BATCH - one_count));
+            let zeros = load(window(
+                zeros,
+                if ONE_SYMBOL {
+                    0
+                } else {
+                    index * BATCH - one_count
+                },
+            ));
             let ones = load(window(ones, one_count));
             // SAFETY: the token proves the instructions; none touches memory.
             *output = cast(unsafe {
-                _mm512_mask_expand_epi8(_mm512_mask_expand_epi8(zeros, !bits, zeros), bits, ones)
+                let zeros = if ONE_SYMBOL {
+                    zeros
+                } else {
+                    _mm512_mask_expand_epi8(zeros, !bits, zeros)
+                };
+                _mm512_mask_expand_epi8(zeros, bits, ones)
             });
-            one_count += bits.count_ones() as usize;
-        }
-    }
-
-    #[inline(always)]
-    fn merge_symbol(self, bitmap: &[Word], symbol: u8, ones: &[u8], output: &mut [Batch]) {
-        let zeros = load(&[symbol; BATCH]);
-        let mut one_count = 0;
-        for (output, &word) in output.iter_mut().zip(bitmap) {
-            let bits = u64::from_le_bytes(word);
-            let ones = load(window(ones, one_count));
-            // SAFETY: the token proves the instruction; it does not touch memory.
-            *output = cast(unsafe { _mm512_mask_expand_epi8(zeros, bits, ones) });
             one_count += bits.count_ones() as usize;
         }
     }

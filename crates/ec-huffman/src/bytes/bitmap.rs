@@ -95,18 +95,18 @@ impl<'a> BitmapReader<'a> {
         Self { input, position: 0 }
     }
 
-    /// Appends the next `bits` bits to `stack`, in whole pieces.
+    /// Starts `pieces` with the next `bits` bits.
     #[inline(always)]
-    pub(super) fn push(&mut self, bits: usize, stack: &mut Vec<u8>) {
-        let (first, skip) = (self.position / 8, self.position % 8);
+    pub(super) fn read(&mut self, bits: usize, pieces: &mut [[u8; PIECE]]) {
+        let (input, first, skip) = (self.input, self.position / 8, self.position % 8);
         self.position += bits;
-        for piece in 0..bits.div_ceil(PIECE_BITS) {
-            let start = first + piece * PIECE;
-            let bytes = match self.input.get(start..start + PIECE + WORD) {
+        for (index, piece) in pieces.iter_mut().enumerate() {
+            let start = first + index * PIECE;
+            let bytes = match input.get(start..start + PIECE + WORD) {
                 Some(bytes) => window(bytes, 0),
-                None => &padded(self.input, start),
+                None => &padded(input, start),
             };
-            stack.extend_from_slice(&to_bytes(shifted(bytes, skip)));
+            *piece = to_bytes(shifted(bytes, skip));
         }
     }
 

@@ -7,7 +7,7 @@ use ec_bits::Error::UnexpectedEnd;
 use ec_bits::LsbReader;
 use ec_models::SparseTable;
 
-use super::bitmap::BitmapReader;
+use super::bitmap::{BitmapReader, PIECE};
 use super::kernel::{BATCH, Kernel, SLACK, aligned, batches};
 use super::tree::{Node, Shape, Tree};
 use super::{BLOCK_LEN, mode};
@@ -45,7 +45,7 @@ pub(super) fn decode<K: Kernel>(
         let root = tree.root().ok_or(Error::Damaged("a block has no code"))?;
         if scratch.is_empty() {
             scratch = vec![0; 2 * list_len + BATCH];
-            bitmaps.reserve(list_len);
+            bitmaps = vec![0; list_len];
         }
         let (list, spare) = aligned(&mut scratch).split_at_mut(list_len);
         let mut merger = Merger {
@@ -53,6 +53,7 @@ pub(super) fn decode<K: Kernel>(
             tree: &tree,
             reader: BitmapReader::new(input),
             bitmaps: &mut bitmaps,
+            top: 0,
         };
         if block.len() % BATCH == 0 {
             merger.decode_node(root, block.len(), Some(block), list, spare);
@@ -89,9 +90,22 @@ struct Merger<'a, 'b, K> {
     reader: BitmapReader<'a>,
     /// The bitmaps on the way from the root to the current node.
     bitmaps: &'b mut Vec<u8>,
+    /// Where they end.
+    top: usize,
 }
 
 impl<K: Kernel> Merger<'_, '_, K> {
+    /// Puts the next `bits` bits on top of the bitmaps, with room after them.
+    #[inline(always)]
+    fn push(&mut self, bits: usize) {
+        let start = self.top;
+        self.top += bits.div_ceil(8 * PIECE) * PIECE;
+        if self.bitmaps.len() < self.top + SLACK {
+            self.bitmaps.resize(2 * (self.top + SLACK), 0);
+        }
+        (self.reader).read(bits, self.bitmaps[start..self.top].as_chunks_mut().0);
+    }
+
     /// Decodes the `len > 0` symbols of a subtree into `target`, or else into `list`.
     ///
     /// The children's lists lie side by side in `spare`, and they have `list` as their
@@ -104,7 +118,7 @@ impl<K: Kernel> Merger<'_, '_, K> {
         list: &mut [u8],
         spare: &mut [u8],
     ) {
-        let (kernel, start) = (self.kernel, self.bitmaps.len());
+        let (kernel, start) = (self.kernel, self.top);
         kernel.simd().run(
             #[inline(always)]
             || match node.shape() {
@@ -114,14 +128,13 @@ impl<K: Kernel> Merger<'_, '_, K> {
                     match usize::from(group.width) {
                         0 => output.fill([symbols[0]; BATCH]),
                         width => {
-                            self.reader.push(len * width, self.bitmaps);
-                            self.bitmaps.extend_from_slice(&[0; SLACK]);
+                            self.push(len * width);
                             kernel.unpack(&self.bitmaps[start..], width, symbols, output);
                         }
                     }
                 }
                 Shape::Fork { zeros, ones } => {
-                    self.reader.push(len, self.bitmaps);
+                    self.push(len);
                     let one_count = kernel.count_ones(self.bitmaps[start..].as_chunks().0, len);
                     if one_count > 0 {
                         self.decode_node(ones, one_count, None, spare, list);
@@ -139,13 +152,13 @@ impl<K: Kernel> Merger<'_, '_, K> {
                     let output = batches(target.unwrap_or(list), len);
                     if zeros.is_symbol() {
                         let symbol = self.tree.symbols_from(zeros.first_rank())[0];
-                        kernel.merge_symbol(bitmap, symbol, spare, output);
+                        kernel.merge::<true>(bitmap, &[symbol; BATCH], spare, output);
                     } else {
-                        kernel.merge(bitmap, &spare[one_count..], spare, output);
+                        kernel.merge::<false>(bitmap, &spare[one_count..], spare, output);
                     }
                 }
             },
         );
-        self.bitmaps.truncate(start);
+        self.top = start;
     }
 }

@@ -32,18 +32,22 @@ pub(super) trait Kernel: Isa {
     #[inline(always)]
     fn count_ones(self, bitmap: &[Word], len: usize) -> usize {
         let words = &bitmap[..len.div_ceil(BATCH)];
-        let set: u32 = words
+        let set: u64 = words
             .iter()
-            .map(|&word| u64::from_le_bytes(word).count_ones())
+            .map(|&word| u64::from(u64::from_le_bytes(word).count_ones()))
             .sum();
         set as usize - ones_past_end(words, len)
     }
 
     /// Takes the next of `ones` for each bit that is set, else the next of `zeros`.
-    fn merge(self, bitmap: &[Word], zeros: &[u8], ones: &[u8], output: &mut [Batch]);
-
-    /// [`merge`](Self::merge) where all of the zeros are `symbol`.
-    fn merge_symbol(self, bitmap: &[Word], symbol: u8, ones: &[u8], output: &mut [Batch]);
+    /// With `ONE_SYMBOL`, `zeros` is a batch of one symbol, and is not consumed.
+    fn merge<const ONE_SYMBOL: bool>(
+        self,
+        bitmap: &[Word],
+        zeros: &[u8],
+        ones: &[u8],
+        output: &mut [Batch],
+    );
 }
 
 /// Replaces each byte of `input` by its entry in `table`, which has 128 or 256.

@@ -149,16 +149,21 @@ impl Kernel for Portable {
         }
     }
 
-    fn merge(self, bitmap: &[Word], zeros: &[u8], ones: &[u8], output: &mut [Batch]) {
-        merge_with(
-            bitmap,
-            |start, bits| spread(load(zeros, start), bits),
-            ones,
-            output,
-        );
-    }
-
-    fn merge_symbol(self, bitmap: &[Word], symbol: u8, ones: &[u8], output: &mut [Batch]) {
-        merge_with(bitmap, |_, _| u64::from(symbol) * EACH_BYTE, ones, output);
+    fn merge<const ONE_SYMBOL: bool>(
+        self,
+        bitmap: &[Word],
+        zeros: &[u8],
+        ones: &[u8],
+        output: &mut [Batch],
+    ) {
+        let first = load(zeros, 0);
+        let from_zeros = |start, bits| {
+            if ONE_SYMBOL {
+                first
+            } else {
+                spread(load(zeros, start), bits)
+            }
+        };
+        merge_with(bitmap, from_zeros, ones, output);
     }
 }

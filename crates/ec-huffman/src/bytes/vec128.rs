@@ -7,7 +7,7 @@ use super::kernel::{BATCH, Kernel, Word, unpack_within};
 /// Two bytes of a bitmap word. Loading them is cheaper than shifting them out of a
 /// register, which the compiler would do if the reads were not volatile.
 #[inline(always)]
-pub(super) fn byte_pair(word: &Word, pair: usize) -> [usize; 2] {
+fn byte_pair(word: &Word, pair: usize) -> [usize; 2] {
     // SAFETY: a reference is valid to read.
     [0, 1].map(|i| usize::from(unsafe { core::ptr::read_volatile(&word[2 * pair + i]) }))
 }
@@ -20,12 +20,12 @@ pub(super) fn ones_before(bits: u64, quarter: usize) -> usize {
 
 /// Shuffle controls for each bitmap byte.
 #[repr(align(32))]
-pub(super) struct Controls {
+struct Controls {
     /// Splitting 16 bytes takes two shuffles, each with a control for the ones and then one
     /// for the zeros. One closes up the second eight bytes; the other
     /// closes up the first eight, and moves the second down to follow them.
-    pub(super) split_second: [[u8; 32]; 256],
-    pub(super) split_first: [[u8; 32]; 256],
+    split_second: [[u8; 32]; 256],
+    split_first: [[u8; 32]; 256],
     /// A merge control has `n` for the `n`th one and `!n` for the `n`th zero. A shuffle
     /// gives 0 for a negative index, so the control picks the ones and its complement the
     /// zeros. The control for 16 bits is the sum of an entry for each byte: the first
@@ -34,7 +34,7 @@ pub(super) struct Controls {
     merge_second: [[u8; 16]; 256],
 }
 
-pub(super) static CONTROLS: Controls = {
+static CONTROLS: Controls = {
     let mut controls = Controls {
         split_second: [[0; 32]; 256],
         split_first: [[0; 32]; 256],
@@ -65,42 +65,44 @@ pub(super) static CONTROLS: Controls = {
     controls
 };
 
+/// [`Kernel::split`], given the mask of a batch's ones, and what applies the second control and then
+/// the first to 16 ranks. That gives the ones and the zeros.
 #[inline(always)]
-fn split<const KEEP_ZEROS: bool>(
-    isa: Vec128,
+pub(super) fn split<const KEEP_ZEROS: bool>(
     list: &mut [u8],
-    pivot: u8,
     ones: &mut [u8],
     bitmap: &mut [Word],
+    find_ones: impl Fn(Batch) -> u64,
+    close_up: impl Fn([u8; 16], &[u8; 32], &[u8; 32]) -> [[u8; 16]; 2],
 ) -> usize {
-    let load = |bytes: &[u8], start| Bytes::from_array(isa, *window(bytes, start));
-    let (mut one_count, mut zero_count) = (0, 0);
-    for (index, word) in bitmap.iter_mut().enumerate() {
-        let ranks: Batch = *window(list, index * BATCH);
-        let bits = isa.bytes_at_least(ranks, pivot);
-        *word = bits.to_le_bytes();
-        let zeros = window_mut::<BATCH, _>(list, zero_count);
+    // In a loop of its own, the bitmap is ready by the time that controls are looked up.
+    for (word, ranks) in bitmap.iter_mut().zip(list.as_chunks().0) {
+        *word = find_ones(*ranks).to_le_bytes();
+    }
+    let mut one_count = 0;
+    for (index, word) in bitmap.iter().enumerate() {
+        let (ranks, bits): (Batch, _) = (*window(list, index * BATCH), u64::from_le_bytes(*word));
+        let zeros = window_mut::<BATCH, _>(list, index * BATCH - one_count);
         let ones = window_mut::<BATCH, _>(ones, one_count);
-        for quarter in 0..4 {
-            let [first, second] = byte_pair(word, quarter);
-            let (first, second) = (&CONTROLS.split_first[first], &CONTROLS.split_second[second]);
-            let ranks = load(&ranks, 16 * quarter);
-            let closed_up = ranks.shuffle(load(second, 0)).shuffle(load(first, 0));
-            *window_mut(ones, ones_before(bits, quarter)) = closed_up.to_array();
+        for (quarter, &ranks) in ranks.as_chunks().0.iter().enumerate() {
+            let ([first, second], before) = (byte_pair(word, quarter), ones_before(bits, quarter));
+            let closed_up = close_up(
+                ranks,
+                &CONTROLS.split_first[first],
+                &CONTROLS.split_second[second],
+            );
+            *window_mut(ones, before) = closed_up[0];
             if KEEP_ZEROS {
-                let closed_up = ranks.shuffle(load(second, 16)).shuffle(load(first, 16));
-                *window_mut(zeros, ones_before(!bits, quarter)) = closed_up.to_array();
+                *window_mut(zeros, 16 * quarter - before) = closed_up[1];
             }
         }
         one_count += bits.count_ones() as usize;
-        zero_count += bits.count_zeros() as usize;
     }
     one_count
 }
 
-/// With `ONE_SYMBOL`, `zeros` is a batch of one symbol, and is not consumed.
 #[inline(always)]
-pub(super) fn merge<const ONE_SYMBOL: bool>(
+fn merge<const ONE_SYMBOL: bool>(
     isa: Vec128,
     bitmap: &[Word],
     zeros: &[u8],
@@ -108,10 +110,17 @@ pub(super) fn merge<const ONE_SYMBOL: bool>(
     output: &mut [Batch],
 ) {
     let load = |bytes: &[u8; 16]| Bytes::from_array(isa, *bytes);
-    let (mut one_count, mut zero_count) = (0, 0);
-    for (output, word) in output.iter_mut().zip(bitmap) {
+    let mut one_count = 0;
+    for (index, (output, word)) in output.iter_mut().zip(bitmap).enumerate() {
         let bits = u64::from_le_bytes(*word);
-        let zeros = window::<BATCH, _>(zeros, if ONE_SYMBOL { 0 } else { zero_count });
+        let zeros = window::<BATCH, _>(
+            zeros,
+            if ONE_SYMBOL {
+                0
+            } else {
+                index * BATCH - one_count
+            },
+        );
         let ones = window::<BATCH, _>(ones, one_count);
         for (quarter, output) in output.as_chunks_mut().0.iter_mut().enumerate() {
             let [first, second] = byte_pair(word, quarter);
@@ -120,12 +129,13 @@ pub(super) fn merge<const ONE_SYMBOL: bool>(
             let merged = if ONE_SYMBOL {
                 control.if_negative(load(window(zeros, 0)), from_ones)
             } else {
-                from_ones | load(window(zeros, ones_before(!bits, quarter))).shuffle(!control)
+                from_ones
+                    | load(window(zeros, 16 * quarter - ones_before(bits, quarter)))
+                        .shuffle(!control)
             };
             *output = merged.to_array();
         }
         one_count += bits.count_ones() as usize;
-        zero_count += bits.count_zeros() as usize;
     }
 }
 
@@ -157,9 +167,28 @@ impl Kernel for Vec128 {
         ones: &mut [u8],
         bitmap: &mut [Word],
     ) -> usize {
+        let load = |bytes: &[u8], start| Bytes::from_array(self, *window(bytes, start));
         self.run(
             #[inline(always)]
-            || split::<KEEP_ZEROS>(self, list, pivot, ones, bitmap),
+            || {
+                split::<KEEP_ZEROS>(
+                    list,
+                    ones,
+                    bitmap,
+                    #[inline(always)]
+                    |ranks| self.bytes_at_least(ranks, pivot),
+                    #[inline(always)]
+                    |ranks, first, second| {
+                        let ones = load(&ranks, 0)
+                            .shuffle(load(second, 0))
+                            .shuffle(load(first, 0));
+                        let zeros = load(&ranks, 0)
+                            .shuffle(load(second, 16))
+                            .shuffle(load(first, 16));
+                        [ones.to_array(), zeros.to_array()]
+                    },
+                )
+            },
         )
     }
 
@@ -167,17 +196,16 @@ impl Kernel for Vec128 {
         unpack(self, packed, width, symbols, output);
     }
 
-    fn merge(self, bitmap: &[Word], zeros: &[u8], ones: &[u8], output: &mut [Batch]) {
+    fn merge<const ONE_SYMBOL: bool>(
+        self,
+        bitmap: &[Word],
+        zeros: &[u8],
+        ones: &[u8],
+        output: &mut [Batch],
+    ) {
         self.run(
             #[inline(always)]
-            || merge::<false>(self, bitmap, zeros, ones, output),
-        );
-    }
-
-    fn merge_symbol(self, bitmap: &[Word], symbol: u8, ones: &[u8], output: &mut [Batch]) {
-        self.run(
-            #[inline(always)]
-            || merge::<true>(self, bitmap, &[symbol; BATCH], ones, output),
+            || merge::<ONE_SYMBOL>(self, bitmap, zeros, ones, output),
         );
     }
 }

@@ -4,7 +4,7 @@ use core::arch::x86_64::*;
 
 use ec_simd::{Avx512, cast};
 
-use super::Kernels;
+use super::{Kernels, with_zrl};
 use crate::Block;
 use crate::scan::{Band, token};
 
@@ -60,22 +60,6 @@ fn tokenise(block: &Block, mask: u64, band: Band, base: usize, room: &mut token:
         runs = _mm512_alignr_epi32::<4>(runs, runs);
     }
     count
-}
-
-/// Also marks each sixteenth zero of a run. As a value of size 0 after 15 zeros, it is a ZRL.
-#[inline(always)]
-fn with_zrl(mut mask: u64, band: Band) -> u64 {
-    let before_last = (u64::MAX >> (mask | 1).leading_zeros()) & band.mask;
-    loop {
-        let zeros = !mask & before_last;
-        let sixteenth = [1, 2, 4, 8]
-            .iter()
-            .fold(zeros, |ends, len| ends & ends << len);
-        if sixteenth == 0 {
-            return mask;
-        }
-        mask |= sixteenth & sixteenth.wrapping_neg();
-    }
 }
 
 impl Kernels for Avx512 {

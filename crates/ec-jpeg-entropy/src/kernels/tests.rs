@@ -24,6 +24,21 @@ fn check_tokens(kernels: impl Kernels, block: &Block, band: Band) {
     assert_eq!(ours[..count], plain[..count]);
 }
 
+fn check_drafts(kernels: impl Kernels, block: &Block) {
+    let mask = kernels.at_least(block, 1) & Band::FULL.mask;
+    let (mut ours, mut plain) = ([0; 257], [0; 257]);
+    let ([our_dc, our_ac @ ..], [plain_dc, plain_ac @ ..]) = (&mut ours, &mut plain);
+    (*our_dc, *plain_dc) = (
+        kernels.draft_value(96, block[0]),
+        token::of_value(96, block[0]),
+    );
+    let count = token::of_coefficients(block, mask, Band::FULL, 1024, plain_ac);
+    assert_eq!(kernels.draft_block(block, mask, 1024, our_ac), count);
+    (our_ac[count], plain_ac[count]) = (kernels.draft_value(1024, 0), token::new(1024, 0));
+    kernels.finish_drafts(&mut ours, count + 2);
+    assert_eq!(ours[..count + 2], plain[..count + 2]);
+}
+
 #[test]
 fn kernels_agree_with_plain_loops() {
     let source = &mut Gen::from_size_and_seed(100, 1);
@@ -39,6 +54,7 @@ fn kernels_agree_with_plain_loops() {
             dispatch!(simd, |kernels| {
                 check_tokens(kernels, &block, band);
                 check_tokens(kernels, &block, Band::FULL);
+                check_drafts(kernels, &block);
             });
         }
     }

@@ -8,11 +8,15 @@ use crate::{
 
 /// The bits that the best table for `counts` and its codewords take.
 pub(super) fn cost(counts: &[u32; 256]) -> u64 {
-    let table = HuffmanTable::optimal(counts);
-    let codewords = table.codewords();
-    let bits = codewords
-        .map(|(symbol, _, len)| 8 + u64::from(len) * u64::from(counts[usize::from(symbol)]));
-    8 * 17 + bits.sum::<u64>()
+    let symbols = counts.iter().filter(|&&count| count > 0).count();
+    8 * (17 + symbols as u64) + codeword_bits(counts)
+}
+
+/// The bits of the codewords alone.
+pub(super) fn codeword_bits(counts: &[u32; 256]) -> u64 {
+    let bits =
+        |(symbol, _, len): (u8, _, u8)| u64::from(len) * u64::from(counts[usize::from(symbol)]);
+    HuffmanTable::optimal(counts).codewords().map(bits).sum()
 }
 
 /// Gives each component of `scan` tables of its own.

@@ -16,7 +16,7 @@ use ec_simd::Simd;
 use crate::encoder::planes_fit;
 use crate::scan::Recording;
 use crate::{
-    Class, Coding, Error, Frame, Marker, Plane, Process, ScanHeader, Segment, Tables,
+    Class, Coding, Error, Frame, Marker, Plane, Process, ScanHeader, Segment, SymbolCounts, Tables,
     count_symbols, encode_scan,
 };
 pub(crate) use picture::has_repeated_ids;
@@ -166,26 +166,41 @@ impl Encoder {
         planes: &[Plane],
         recordings: &[Recording],
     ) -> Result<Vec<u8>, Error> {
-        let write = |scans, fitting| self.write(frame, planes, recordings, scans, fitting);
+        let write = |scans, fitting, counts: &[_]| {
+            self.write(frame, planes, recordings, scans, fitting, counts)
+        };
         let standard = script::standard(frame);
         // The search knows nothing of stuffed bytes, restarts or the arithmetic coder, so its
         // result has to prove itself against what libjpeg would write.
-        let challenger = match &self.script {
-            Script::Custom(scans) => return write(scans.clone(), Fitting::Optimal),
+        let ours = match &self.script {
+            Script::Custom(scans) => return write(scans.clone(), Fitting::Optimal, &[]),
             Script::Smallest if frame.process == Process::Progressive => {
-                search::search(frame, planes)?
+                let found = search::search(frame, planes)?;
+                let (scans, counts): (_, Vec<_>) = found.scans.into_iter().unzip();
+                let figures_hold = frame.coding == Coding::Huffman && self.restart_interval == 0;
+                let ours = write(
+                    scans,
+                    Fitting::Optimal,
+                    if figures_hold { &counts } else { &[] },
+                )?;
+                if figures_hold
+                    && (ours.len() - self.metadata.len()) as u64 <= found.least_standard_bits / 8
+                {
+                    return Ok(ours);
+                }
+                ours
             }
-            Script::Smallest if frame.coding == Coding::Huffman => standard.clone(),
-            _ => return write(standard, Fitting::Optimal),
+            Script::Smallest if frame.coding == Coding::Huffman => {
+                write(standard.clone(), Fitting::Optimal, &[])?
+            }
+            _ => return write(standard, Fitting::Optimal, &[]),
         };
-        let (ours, customary) = (
-            write(challenger, Fitting::Optimal)?,
-            write(standard, Fitting::Customary)?,
-        );
+        let customary = write(standard, Fitting::Customary, &[])?;
         Ok(core::cmp::min_by_key(ours, customary, Vec::len))
     }
 
     /// A scan comes from its recording if there is one, and otherwise from `planes`.
+    /// Its symbols are counted unless `counts` has them.
     fn write(
         &self,
         frame: &Frame,
@@ -193,6 +208,7 @@ impl Encoder {
         recordings: &[Recording],
         scans: Vec<ScanHeader>,
         fitting: Fitting,
+        counts: &[SymbolCounts],
     ) -> Result<Vec<u8>, Error> {
         script::validate(frame, &scans)?;
         let frame = &picture::with_distinct_quantisers(frame, planes);
@@ -210,7 +226,12 @@ impl Encoder {
 
         for (number, mut scan) in scans.into_iter().enumerate() {
             let recording = recordings.get(number);
-            let tables = self.tables_for(frame, planes, recording, &mut scan, fitting)?;
+            let count = |frame: &Frame, scan: &ScanHeader| match (counts.get(number), recording) {
+                (Some(counts), _) => Ok(counts.clone()),
+                (_, Some(recording)) => recording.counts(frame, scan),
+                _ => count_symbols(frame, planes, scan, self.restart_interval),
+            };
+            let tables = self.tables_for(frame, planes, count, &mut scan, fitting)?;
             definitions::define(&tables, &mut known, &mut output)?;
             scan.write(frame, &mut output)?;
             match recording {
@@ -239,7 +260,7 @@ impl Encoder {
         &self,
         frame: &Frame,
         planes: &[Plane],
-        recording: Option<&Recording>,
+        count: impl FnOnce(&Frame, &ScanHeader) -> Result<SymbolCounts, Error>,
         scan: &mut ScanHeader,
         fitting: Fitting,
     ) -> Result<Tables, Error> {
@@ -249,18 +270,12 @@ impl Encoder {
         match (frame.coding, &self.tables) {
             (Coding::Arithmetic, None) => {}
             (Coding::Arithmetic, Some(given)) => tables.conditioning = given.conditioning,
-            (Coding::Huffman, None) => {
-                let count = |frame: &Frame, scan: &ScanHeader| match recording {
-                    Some(recording) => recording.counts(frame, scan),
-                    None => count_symbols(frame, planes, scan, self.restart_interval),
-                };
-                match fitting {
-                    Fitting::Optimal => fit::fit(frame, scan, count, &mut tables)?,
-                    Fitting::Customary => {
-                        fit::fit_as_customary(scan, &count(frame, scan)?, &mut tables)?
-                    }
+            (Coding::Huffman, None) => match fitting {
+                Fitting::Optimal => fit::fit(frame, scan, count, &mut tables)?,
+                Fitting::Customary => {
+                    fit::fit_as_customary(scan, &count(frame, scan)?, &mut tables)?
                 }
-            }
+            },
             (Coding::Huffman, Some(given)) => {
                 for class in fit::classes(scan) {
                     for slot in scan.components.iter_mut().map(|c| *fit::slot(c, class)) {

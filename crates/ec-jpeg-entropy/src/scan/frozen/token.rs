@@ -31,7 +31,7 @@ pub(in crate::scan) const fn symbols(class: Class) -> usize {
 }
 
 /// How many bits follow the codeword of a symbol.
-pub(in crate::scan) const fn extra_bits(class: Class, symbol: u8) -> u8 {
+pub(crate) const fn extra_bits(class: Class, symbol: u8) -> u8 {
     match (class, symbol & 15) {
         (Class::Dc, _) => symbol,
         (Class::Ac, 0) if symbol != crate::scan::huffman::ZRL => symbol >> 4,
@@ -40,7 +40,7 @@ pub(in crate::scan) const fn extra_bits(class: Class, symbol: u8) -> u8 {
 }
 
 #[inline(always)]
-pub(in crate::scan) const fn new(index: usize, bits: u32) -> u32 {
+pub(crate) const fn new(index: usize, bits: u32) -> u32 {
     (index as u32) << 16 | bits
 }
 
@@ -68,7 +68,7 @@ static SMALL_VALUES: [u32; 1024] = {
 ///
 /// The one magnitude of 16 bits has no symbol, so it gets an index that has no codeword.
 #[inline(always)]
-pub(in crate::scan) fn of_value(base: usize, value: i16) -> u32 {
+pub(crate) fn of_value(base: usize, value: i16) -> u32 {
     if let Some(token) = SMALL_VALUES.get((isize::from(value) + 512) as usize) {
         return new(base, 0) + token;
     }

@@ -192,7 +192,10 @@ impl Tokeniser {
             }
         }
         let left = spare.len();
-        self.tokens.len = self.tokens.buffer.len() - left;
+        let drafts = &mut self.tokens.buffer[self.tokens.len..];
+        let count = drafts.len() - left;
+        kernels.finish_drafts(drafts, count);
+        self.tokens.len += count;
     }
 
     /// As [`sequential`](Self::sequential), where some block has an event.
@@ -257,7 +260,9 @@ impl Tokeniser {
     fn dc_only(&mut self, span: &Span, slots: &[Slot], planes: &[&[Block]]) {
         for mcu in span.mcus.clone() {
             for slot in slots {
-                let value = planes[slot.plane][slot.index(span.line, mcu)][0] >> self.band.shift;
+                let (blocks, index) = (planes[slot.plane], slot.index(span.line, mcu));
+                prefetch(blocks.as_flattened(), 64 * (index + 2 * PREFETCH_BLOCKS));
+                let value = blocks[index][0] >> self.band.shift;
                 let predictor = core::mem::replace(&mut self.predictors[slot.member % 4], value);
                 let base = token::base(Class::Dc, slot.member);
                 self.tokens.push(match self.pass {
@@ -281,6 +286,7 @@ impl Tokeniser {
             .iter()
             .zip(span.position(span.mcus.start)..)
         {
+            prefetch(core::slice::from_ref(block), PREFETCH_BLOCKS);
             let (trailing_zrl, flip) = (events.take(position, |event| match event {
                 Event::TrailingZrl(count) => Some((count, false)),
                 Event::FlipRun => Some((0, true)),
@@ -371,7 +377,7 @@ impl Tokeniser {
     }
 }
 
-/// Writes the tokens of a whole block at the start of `spare`, and returns how many.
+/// Writes the tokens or drafts of a whole block at the start of `spare`, and returns how many.
 #[inline(always)]
 fn sequential_block(
     kernels: impl Kernels,
@@ -384,13 +390,13 @@ fn sequential_block(
         .first_chunk_mut::<{ ROOM + 1 }>()
         .expect("room was reserved");
     let difference = block[0].wrapping_sub(core::mem::replace(predictor, block[0]));
-    *dc = token::of_value(token::base(Class::Dc, member), difference);
+    *dc = kernels.draft_value(token::base(Class::Dc, member), difference);
     let (mask, ac) = (
         kernels.at_least(block, 1) & Band::FULL.mask,
         token::base(Class::Ac, member),
     );
-    let count = kernels.tokenise(block, mask, Band::FULL, ac, room);
-    room[count % ROOM] = token::new(ac, 0);
+    let count = kernels.draft_block(block, mask, ac, room);
+    room[count % ROOM] = kernels.draft_value(ac, 0);
     1 + count + usize::from(mask >> 63 == 0)
 }
 

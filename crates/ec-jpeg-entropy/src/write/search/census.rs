@@ -9,9 +9,9 @@ use core::{iter, ops::Range};
 
 use ec_simd::{Simd, dispatch};
 
-use crate::Block;
 use crate::block::category;
 use crate::kernels::Kernels;
+use crate::{Block, ScanHeader};
 
 /// Where a band may start or end. They are the starts of diagonals, and the middles of short ones.
 pub(super) const CUTS: [u8; ZONES + 1] = [1, 2, 3, 4, 6, 8, 10, 13, 15, 18, 21, 28, 36, 45, 54, 64];
@@ -54,6 +54,17 @@ impl Census {
         census
     }
 
+    /// How often `scan` has each symbol. Its band must start and end at cuts.
+    pub(super) fn counts(&self, scan: &ScanHeader) -> [u32; 256] {
+        let zone = |position: u8| usize::from(ZONE_OF[usize::from(position)]);
+        let scans = if scan.high_bit == 0 {
+            &self.first[..]
+        } else {
+            &self.refinement
+        };
+        scans[usize::from(scan.low_bit)].counts(zone(scan.start)..zone(scan.end) + 1)
+    }
+
     #[inline(always)]
     fn add(&mut self, kernels: impl Kernels, block: &Block, lane: u32) {
         // `non_zero[bit]` marks the coefficients that a shift by `bit` leaves non-zero.
@@ -61,9 +72,11 @@ impl Census {
         for (bit, mask) in non_zero.iter_mut().enumerate() {
             *mask = kernels.at_least(block, 1 << bit) & !1;
         }
-        let size = |k: usize| usize::from(category(block[k]).min(15));
+        let size = |k: usize| usize::from(category(block[k]));
         for bit in (0..BITS).take_while(|&bit| non_zero[bit] != 0) {
-            self.first[bit].add(non_zero[bit], lane, |from, k| (k - from, size(k) - bit));
+            self.first[bit].add(non_zero[bit], lane, |from, k| {
+                (k - from, (size(k) - bit).min(15))
+            });
             if let Some(scans) = self.refinement.get_mut(bit) {
                 // A refinement's runs pass over the coefficients that are already non-zero.
                 let zeros = |from: usize, k: usize| {

@@ -10,7 +10,8 @@ use alloc::{vec, vec::Vec};
 use core::{cmp::Reverse, ops::Range};
 
 use super::{fit, script};
-use crate::{Class, Error, Frame, Plane, ScanHeader, count_symbols};
+use crate::scan::token;
+use crate::{Class, Error, Frame, Plane, ScanHeader, SymbolCounts, count_symbols};
 use census::{BITS, CUTS, Census, ZONES};
 
 /// An SOS segment of one component, and the marker and length of a DHT segment.
@@ -22,57 +23,109 @@ const MAX_SCANS_PER_COMPONENT: usize = 15;
 /// A scan must save a bit for every so many blocks to be worth a decoder's time.
 const BLOCKS_PER_BIT: u64 = 64;
 
-pub(super) fn search(frame: &Frame, planes: &[Plane]) -> Result<Vec<ScanHeader>, Error> {
-    let mut scans = dc_scans(frame, planes)?;
+/// The smallest script, and what the search has learnt on the way. The figures are those of
+/// Huffman coding without restarts.
+pub(super) struct Found {
+    /// Each with its counts, if its components have separate tables.
+    pub(super) scans: Vec<(ScanHeader, SymbolCounts)>,
+    /// The data of the standard script's scans takes at least this, whatever their tables.
+    pub(super) least_standard_bits: u64,
+}
+
+pub(super) fn search(frame: &Frame, planes: &[Plane]) -> Result<Found, Error> {
+    let (mut found, standard) = (dc_scans(frame, planes)?, script::standard(frame));
     for (component, plane) in planes.iter().enumerate() {
         let (width, height) = frame.blocks(component);
         let census = Census::new((0..height).map(|y| &plane.row(y)[..width]));
+        let is_its_ac =
+            |scan: &&ScanHeader| scan.start > 0 && scan.components[0].index == component;
+        let least_bits = |scan| least_ac_bits(&census, scan);
+        found.least_standard_bits += standard
+            .iter()
+            .filter(is_its_ac)
+            .map(least_bits)
+            .sum::<u64>();
         let mut toll = (width * height) as u64 / BLOCKS_PER_BIT;
-        scans.extend(loop {
+        let scans = loop {
             let plan = plan_ac(&census, component, toll);
             if plan.scans.len() <= MAX_SCANS_PER_COMPONENT {
                 break plan.scans;
             }
             toll = 2 * toll + HEADER_BITS;
-        });
+        };
+        found.scans.extend(scans.into_iter().map(|scan| {
+            let mut counts = SymbolCounts::none();
+            counts.counts[Class::Ac as usize][0] = census.counts(&scan);
+            (scan, counts)
+        }));
     }
     // Coarse before fine, so that a part of the file already shows the whole picture.
-    scans.sort_by_key(|scan| {
+    found.scans.sort_by_key(|(scan, _)| {
         let refinement = (scan.high_bit != 0).then_some(Reverse(scan.low_bit));
         (refinement, scan.start)
     });
-    Ok(scans)
+    Ok(found)
+}
+
+fn least_ac_bits(census: &Census, scan: &ScanHeader) -> u64 {
+    let sum = |counts: [u32; 256], bits: fn(u8) -> u8| -> u64 {
+        (0..=255)
+            .zip(counts)
+            .map(|(symbol, count)| u64::from(bits(symbol)) * u64::from(count))
+            .sum()
+    };
+    let counts = census.counts(scan);
+    let mut bits =
+        fit::codeword_bits(&counts) + sum(counts, |symbol| token::extra_bits(Class::Ac, symbol));
+    if scan.high_bit > 0 {
+        // Each coefficient that is not zero already gets a bit.
+        let before = ScanHeader {
+            high_bit: 0,
+            low_bit: scan.high_bit,
+            ..scan.clone()
+        };
+        bits += sum(census.counts(&before), |symbol| (symbol & 15).min(1));
+    }
+    bits
 }
 
 /// The DC values whole, or with their last bit apart. They stay interleaved, which all decoders expect.
-fn dc_scans(frame: &Frame, planes: &[Plane]) -> Result<Vec<ScanHeader>, Error> {
-    let mut best = Plan {
-        bits: u64::MAX,
-        scans: Vec::new(),
-    };
+fn dc_scans(frame: &Frame, planes: &[Plane]) -> Result<Found, Error> {
+    let (mut options, mut least_standard_bits) = (Vec::new(), 0);
     for low_bit in [0, 1] {
-        let mut plan = Plan {
-            bits: 0,
-            scans: script::dc(frame, 0, low_bit),
-        };
-        for scan in &mut plan.scans {
-            fit::separate_tables(scan);
-            let counts = count_symbols(frame, planes, scan, 0)?;
-            plan.bits += counts.extra_bits() + u64::from(low_bit) * HEADER_BITS;
+        let (mut scans, mut bits) = (Vec::new(), 0);
+        least_standard_bits = 0;
+        for mut scan in script::dc(frame, 0, low_bit) {
+            fit::separate_tables(&mut scan);
+            let counts = count_symbols(frame, planes, &scan, 0)?;
+            bits += counts.extra_bits() + u64::from(low_bit) * HEADER_BITS;
+            least_standard_bits += counts.extra_bits();
             for component in &scan.components {
                 let counts = counts.get(Class::Dc, component.dc_table);
                 let blocks: u64 = counts.iter().copied().map(u64::from).sum();
-                plan.bits += fit::cost(counts) + u64::from(low_bit) * blocks;
+                bits += fit::cost(counts) + u64::from(low_bit) * blocks;
+                least_standard_bits += fit::codeword_bits(counts) + blocks;
             }
+            scans.push((scan, counts));
         }
         if low_bit == 1 {
-            plan.scans.extend(script::dc(frame, 1, 0));
+            scans.extend(
+                script::dc(frame, 1, 0)
+                    .into_iter()
+                    .map(|scan| (scan, SymbolCounts::none())),
+            );
         }
-        if plan.bits < best.bits {
-            best = plan;
-        }
+        options.push((bits, scans));
     }
-    Ok(best.scans)
+    // The standard script is the second option.
+    let (_, scans) = options
+        .into_iter()
+        .min_by_key(|option| option.0)
+        .unwrap_or_default();
+    Ok(Found {
+        scans,
+        least_standard_bits,
+    })
 }
 
 #[derive(Clone, Default)]
@@ -155,6 +208,26 @@ mod tests {
     use super::*;
     use crate::Process;
     use crate::write::tests::picture;
+
+    #[test]
+    fn the_bound_on_the_standard_script_is_close_below_it() -> Result<(), Error> {
+        for sampling in [&[(1, 1)][..], &[(2, 2), (1, 1), (1, 1)]] {
+            let mut frame = Frame::new(8 * 23, 8 * 13, sampling);
+            frame.process = Process::Progressive;
+            let planes = picture(&frame, 2);
+            let file = crate::Encoder::new().encode(&frame, &planes)?;
+            let structure = crate::Structure::parse(&file, &Default::default())?;
+            let scans = structure.scans().iter().map(|scan| &file[scan.range()]);
+            let stuffed = |data: &[u8]| data.windows(2).filter(|pair| pair == &[255, 0]).count();
+            let bits = 8 * scans.map(|data| data.len() - stuffed(data)).sum::<usize>() as u64;
+            let least = search(&frame, &planes)?.least_standard_bits;
+            assert!(
+                least <= bits && bits < least + least / 200,
+                "{least} {bits}"
+            );
+        }
+        Ok(())
+    }
 
     #[test]
     fn the_census_counts_what_the_scan_encoder_would_write() -> Result<(), Error> {

@@ -54,6 +54,10 @@ impl Isa for Vec128 {
         output: &mut [Batch],
     ) {
         const { assert!(N.is_power_of_two() && N >= 16 && N <= 256) };
+        // Sixteen shuffles take longer than sixteen loads.
+        if N == 256 && cfg!(not(target_arch = "aarch64")) {
+            return Portable.look_up(table, indices, output);
+        }
         let last = cast([(N - 1) as u8; 16]);
         let mut rows = [last; 16];
         for (row, bytes) in rows.iter_mut().zip(table.as_chunks::<16>().0) {

@@ -93,6 +93,6 @@ native! {
     fn shift_in_32(before: Quarter, a: Quarter) -> Quarter;
     /// Gives zero for a negative index. CPUs differ on one from 16 to 127.
     fn shuffle(bytes: Quarter, indices: Quarter) -> Quarter;
-    /// The entries of a table of 1, 2, 4, 8 or 16 `rows`, at `indices` that lie inside it.
+    /// The entries of a table of 1, 2, 4 or 8 `rows`, or on Arm 16, at `indices` that lie inside it.
     fn look_up_8(rows: &[Quarter], indices: Quarter) -> Quarter;
 }

@@ -49,15 +49,12 @@ impl Native for Vec128 {
 
         /// As with AVX2, a row answers with its XOR with the one before, and later rows with zero.
         fn look_up_8(self, rows: &[Quarter], indices: Quarter) -> Quarter {
-            let mut halves = [_mm_setzero_si128(); 2];
-            for (half, rows) in halves.iter_mut().zip(rows.chunks(8)) {
-                let (mut index, mut before) = (_mm_and_si128(indices, _mm_set1_epi8(127)), _mm_setzero_si128());
-                for &row in rows {
-                    *half = _mm_xor_si128(*half, _mm_shuffle_epi8(_mm_xor_si128(row, before), index));
-                    (index, before) = (_mm_sub_epi8(index, _mm_set1_epi8(16)), row);
-                }
+            let (mut found, mut before, mut indices) = (_mm_setzero_si128(), _mm_setzero_si128(), indices);
+            for &row in rows {
+                found = _mm_xor_si128(found, _mm_shuffle_epi8(_mm_xor_si128(row, before), indices));
+                (indices, before) = (_mm_sub_epi8(indices, _mm_set1_epi8(16)), row);
             }
-            if rows.len() > 8 { _mm_blendv_epi8(halves[0], halves[1], indices) } else { halves[0] }
+            found
         }
     }
 }

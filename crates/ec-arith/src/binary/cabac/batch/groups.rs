@@ -3,11 +3,12 @@
 use alloc::vec::Vec;
 use core::ops::Range;
 
-use ec_simd::{Isa, Portable, Simd, dispatch};
+use ec_simd::{Simd, dispatch};
 
 pub(super) use super::super::encoder::IDLE;
 use super::super::encoder::{Encoder, Interval, Sum};
 use super::CHOICES;
+use super::lanes::{self, LANES, TILE};
 
 pub(super) const GROUP: usize = 8;
 pub(super) const FIRST_RANGE: u32 = 510;
@@ -84,30 +85,6 @@ fn code(range: u32, events: u64) -> (u64, Outcome) {
     (interval.low, outcome)
 }
 
-/// Lanes that each solve their own stretch of the events.
-pub(super) const LANES: usize = 32;
-/// The groups that a lane does between two stores.
-pub(super) const TILE: usize = 16;
-
-/// Lanes pay only where one instruction looks up a byte in a table of 64.
-pub(super) trait Kernel: Isa {
-    /// Solves `events`, a whole number of tiles for each lane, as if every lane began a codeword.
-    /// False if this instruction set has no lanes for it.
-    fn solve(
-        self,
-        _events: &[[u8; GROUP]],
-        _addends: &mut [u32],
-        _outcomes: &mut [Outcome],
-    ) -> bool {
-        false
-    }
-}
-
-impl Kernel for Portable {}
-impl Kernel for ec_simd::Vec128 {}
-#[cfg(target_arch = "x86_64")]
-impl Kernel for ec_simd::Avx2 {}
-
 /// A group makes the bottom of the interval `(low << shift) + addend`.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Groups {
@@ -134,14 +111,15 @@ impl Groups {
         // Lanes a power of two apart would fight over the same cache sets.
         const MAX_TILES: usize = 7;
         let Range { mut start, end } = codeword.groups;
-        while let tiles @ 1.. = ((end - start) / (LANES * TILE)).min(MAX_TILES) {
+        // Lane by lane, this would be slower than one event after another.
+        while simd != Simd::Portable
+            && let tiles @ 1.. = ((end - start) / (LANES * TILE)).min(MAX_TILES)
+        {
             let (lane_len, block) = (tiles * TILE, start..start + tiles * TILE * LANES);
             let (addends, outcomes) = (&mut self.addends, &mut self.outcomes);
             let outputs = (&mut addends[block.clone()], &mut outcomes[block.clone()]);
             let events = &codeword.events[block.clone()];
-            if !dispatch!(simd, |isa| isa.solve(events, outputs.0, outputs.1)) {
-                break;
-            }
+            dispatch!(simd, |isa| lanes::solve(isa, events, outputs.0, outputs.1));
             // Each lane had to guess its first range, and is wrong until the true one catches up.
             for first in block.clone().step_by(lane_len) {
                 self.redo::<true>(codeword, first..first + lane_len);

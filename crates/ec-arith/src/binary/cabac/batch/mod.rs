@@ -11,9 +11,8 @@
 //! also means that other starting states change few events and few groups, so the exact length of
 //! each alternative costs little to find.
 
-#[cfg(target_arch = "x86_64")]
-mod avx512;
 mod groups;
+mod lanes;
 
 use alloc::boxed::Box;
 use alloc::vec;
