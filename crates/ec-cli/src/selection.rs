@@ -4,6 +4,7 @@ use std::{
     collections::HashSet,
     io::{self, IsTerminal},
     path::{Component, Path, PathBuf},
+    sync::OnceLock,
 };
 
 use glob::{MatchOptions, Pattern, PatternError};
@@ -21,6 +22,8 @@ pub(crate) struct Selection {
     /// Files, or folders with -r; none or - is standard input
     #[arg(value_name = "PATH")]
     paths: Vec<PathBuf>,
+    #[arg(skip)]
+    expanded: OnceLock<Vec<PathBuf>>,
     /// Go through folders
     #[arg(short, long)]
     pub(crate) recursive: bool,
@@ -66,10 +69,11 @@ pub(crate) fn has_ec_suffix(path: &Path) -> bool {
 
 impl Selection {
     /// The arguments. No shell on Windows expands wildcards, and no name there can hold one.
-    pub(crate) fn paths(&self) -> Vec<PathBuf> {
+    pub(crate) fn paths(&self) -> &[PathBuf] {
+        let expand_all = || self.paths.iter().flat_map(|path| expand(path)).collect();
         match cfg!(windows) {
-            true => self.paths.iter().flat_map(|path| expand(path)).collect(),
-            false => self.paths.clone(),
+            true => self.expanded.get_or_init(expand_all),
+            false => &self.paths,
         }
     }
 
@@ -86,8 +90,8 @@ impl Selection {
         // Arguments count from the folder that holds them all. A list's paths stay whole, so that
         // the jobs of a split list fill one tree.
         let paths = self.paths();
-        let shared = shared_depth(&paths);
-        let named = paths.into_iter().map(|path| (path, shared));
+        let shared = shared_depth(paths);
+        let named = paths.iter().map(|path| (path.clone(), shared));
         let mut inputs = Vec::new();
         for (path, depth) in named.chain(self.unnamed()?.into_iter().map(|path| (path, 0))) {
             let mut add = |path: PathBuf, origin| {

@@ -74,6 +74,13 @@ fn results<S: Isa>(isa: S, input: [[i32; LANES]; LANES]) -> Vec<(&'static str, V
         a.exceeds(b), a.append_words_backwards(lanes.mask(isa), &words).0, Ints::from_bytes(isa, &b.low_bytes_backwards()),
         a.above(number), a.below(number), x.truncate(), a.pack_halves(b), a.shift_in(number), lanes.mask(isa),
         c.add_dot4(a & 0x7F7F_7F7F, other as u32), c.add_dot2(a, other as u32), Ints::load_words(isa, lanes, &words));
+    let mut sums = [c, b];
+    let weights = cast::<_, [[[u32; 2]; 2]; 4]>(input[4])[0];
+    Ints::add_dots4(&mut sums, &[a & 0x7F7F_7F7F, b & 0x7F7F_7F7F], &weights);
+    let plain = b
+        .add_dot4(a & 0x7F7F_7F7F, weights[0][1])
+        .add_dot4(b & 0x7F7F_7F7F, weights[1][1]);
+    assert_eq!(sums[1].to_array(), plain.to_array());
     let mut columns = rows.map(Ints::as_float_bits);
     transpose(&mut columns);
     note!(|rows: [Floats<S>; LANES]| rows.into_iter().flat_map(|row| row.bits().to_array()); columns);

@@ -279,6 +279,15 @@ impl Simd {
         }
     }
 
+    /// [`run`](Self::run) without a copy for AVX-512, for loops too short to gain from it.
+    #[inline(always)]
+    pub fn run_narrow<R>(self, body: impl FnOnce() -> R) -> R {
+        match self {
+            Self::Vec128(token) if cfg!(target_arch = "x86_64") => token.run(body),
+            _ => self.run_scalar(body),
+        }
+    }
+
     /// [`run`](Self::run) with only two copies: of all these features, scalar code gains
     /// from BMI2 and LZCNT.
     #[inline(always)]

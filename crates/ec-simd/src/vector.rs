@@ -3,6 +3,7 @@
 use core::ops::{Add, AddAssign, BitAnd, BitOr, BitXor, Div, Mul, Shl, Shr, Sub};
 
 use crate::memory::{read, write};
+use crate::width::has_optional_dot4;
 use crate::{Isa, LANES, LaneSet, Plain, Width, cast};
 
 /// A register as its lanes, in place: a copy would cost a whole store for each lane that is read.
@@ -328,6 +329,26 @@ impl<S: Width> Ints<S> {
     #[inline(always)]
     pub fn add_dot4(self, bytes: Self, weights: u32) -> Self {
         Self(self.1.dot4(self.0, bytes.0, weights), self.1)
+    }
+
+    /// To sum `k`, adds [`add_dot4`](Self::add_dot4) of each of `bytes` with entry `k` of its row of
+    /// `weights`. On Arm this is faster than a call for each.
+    #[inline(always)]
+    pub fn add_dots4<const N: usize>(sums: &mut [Self; N], bytes: &[Self], weights: &[[u32; N]]) {
+        if has_optional_dot4() {
+            for (bytes, weights) in bytes.iter().zip(weights) {
+                for (sum, &weights) in sums.iter_mut().zip(weights) {
+                    // SAFETY: just checked.
+                    sum.0 = unsafe { sum.1.optional_dot4(sum.0, bytes.0, weights) };
+                }
+            }
+            return;
+        }
+        for row in 0..bytes.len().min(weights.len()) {
+            for k in 0..N {
+                sums[k] = sums[k].add_dot4(bytes[row], weights[row][k]);
+            }
+        }
     }
 
     /// Adds the dot product of each lane's two 15-bit numbers with two signed 16-bit ones.

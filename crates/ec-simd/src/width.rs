@@ -19,6 +19,15 @@ pub trait Doubled: Copy + Send + Sync + 'static {
     fn half(self) -> Self::Half;
 }
 
+/// Whether this is an Arm CPU with `sdot`, as nearly all since 2018 are.
+#[inline(always)]
+pub(crate) fn has_optional_dot4() -> bool {
+    #[cfg(all(target_arch = "aarch64", feature = "std"))]
+    return std::arch::is_aarch64_feature_detected!("dotprod");
+    #[cfg(not(all(target_arch = "aarch64", feature = "std")))]
+    cfg!(all(target_arch = "aarch64", target_feature = "dotprod"))
+}
+
 macro_rules! lanewise {
     ((a, b): $($binary:ident)*; (a): $($unary:ident)*; (a, count): $($shift:ident)*; (sum, a, weights): $($dot:ident)*) => {
         /// The operations of [`Floats`](crate::Floats) and [`Ints`](crate::Ints), which describe
@@ -32,6 +41,15 @@ macro_rules! lanewise {
             $(fn $unary(self, a: Self::Register) -> Self::Register;)*
             $(fn $shift(self, a: Self::Register, count: u32) -> Self::Register;)*
             $(fn $dot(self, sum: Self::Register, a: Self::Register, weights: u32) -> Self::Register;)*
+            /// `dot4`, by an instruction that not every CPU of its kind has.
+            ///
+            /// # Safety
+            ///
+            /// [`has_optional_dot4`] must be true.
+            #[inline(always)]
+            unsafe fn optional_dot4(self, sum: Self::Register, a: Self::Register, weights: u32) -> Self::Register {
+                self.dot4(sum, a, weights)
+            }
             fn splat(self, word: u32) -> Self::Register;
             fn signs(self, a: Self::Register) -> u16;
             /// The last lane of `before`, and all but the last of `a`.
@@ -62,6 +80,12 @@ macro_rules! lanewise {
             fn $dot(self, sum: Self::Register, a: Self::Register, weights: u32) -> Self::Register {
                 [self.half().$dot(sum[0], a[0], weights), self.half().$dot(sum[1], a[1], weights)]
             })*
+
+            #[inline(always)]
+            unsafe fn optional_dot4(self, sum: Self::Register, a: Self::Register, weights: u32) -> Self::Register {
+                // SAFETY: the caller's promise.
+                unsafe { [self.half().optional_dot4(sum[0], a[0], weights), self.half().optional_dot4(sum[1], a[1], weights)] }
+            }
 
             #[inline(always)]
             fn splat(self, word: u32) -> Self::Register {

@@ -164,7 +164,7 @@ impl Batch {
 
     fn to_file(&self, input: &Input, source: &Source, target: &Path) -> Result<Outcome> {
         let removes = self.remove && source.is_named_file();
-        if removes && !self.force && platform::has_hard_links(&source.file) {
+        if removes && !self.force && platform::has_hard_links(&source.file, &source.metadata) {
             return Ok(Outcome::Skipped(
                 "has other hard links, so removing it would free nothing (-f does it anyway)",
             ));

@@ -31,7 +31,7 @@ impl<'a> Source<'a> {
         let metadata = file.metadata().about(path)?;
         Ok(Self {
             path,
-            is_regular: platform::is_regular(&file),
+            is_regular: platform::is_regular(&file, &metadata),
             file,
             metadata,
         })

@@ -21,15 +21,13 @@ pub(crate) fn check_free(path: &Path, force: bool) -> Result<()> {
     if input::is_dash(path) {
         return Ok(());
     }
-    let metadata = fs::metadata(path).ok();
-    if metadata.as_ref().is_some_and(fs::Metadata::is_dir) {
+    if path.is_dir() {
         return Err(Error::about(
             path,
             "is a folder, so it cannot be the output",
         ));
     }
-    let holds_nothing = metadata.is_some_and(|metadata| platform::is_stream(&metadata));
-    if !force && !holds_nothing && path.symlink_metadata().is_ok() {
+    if !force && path.symlink_metadata().is_ok() && !platform::is_stream(path) {
         return Err(already_exists(path));
     }
     Ok(())
@@ -102,12 +100,12 @@ pub(crate) fn replace(
 
 /// Opens `path` if it is a device or a pipe: renaming a file over one would destroy it.
 pub(crate) fn open_device(path: &Path) -> Result<Option<File>> {
-    match fs::metadata(path) {
-        Ok(metadata) if !metadata.is_file() => {
-            File::options().write(true).open(path).map(Some).about(path)
-        }
-        _ => Ok(None),
-    }
+    let is_device = match fs::metadata(path) {
+        Ok(metadata) if cfg!(unix) => !metadata.is_file(),
+        _ => cfg!(windows) && platform::is_stream(path),
+    };
+    let open = || File::options().write(true).open(path);
+    is_device.then(open).transpose().about(path)
 }
 
 /// The file that a named output stands for, so that a link to it stays a link.

@@ -27,8 +27,9 @@ pub(crate) fn path_from_bytes(bytes: &[u8]) -> PathBuf {
 }
 
 /// Whether writing to it overwrites nothing: a pipe, a terminal, `/dev/null`.
-pub(crate) fn is_stream(metadata: &Metadata) -> bool {
-    metadata.file_type().is_char_device() || metadata.file_type().is_fifo()
+pub(crate) fn is_stream(path: &Path) -> bool {
+    let kind = path.metadata().map(|metadata| metadata.file_type());
+    kind.is_ok_and(|kind| kind.is_char_device() || kind.is_fifo())
 }
 
 pub(crate) fn is_same_file(a: &Metadata, b: &Metadata) -> bool {
@@ -36,13 +37,13 @@ pub(crate) fn is_same_file(a: &Metadata, b: &Metadata) -> bool {
 }
 
 /// Whether an open file is a regular one, not a pipe or a device.
-pub(crate) fn is_regular(file: &File) -> bool {
-    file.metadata().is_ok_and(|metadata| metadata.is_file())
+pub(crate) fn is_regular(_file: &File, metadata: &Metadata) -> bool {
+    metadata.is_file()
 }
 
 /// Whether the file has other names.
-pub(crate) fn has_hard_links(file: &File) -> bool {
-    file.metadata().is_ok_and(|metadata| metadata.nlink() > 1)
+pub(crate) fn has_hard_links(_file: &File, metadata: &Metadata) -> bool {
+    metadata.nlink() > 1
 }
 
 /// Makes a folder that its owner can fill, and that is closed to whoever `model` is.

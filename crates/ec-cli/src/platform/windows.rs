@@ -1,10 +1,11 @@
 //! Files on Windows.
 
 use std::{
+    ffi::OsStr,
     fs::{self, File, FileTimes, Metadata},
     io,
     os::windows::{fs::FileTimesExt, io::AsHandle},
-    path::{Path, PathBuf},
+    path::{Component, Path, PathBuf, Prefix},
 };
 
 use tempfile::NamedTempFile;
@@ -17,8 +18,18 @@ pub(crate) fn path_from_bytes(bytes: &[u8]) -> PathBuf {
     String::from_utf8_lossy(bytes).into_owned().into()
 }
 
-pub(crate) fn is_stream(metadata: &Metadata) -> bool {
-    !metadata.is_file() && !metadata.is_dir()
+/// `NUL` and `CON` have no metadata, but their full names are those of devices, as a pipe's is.
+pub(crate) fn is_stream(path: &Path) -> bool {
+    let full = std::path::absolute(path).unwrap_or_default();
+    let Some(Component::Prefix(prefix)) = full.components().next() else {
+        return false;
+    };
+    let is_one = |name: &OsStr| {
+        ["nul", "con", "pipe"]
+            .iter()
+            .any(|one| name.eq_ignore_ascii_case(one))
+    };
+    matches!(prefix.kind(), Prefix::DeviceNS(name) if is_one(name))
 }
 
 /// Stable Rust has no file index here. A wrong "yes" only refuses an overwrite.
@@ -27,12 +38,11 @@ pub(crate) fn is_same_file(a: &Metadata, b: &Metadata) -> bool {
 }
 
 /// Metadata alone calls a pipe a file, whose length is what waits in it.
-pub(crate) fn is_regular(file: &File) -> bool {
-    winapi_util::file::typ(file).is_ok_and(|kind| kind.is_disk())
-        && file.metadata().is_ok_and(|metadata| metadata.is_file())
+pub(crate) fn is_regular(file: &File, metadata: &Metadata) -> bool {
+    winapi_util::file::typ(file).is_ok_and(|kind| kind.is_disk()) && metadata.is_file()
 }
 
-pub(crate) fn has_hard_links(file: &File) -> bool {
+pub(crate) fn has_hard_links(file: &File, _metadata: &Metadata) -> bool {
     winapi_util::file::information(file).is_ok_and(|facts| facts.number_of_links() > 1)
 }
 

@@ -143,7 +143,7 @@ pub(super) const DEFAULT: Design = Design {
     ..FAST
 };
 
-const MAX: Design = Design {
+pub(super) const MAX: Design = Design {
     level: Level::Max,
     quads: 16,
     hidden: 32,

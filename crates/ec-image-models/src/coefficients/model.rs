@@ -2,7 +2,7 @@
 
 use ec_simd::{Aligned, Isa, LANES, LaneSet, Width};
 
-use super::design::{DEFAULT, Design, FAST};
+use super::design::{DEFAULT, Design, FAST, MAX};
 use super::features::GUIDES;
 use super::geometry::{POSITIONS, Steps};
 use super::group::{Group, Turn};
@@ -284,32 +284,29 @@ impl<S: Isa> Model<S> {
         state.age += 1;
     }
 
-    /// Picks a copy of the inner loop. In the two quick ones the design is a
-    /// constant, so that the compiler unrolls them.
+    /// Picks a copy of the inner loop. Where the design is a constant, the compiler unrolls it.
     #[inline(never)]
     fn dispatch(&mut self, busy: u32, decoder: Option<&mut Decoder<S>>, learns: bool) {
         let (isa, design) = (self.isa, self.design);
-        if const { S::IS_SIMD && !cfg!(debug_assertions) } {
-            match (design.level, design.deep_learning) {
-                (Level::Fast, false) => {
-                    return isa.run(
-                        #[inline(always)]
-                        || self.code_blocks(&FAST, busy, decoder, learns),
-                    );
-                }
-                (Level::Default, false) => {
-                    return isa.run(
-                        #[inline(always)]
-                        || self.code_blocks(&DEFAULT, busy, decoder, learns),
-                    );
-                }
-                _ => {}
-            }
+        macro_rules! run {
+            ($design:expr) => {
+                isa.run(
+                    #[inline(always)]
+                    || self.code_blocks($design, busy, decoder, learns),
+                )
+            };
         }
-        isa.run(
-            #[inline(always)]
-            || self.code_blocks(&design, busy, decoder, learns),
-        )
+        // Training changes the design as it goes.
+        if const { !S::IS_SIMD || cfg!(debug_assertions) }
+            || cfg!(feature = "train") && design.deep_learning
+        {
+            return run!(&design);
+        }
+        match design.level {
+            Level::Fast => run!(&FAST),
+            Level::Default => run!(&DEFAULT),
+            Level::Max => run!(&MAX),
+        }
     }
 
     /// Decodes, or else encodes, one block in each active lane of the `busy` groups.

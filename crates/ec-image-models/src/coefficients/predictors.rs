@@ -85,14 +85,20 @@ impl Predictors {
         let taps = taps(window, place.1, predictor);
         // Two sums, so that the additions do not wait for each other.
         let mut sums = [taps[0] * weights[0], taps[1] * weights[1]];
-        for tap in 2..LANES {
-            // The block's own line is still zero from this position on.
-            let is_past = |depth: usize| predictor < EDGES && tap >= 8 + depth;
-            if is_past(design.edge_depth - 1) || tap % 2 == 0 && is_past(depth(place.1, predictor))
-            {
-                break;
-            }
+        for tap in 2..8 {
             sums[tap % 2] += taps[tap] * weights[tap];
+        }
+        // An edge's second line is the block's own, which is still zero from this position on.
+        let known = if predictor < EDGES {
+            depth(place.1, predictor)
+        } else {
+            8
+        };
+        for pair in 0..4 {
+            if 2 * pair < known {
+                sums[0] += taps[8 + 2 * pair] * weights[8 + 2 * pair];
+                sums[1] += taps[9 + 2 * pair] * weights[9 + 2 * pair];
+            }
         }
         sums[0] + sums[1]
     }

@@ -40,11 +40,10 @@ impl Weights {
         let dense = |weights: Vec<Sixteen>| Dense::new(weights, design.learning.prior);
         let to_float = |half: [u8; 2]| f32::from_bits(u32::from(u16::from_le_bytes(half)) << 16);
         let (halves, _) = rest.as_flattened().as_chunks();
-        let mut vectors = halves
-            .as_chunks()
-            .0
-            .iter()
-            .map(|halves| Aligned(halves.map(to_float)));
+        let mut vectors =
+            halves.as_chunks().0.iter().map(|halves: &[_; LANES]| {
+                Aligned(std::array::from_fn(|lane| to_float(halves[lane])))
+            });
         let last = dense(
             vectors
                 .by_ref()

@@ -174,7 +174,7 @@ impl<const SIMPLE: bool> Walker<SIMPLE> {
             let width = above.len() - 2;
             (current[0], above[width + 1]) = (above[1], above[width]);
         }
-        self.simd.run_scalar(
+        self.simd.run_narrow(
             #[inline(always)]
             || {
                 // A local coder stays in registers.

@@ -221,7 +221,7 @@ impl Args {
         };
         let mut file = file.about(path)?;
         let before = file.metadata().about(path)?;
-        let is_named_file = platform::is_regular(&file) && !input.is_stdin();
+        let is_named_file = platform::is_regular(&file, &before) && !input.is_stdin();
         let is_output = fs::metadata(output).is_ok_and(|now| platform::is_same_file(&before, &now));
         let replaces = self.in_place || is_named_file && is_output;
 

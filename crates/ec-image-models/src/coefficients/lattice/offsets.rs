@@ -103,7 +103,7 @@ impl OffsetModel {
         indices: &Block,
         values: &Block,
     ) -> Block {
-        Simd::best().run_scalar(
+        Simd::best().run_narrow(
             #[inline(always)]
             || self.code_offsets(coder, lattice, indices, values),
         )

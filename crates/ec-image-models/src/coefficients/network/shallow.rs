@@ -37,16 +37,17 @@ fn round<S: Width>(isa: S, weights: &Sixteen, rounded: &mut [u32; PAIRS]) {
 
 impl Shallow {
     pub(in super::super) fn new(units: &[Unit], last: Dense) -> Self {
-        let mut first = Vec::new();
-        for units in units.as_chunks::<HIDDEN>().0 {
-            let sum = |unit: Unit| {
+        let size = 1 + units[0].weights.len();
+        let mut first = vec![[0; HIDDEN]; units.len() / HIDDEN * size];
+        for (rows, units) in first.chunks_mut(size).zip(units.chunks(HIDDEN)) {
+            for (column, unit) in units.iter().enumerate() {
                 let bytes = unit.weights.as_flattened().iter();
-                bytes.map(|&byte| i32::from(byte as i8)).sum::<i32>()
-            };
-            first.push(units.map(|unit| (-INPUT_CENTRE * sum(unit)) as u32));
-            let quads = 0..units[0].weights.len();
-            first
-                .extend(quads.map(|quad| units.map(|unit| u32::from_le_bytes(unit.weights[quad]))));
+                let sum: i32 = bytes.map(|&byte| i32::from(byte as i8)).sum();
+                rows[0][column] = (-INPUT_CENTRE * sum) as u32;
+                for (row, &quad) in rows[1..].iter_mut().zip(unit.weights) {
+                    row[column] = u32::from_le_bytes(quad);
+                }
+            }
         }
         let mut rounded = vec![[0; PAIRS]; last.weights.len()];
         for (weights, rounded) in last.weights.iter().zip(&mut rounded) {
@@ -69,16 +70,13 @@ impl Shallow {
     ) {
         let (isa, size) = (quads[0].isa(), quads.len() + 1);
         let rows = &self.first[index * size..][..size];
-        // Unit 0 has no weights, and is the constant 1.
-        let mut sums = [Ints::splat(isa, (2.0 / HIDDEN_UNIT) as i32); HIDDEN];
-        for unit in 1..HIDDEN {
+        let mut sums = [Ints::zero(isa); HIDDEN];
+        for unit in 0..HIDDEN {
             sums[unit] = Ints::splat(isa, rows[0][unit] as i32);
         }
-        for quad in 0..quads.len() {
-            for unit in 1..HIDDEN {
-                sums[unit] = sums[unit].add_dot4(quads[quad], rows[1 + quad][unit]);
-            }
-        }
+        Ints::add_dots4(&mut sums, quads, &rows[1..]);
+        // Unit 0 is the constant 1, so its products are never computed.
+        sums[0] = Ints::splat(isa, (2.0 / HIDDEN_UNIT) as i32);
         let mut pairs = [sums[0]; PAIRS];
         for pair in 0..PAIRS {
             pairs[pair] = sums[pair].pack_halves(sums[PAIRS + pair]);

@@ -136,7 +136,7 @@ fn walk<S: SampleCoder, const K: usize, const B: usize>(
             max_value,
             references: [1, 2].map(|back| Some(earlier_models[index.checked_sub(back)?].history())),
         };
-        simd.run_scalar(
+        simd.run_narrow(
             #[inline(always)]
             || models[0].code_row(channel, row),
         );

@@ -54,6 +54,21 @@ impl Lanewise for Single {
         as portable: shift_left, shift_right
     }
 
+    #[cfg(all(target_arch = "aarch64", target_endian = "little"))]
+    #[inline(always)]
+    unsafe fn optional_dot4(self, mut sum: Quarter, bytes: Quarter, weights: u32) -> Quarter {
+        // SAFETY: the caller's promise. Stable Rust has no intrinsic for it.
+        unsafe {
+            core::arch::asm!(
+                ".arch_extension dotprod",
+                "sdot {0:v}.4s, {1:v}.16b, {2:v}.16b",
+                inout(vreg) sum, in(vreg) bytes, in(vreg) self.splat(weights),
+                options(pure, nomem, nostack, preserves_flags)
+            );
+        }
+        sum
+    }
+
     intrinsics! {
         fn splat(self, word: u32) -> Quarter { cast([word; 4]) }
         fn signs(self, a: Quarter) -> u16 { self.0.signs_32(a) }
@@ -73,7 +88,7 @@ impl Lanewise for Single {
         }
 
         fn dot2(self, sum: Quarter, halves: Quarter, weights: u32) -> Quarter {
-            self.add(sum, self.0.dot_16(halves, self.splat(weights)))
+            self.0.add_dot_16(sum, halves, weights)
         }
 
         fn pack_halves(self, low: Quarter, high: Quarter) -> Quarter {

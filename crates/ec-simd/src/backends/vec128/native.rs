@@ -66,8 +66,8 @@ native! {
     fn shift_right_u64(a: Quarter, count: u32) -> Quarter;
     /// For each lane, the sum of the four products of 7-bit `bytes` and signed `weights`.
     fn dot_8(bytes: Quarter, weights: Quarter) -> Quarter;
-    /// For each lane, the sum of the two signed products.
-    fn dot_16(halves: Quarter, weights: Quarter) -> Quarter;
+    /// Adds the two signed products of each lane.
+    fn add_dot_16(sum: Quarter, halves: Quarter, weights: u32) -> Quarter;
 
     fn add_16(a: Quarter, b: Quarter) -> Quarter;
     fn mul_16(a: Quarter, b: Quarter) -> Quarter;

@@ -36,9 +36,11 @@ impl Native for Vec128 {
             cast(vpaddlq_s16(vpaddq_s16(low, vmull_high_s8(cast(bytes), cast(weights)))))
         }
 
-        fn dot_16(self, halves: Quarter, weights: Quarter) -> Quarter {
-            let low = vmull_s16(vget_low_s16(cast(halves)), vget_low_s16(cast(weights)));
-            cast(vpaddq_s32(low, vmull_high_s16(cast(halves), cast(weights))))
+        /// Sums that share `halves` also share the work of taking them apart.
+        fn add_dot_16(self, sum: Quarter, halves: Quarter, weights: u32) -> Quarter {
+            let (low, high) = (vmovn_s32(cast(halves)), vshrn_n_s32::<16>(cast(halves)));
+            let weights = vreinterpret_s16_u32(vdup_n_u32(weights));
+            cast(vmlal_lane_s16::<1>(vmlal_lane_s16::<0>(cast(sum), low, weights), high, weights))
         }
 
         fn times_sign_16(self, a: Quarter, b: Quarter) -> Quarter {

@@ -12,7 +12,7 @@ impl Native for Vec128 {
             add_f32 _mm_add_ps, sub_f32 _mm_sub_ps, mul_f32 _mm_mul_ps, div_f32 _mm_div_ps,
             min_f32 _mm_min_ps, max_f32 _mm_max_ps,
             add_32 _mm_add_epi32, sub_32 _mm_sub_epi32, mul_32 _mm_mullo_epi32,
-            greater_32 _mm_cmpgt_epi32, dot_16 _mm_madd_epi16,
+            greater_32 _mm_cmpgt_epi32,
             add_16 _mm_add_epi16, mul_16 _mm_mullo_epi16, equal_16 _mm_cmpeq_epi16,
             times_sign_16 _mm_sign_epi16, add_8 _mm_add_epi8, shuffle _mm_shuffle_epi8,
             narrow_32 _mm_packs_epi32, narrow_32_to_u16 _mm_packus_epi32, narrow_16 _mm_packs_epi16;
@@ -29,6 +29,10 @@ impl Native for Vec128 {
         /// Two products of a 7-bit and a signed 8-bit number fit in 16 bits, so nothing saturates.
         fn dot_8(self, bytes: Quarter, weights: Quarter) -> Quarter {
             _mm_madd_epi16(_mm_maddubs_epi16(bytes, weights), _mm_set1_epi16(1))
+        }
+
+        fn add_dot_16(self, sum: Quarter, halves: Quarter, weights: u32) -> Quarter {
+            _mm_add_epi32(sum, _mm_madd_epi16(halves, cast([weights; 4])))
         }
 
         fn at_least_u8(self, a: Quarter, b: Quarter) -> Quarter { _mm_cmpeq_epi8(_mm_max_epu8(a, b), a) }

@@ -11,7 +11,7 @@ impl Native for Vec128 {
         (a, b): and_bits v128_and, or_bits v128_or, xor_bits v128_xor,
             add_f32 f32x4_add, sub_f32 f32x4_sub, mul_f32 f32x4_mul, div_f32 f32x4_div,
             add_32 i32x4_add, sub_32 i32x4_sub, mul_32 i32x4_mul, greater_32 i32x4_gt,
-            dot_16 i32x4_dot_i16x8, add_16 i16x8_add, mul_16 i16x8_mul, equal_16 i16x8_eq,
+            add_16 i16x8_add, mul_16 i16x8_mul, equal_16 i16x8_eq,
             add_8 i8x16_add, at_least_u8 u8x16_ge, shuffle i8x16_swizzle,
             narrow_32 i16x8_narrow_i32x4, narrow_32_to_u16 u16x8_narrow_i32x4,
             narrow_16 i8x16_narrow_i16x8;
@@ -36,6 +36,10 @@ impl Native for Vec128 {
         fn dot_8(self, bytes: Quarter, weights: Quarter) -> Quarter {
             let even = i32x4_dot_i16x8(v128_and(bytes, i16x8_splat(255)), i16x8_shr(i16x8_shl(weights, 8), 8));
             i32x4_add(even, i32x4_dot_i16x8(u16x8_shr(bytes, 8), i16x8_shr(weights, 8)))
+        }
+
+        fn add_dot_16(self, sum: Quarter, halves: Quarter, weights: u32) -> Quarter {
+            i32x4_add(sum, i32x4_dot_i16x8(halves, u32x4_splat(weights)))
         }
 
         fn times_sign_16(self, a: Quarter, b: Quarter) -> Quarter { v128_bitselect(i16x8_neg(a), a, i16x8_shr(b, 15)) }
