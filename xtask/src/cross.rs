@@ -70,6 +70,7 @@ const TARGETS: &[Target] = &[
         commands: &[
             &[TEST, "--lib --test pinned"],
             &["test --release -p ec-golomb --test split"],
+            &["test --release -p ec-arith --lib cabac"],
             // The test that loops over instruction sets starts itself, which qemu cannot follow.
             &[TEST, "--test frozen -- --ignored --exact decode_all"],
         ],

@@ -99,6 +99,9 @@ fn time(bench: &mut Bench, clip: &Clip, qp: u8) -> Result {
     let (to_cabac, len) = race(bench, clip, qp, Coder::Cavlc, Coder::Cabac)?;
     let (to_cavlc, _) = race(bench, clip, qp, Coder::Cabac, Coder::Cavlc)?;
     for (index, job) in [ONE_THREAD, ALL_CORES].into_iter().enumerate() {
+        if !bench.wants(&job, &data) {
+            continue;
+        }
         let mut row = Row::new(job, &data, len);
         (row.encode, row.decode) = (Some(to_cabac[index]), Some(to_cavlc[index]));
         bench.record(row);

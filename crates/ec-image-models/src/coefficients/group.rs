@@ -1,9 +1,9 @@
 //! Some of the sixteen lanes, and what is done to them at each position.
 //!
 //! With AVX-512 a group is all sixteen, and elsewhere eight, so that its vectors fit in registers.
-//! Groups meet only in the entropy coder, in
-//! learning and where one's last row lies above the next one's first. So a group rests as soon as
-//! its own blocks have ended, or while its rows lie outside a narrow picture.
+//! Groups meet only in the entropy coder, in learning, and where one's last row lies above the
+//! next one's first. So a group rests as soon as its own blocks have ended, and while its rows lie
+//! outside a narrow picture.
 
 use ec_simd::{Floats, Ints, Width};
 

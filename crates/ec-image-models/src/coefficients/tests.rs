@@ -94,6 +94,8 @@ fn every_instruction_set_writes_the_same_bytes_for_any_sampling() {
     let mut random = Random::new(1);
     for (mcus, sampling) in [
         ((3, 17), &[(2, 2), (1, 1), (1, 1)][..]),
+        // Groups of lanes take turns to rest.
+        ((1, 25), &[(1, 1), (1, 1)]),
         ((1, 1), &[(1, 1)]),
         ((1, 6), &[(4, 3), (2, 3), (1, 1), (3, 2), (1, 2)]),
     ] {

@@ -53,8 +53,8 @@ pub(super) fn of_coefficients(
             (mask >> (8 * eighth)) as u8,
         );
         let shuffles: [[u8; 16]; 2] = cast(CLOSE_UP.0[usize::from(marked)]);
-        for half in 0..2 {
-            let shuffle = Bytes::from_array(isa, shuffles[half]);
+        for (half, shuffle) in shuffles.into_iter().enumerate() {
+            let shuffle = Bytes::from_array(isa, shuffle);
             let drafts = values.shuffle(shuffle) | (shuffle & splat(7 << 16)) | first;
             *window_mut::<4, _>(room, count + 4 * half) = cast(drafts.to_array());
         }

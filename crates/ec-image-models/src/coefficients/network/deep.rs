@@ -33,8 +33,7 @@ impl Deep {
             *unit = unit.at_least(0.0);
         }
         hidden[0] = Floats::splat(quads[0].isa(), 1.0);
-        // Sums that the optimiser can follow any further make it scramble the portable lanes.
-        self.last.forward(index, hidden, std::hint::black_box(outputs));
+        self.last.forward(index, hidden, outputs);
     }
 
     /// Follows the gradients at the outputs of a `forward`.

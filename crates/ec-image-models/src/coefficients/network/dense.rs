@@ -47,9 +47,10 @@ fn place(index: usize, inputs: usize, outputs: usize) -> std::ops::Range<usize> 
 
 #[inline(always)]
 fn accumulate<S: Width>(sums: &mut [Floats<S>; TILE], inputs: &[Floats<S>], weights: &[Sixteen]) {
+    let weights: &[Sixteen; TILE] = ec_simd::window(weights, 0);
     for input in 0..inputs.len() {
         for output in 0..TILE {
-            sums[output] += inputs[input] * weights[output].0[input];
+            sums[output] += inputs[input] * weights[output].0[input % LANES];
         }
     }
 }
@@ -80,7 +81,9 @@ impl Dense {
                 accumulate(&mut sums, inputs, &weights[..TILE]);
                 weights = weights.get(count..).unwrap_or_default();
             }
-            accumulate(&mut sums, rest, weights);
+            if !rest.is_empty() {
+                accumulate(&mut sums, rest, weights);
+            }
             *outputs = sums;
         }
     }

@@ -1,22 +1,20 @@
-//! The loops: components, bands of rows, steps of the wavefront, positions.
+//! The outer loops: components, bands of rows and steps of the wavefront.
 
-use ec_simd::{Aligned, Isa, LANES, LaneSet, Width};
+mod positions;
 
-use super::design::{DEFAULT, Design, FAST, MAX};
+use ec_simd::{Isa, LANES, Width};
+
+use super::design::Design;
 use super::features::GUIDES;
 use super::geometry::{POSITIONS, Steps};
-use super::group::{Group, Turn};
+use super::group::Group;
 use super::guide::{Guide, Scratch, Source};
 use super::lattice::Lattices;
-use super::network::Step;
-use super::rans::{Decoder, Encoder, Input, SILENCE};
-use super::symbols::Escapes;
+use super::rans::{Decoder, Encoder, Input};
 use super::wavefront::{Band, Edge, NO_EDGE};
 use super::weights::Weights;
 use super::{Block, Layout};
 use crate::{Error, Level};
-
-const MAX_GROUPS: usize = 2;
 
 /// The blocks of each component, to be encoded or to be decoded from an input.
 enum Stripe<'a, 'b, 'c> {
@@ -283,142 +281,4 @@ impl<S: Isa> Model<S> {
             .keep_edge(step, &mut state.edges);
         state.age += 1;
     }
-
-    /// Picks a copy of the inner loop. Where the design is a constant, the compiler unrolls it.
-    #[inline(never)]
-    fn dispatch(&mut self, busy: u32, decoder: Option<&mut Decoder<S>>, learns: bool) {
-        let (isa, design) = (self.isa, self.design);
-        macro_rules! run {
-            ($design:expr) => {
-                isa.run(
-                    #[inline(always)]
-                    || self.code_blocks($design, busy, decoder, learns),
-                )
-            };
-        }
-        // Training changes the design as it goes.
-        if const { !S::IS_SIMD || cfg!(debug_assertions) }
-            || cfg!(feature = "train") && design.deep_learning
-        {
-            return run!(&design);
-        }
-        match design.level {
-            Level::Fast => run!(&FAST),
-            Level::Default => run!(&DEFAULT),
-            Level::Max => run!(&MAX),
-        }
-    }
-
-    /// Decodes, or else encodes, one block in each active lane of the `busy` groups.
-    #[inline(always)]
-    fn code_blocks(
-        &mut self,
-        design: &Design,
-        mut busy: u32,
-        mut decoder: Option<&mut Decoder<S>>,
-        learns: bool,
-    ) {
-        let (isa, groups) = (self.isa, &mut self.groups[..Self::GROUPS]);
-        let turns = &mut [groups[0].first_turn(design, 0); MAX_GROUPS][..Self::GROUPS];
-        for index in 1..Self::GROUPS {
-            turns[index] = groups[index].first_turn(design, index * S::Group::LANES);
-        }
-        for &position in &POSITIONS {
-            let (mut round, mut has_escapes) = (SILENCE, false);
-            let mut slots = SILENCE;
-            if let Some(decoder) = &decoder {
-                slots = Aligned(decoder.slots().to_array());
-            }
-            for (_, group, turn) in each(groups, turns, busy) {
-                isa.apart(
-                    #[inline(always)]
-                    || group.gather(design, &self.weights, position),
-                );
-                isa.apart(
-                    #[inline(always)]
-                    || group.forward(design, &self.weights, position, turn),
-                );
-            }
-            // Each of the next two steps is one long chain. Short loops let the groups' overlap.
-            if decoder.is_some() && design.parts == 1 {
-                for (_, _, turn) in each(groups, turns, busy) {
-                    isa.apart(
-                        #[inline(always)]
-                        || turn.guess(design, &slots),
-                    );
-                }
-            }
-            for (_, group, turn) in each(groups, turns, busy) {
-                has_escapes |= isa.apart(
-                    #[inline(always)]
-                    || {
-                        turn.code(
-                            design,
-                            group,
-                            position,
-                            decoder.is_some().then_some(&slots),
-                            &mut round,
-                        )
-                    },
-                );
-            }
-            match &mut decoder {
-                Some(decoder) => decoder.take(&round),
-                None => self.encoder.put(round),
-            }
-            if has_escapes {
-                ec_simd::cold_path();
-                let mut escapes = Escapes::default();
-                for (_, _, turn) in each(groups, turns, busy) {
-                    turn.write_escapes(&mut escapes);
-                }
-                match &mut decoder {
-                    Some(decoder) => escapes.decode(isa, decoder),
-                    None => escapes.encode(isa, &mut self.encoder),
-                }
-                for (_, _, turn) in each(groups, turns, busy) {
-                    turn.read_escapes(&escapes);
-                }
-            }
-            if learns {
-                for (index, group, turn) in each(groups, turns, busy) {
-                    let step = Step {
-                        lanes: LaneSet::default(),
-                        is_first: busy.trailing_zeros() as usize == index,
-                        is_last: busy >> index == 1,
-                        rate: design.learning.output_rate,
-                        decay: design.learning.decay,
-                    };
-                    isa.apart(
-                        #[inline(always)]
-                        || group.learn(design, &mut self.weights, position, turn, step),
-                    );
-                }
-            }
-            for (index, group, turn) in each(groups, turns, busy) {
-                let goes_on = isa.apart(
-                    #[inline(always)]
-                    || group.record(design, position, turn, decoder.is_some()),
-                );
-                if !goes_on {
-                    busy ^= 1 << index;
-                }
-            }
-            if busy == 0 {
-                break;
-            }
-        }
-    }
-}
-
-/// The groups whose bits are set, with their numbers and their turns.
-#[inline(always)]
-fn each<'a, S: Width>(
-    groups: &'a mut [Group<S>],
-    turns: &'a mut [Turn<S>],
-    bits: u32,
-) -> impl Iterator<Item = (usize, &'a mut Group<S>, &'a mut Turn<S>)> {
-    let all = groups.iter_mut().zip(turns).enumerate();
-    all.map(|(index, (group, turn))| (index, group, turn))
-        .filter(move |(index, ..)| S::LANES == LANES || bits >> index & 1 == 1)
 }
