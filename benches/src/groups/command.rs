@@ -254,17 +254,30 @@ fn memory(bench: &mut Bench, cli: &Cli, prose: &[u8]) -> Result {
         ("prose", &[], 2),
         ("a cut JPEG, then prose", photo, 1),
     ] {
-        for (size, len) in [("200 MB", GB / 5), ("2 GB", 2 * GB)] {
+        // Text is slow at the default level.
+        for (level, size, len) in [
+            ("default", "10 MB", GB / 100),
+            ("default", "50 MB", GB / 20),
+            ("fast", "2 GB", 2 * GB),
+        ] {
             let cell = |mb: f64| match mb / f64::from(threads) < 64.0 {
                 true => format!("{mb:.1}"),
                 false => format!("**{mb:.1} miss**"),
             };
-            let peaks = pipe_peaks(cli, threads, start, prose, len)?.map(cell);
-            lines.push([&[data.into(), size.into(), threads.to_string()], &peaks[..]].concat());
+            let peaks = pipe_peaks(cli, (level, threads), start, prose, len)?.map(cell);
+            let setting = [data, level, size, &threads.to_string()].map(String::from);
+            lines.push([&setting[..], &peaks].concat());
         }
     }
     let table = report::table(
-        &["data", "size", "threads", "compress MB", "decompress MB"],
+        &[
+            "data",
+            "level",
+            "size",
+            "threads",
+            "compress MB",
+            "decompress MB",
+        ],
         &lines,
     );
     bench.note(format!("Peak memory in `compress | decompress`. The target is under 64 MB a thread, at any size.\n\n{table}"));
@@ -272,8 +285,14 @@ fn memory(bench: &mut Bench, cli: &Cli, prose: &[u8]) -> Result {
 }
 
 /// The peak resident megabytes of both commands, just before their input ends.
-fn pipe_peaks(cli: &Cli, threads: u32, start: &[u8], prose: &[u8], len: usize) -> Result<[f64; 2]> {
-    let mut command = cli.command(&format!("compress -T {threads}"));
+fn pipe_peaks(
+    cli: &Cli,
+    (level, threads): (&str, u32),
+    start: &[u8],
+    prose: &[u8],
+    len: usize,
+) -> Result<[f64; 2]> {
+    let mut command = cli.command(&format!("compress --level {level} -T {threads}"));
     let mut first = command
         .stdin(Stdio::piped())
         .stdout(Stdio::piped())
