@@ -123,6 +123,7 @@ fn speed_ratio(ratio: Option<f64>, target: Option<f64>) -> String {
 
 fn cells(row: &Row) -> Vec<String> {
     let speed = |seconds: f64| match row.count as f64 / seconds / 1e6 {
+        speed if speed < 1.0 => format!("{speed:.2}"),
         speed if speed < 100.0 => format!("{speed:.1}"),
         speed => format!("{speed:.0}"),
     };

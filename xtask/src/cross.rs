@@ -55,6 +55,7 @@ const TARGETS: &[Target] = &[
             &["build --release -p ec-pack -p ec-h264"],
             &["test --release -p ec-simd --lib"],
             &["test --release -p ec-pack --test pinned"],
+            &["test --release -p ec-arith --test ans"],
         ],
     },
     Target {
@@ -70,7 +71,7 @@ const TARGETS: &[Target] = &[
         commands: &[
             &[TEST, "--lib --test pinned"],
             &["test --release -p ec-golomb --test split"],
-            &["test --release -p ec-arith --lib cabac"],
+            &["test --release -p ec-arith --lib --test ans"],
             // The test that loops over instruction sets starts itself, which qemu cannot follow.
             &[TEST, "--test frozen -- --ignored --exact decode_all"],
         ],

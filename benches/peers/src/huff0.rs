@@ -38,7 +38,7 @@ unsafe extern "C" {
     ) -> usize;
 }
 
-fn checked(result: usize) -> Option<usize> {
+pub fn checked(result: usize) -> Option<usize> {
     // SAFETY: it only compares a number.
     (unsafe { ZSTD_isError(result) } == 0).then_some(result)
 }

@@ -4,8 +4,10 @@
 //! length, and returns how many items it wrote, or -1.
 
 mod bits;
+mod fse;
 mod huff0;
 mod lepton;
+mod models;
 mod range;
 
 use std::slice::{from_raw_parts, from_raw_parts_mut};
@@ -41,6 +43,14 @@ export! {
     lepton_decode = lepton::decode: u8 => u8;
     constriction_encode = range::encode: u8 => u8;
     constriction_decode = range::decode: u8 => u8;
+    gaussian_encode = models::gaussian_encode: i32 => u8;
+    gaussian_decode = models::gaussian_decode: u8 => i32;
+    indexed_encode = models::indexed_encode: i32 => u8;
+    indexed_decode = models::indexed_decode: u8 => i32;
+    categorical_encode = models::categorical_encode: i32 => u8;
+    categorical_decode = models::categorical_decode: u8 => i32;
+    fse_encode = fse::encode: u8 => u8;
+    fse_decode = fse::decode: u8 => u8;
     dsi_rice_encode = bits::rice_encode: u32 => u8;
     dsi_rice_decode = bits::rice_decode: u8 => u32;
     dsi_exp_golomb_encode = bits::exp_golomb_encode: u32 => u8;

@@ -7,6 +7,7 @@ mod context;
 mod h264;
 mod images;
 mod integers;
+mod models;
 mod optimize;
 mod photos;
 mod range;
@@ -37,6 +38,8 @@ pub const GROUPS: &[Group] = &[
     Group { name: "rans", title: "rANS", run: bytes::rans },
     Group { name: "arith", title: "Adaptive arithmetic coding", run: bytes::adaptive },
     Group { name: "range", title: "Range coder", run: range::run },
+    Group { name: "tans", title: "Table-driven ANS", run: range::table_driven },
+    Group { name: "models", title: "A model for each symbol", run: models::run },
     Group { name: "golomb", title: "Integer codes", run: integers::golomb },
     Group { name: "bits", title: "Bit reader and writer", run: integers::bits },
     Group { name: "h264", title: "H.264", run: h264::run },

@@ -1,6 +1,6 @@
-//! The range coder under a static model.
+//! The range coder and table-driven ANS under a static model.
 
-use ec_arith::range;
+use ec_arith::{range, tans};
 use ec_models::{StaticModel, count_bytes, normalize};
 
 use crate::codec::from_functions;
@@ -12,6 +12,8 @@ const RANGE: Job = Job::new("Range coder, static model", "constriction")
     .avx2(1.0, 1.0)
     .size(1.01);
 
+const TANS: Job = Job::new("Table-driven ANS", "zstd's FSE");
+
 /// That of the peer's small preset.
 const PRECISION: u32 = 12;
 
@@ -19,11 +21,7 @@ pub(super) fn run(bench: &mut Bench) -> Result {
     let peer = bench.optional(RustPeer::constriction());
     for sample in bench.byte_samples()? {
         bench.compare(RANGE, &sample.map(|piece| without_gaps(piece)), |piece| {
-            let mut counts = count_bytes(piece).to_vec();
-            counts.retain(|&count| count > 0);
-            // The peer needs at least two symbols.
-            counts.resize(counts.len().max(2), 1);
-            let frequencies = normalize(&counts, PRECISION)?;
+            let frequencies = frequencies(piece)?;
             let (for_encoder, for_decoder) = (frequencies.clone(), frequencies.clone());
             let ours = from_functions(
                 move |input, output| {
@@ -49,6 +47,38 @@ pub(super) fn run(bench: &mut Bench) -> Result {
     }
     bench.note("Both sides get the same 12-bit frequencies, and build their tables from them while timed. Ours is `range::encode` and `range::decode`, which interleave four coders.");
     Ok(())
+}
+
+pub(super) fn table_driven(bench: &mut Bench) -> Result {
+    let peer = bench.optional(RustPeer::fse());
+    for sample in bench
+        .byte_samples()?
+        .filter(|sample| sample.name.ends_with("128 KiB"))
+    {
+        bench.compare(TANS, &sample.map(|piece| without_gaps(piece)), |piece| {
+            let frequencies = frequencies(piece)?;
+            let theirs = peer.map(|peer| peer.codec(frequencies.clone()));
+            let ours = from_functions(
+                move |input, output| {
+                    let table = tans::Table::new(&frequencies)?;
+                    table.write(output);
+                    Ok(table.encode(input, output)?)
+                },
+                |mut input, output| Ok(tans::Table::read(&mut input)?.decode(input, output)?),
+            );
+            Ok([ours].into_iter().chain(theirs).collect())
+        })?;
+    }
+    bench.note("Both sides get the same 12-bit frequencies, store them, and build their tables while timed.");
+    Ok(())
+}
+
+fn frequencies(piece: &[u8]) -> Result<Vec<u32>> {
+    let mut counts = count_bytes(piece).to_vec();
+    counts.retain(|&count| count > 0);
+    // The peers need at least two symbols.
+    counts.resize(counts.len().max(2), 1);
+    Ok(normalize(&counts, PRECISION)?)
 }
 
 /// Renumbers the bytes that occur from 0 on, as the peer's fastest models need.

@@ -45,6 +45,11 @@ impl RustPeer<u8> {
         Self::load("huff0")
     }
 
+    /// zstd's table-driven ANS. Its parameters are frequencies out of 4,096.
+    pub fn fse() -> Result<Self> {
+        Self::load("fse")
+    }
+
     /// `lepton_jpeg`, with one partition on one thread, and no verifying.
     pub fn lepton() -> Result<Self> {
         Self::load("lepton")
@@ -53,6 +58,14 @@ impl RustPeer<u8> {
     /// constriction's small range coder. Its parameters are non-zero frequencies out of 4,096.
     pub fn constriction() -> Result<Self> {
         Self::load("constriction")
+    }
+}
+
+impl RustPeer<i32> {
+    /// constriction's stack under a `gaussian`, `indexed` or `categorical` model.
+    pub fn constriction_model(name: &str) -> Result<Self> {
+        assert!(["gaussian", "indexed", "categorical"].contains(&name));
+        Self::load(name)
     }
 }
 

@@ -60,6 +60,42 @@ pub enum Error {
         /// The limit.
         limit: usize,
     },
+    /// A slice of parameters is longer or shorter than that of the symbols.
+    #[error("there are {symbols} symbols but {len} {name}, so index {} has no partner", .len.min(.symbols))]
+    UnequalLengths {
+        /// What the slice holds.
+        name: &'static str,
+        /// Its length.
+        len: usize,
+        /// The number of symbols.
+        symbols: usize,
+    },
+    /// A mean is NaN or infinite.
+    #[error("the mean at index {index} is not a finite number")]
+    InvalidMean {
+        /// Its place in the slice.
+        index: usize,
+    },
+    /// A scale is zero, negative or NaN.
+    #[error("the scale at index {index} is not a number above zero")]
+    InvalidScale {
+        /// Its place in the slice.
+        index: usize,
+    },
+    /// A symbol asks for a table that was never added.
+    #[error("index {index} asks for table {table}, which does not exist")]
+    NoSuchTable {
+        /// The symbol's place in the slice.
+        index: usize,
+        /// What it asks for.
+        table: u32,
+    },
+    /// A table is beyond what its coder takes.
+    #[error("invalid table: {0}")]
+    InvalidTable(&'static str),
+    /// A model could not be built or read.
+    #[error(transparent)]
+    Model(#[from] ec_models::Error),
 }
 
 impl Error {
@@ -69,6 +105,7 @@ impl Error {
             Self::UnexpectedEnd => ErrorKind::Truncated,
             Self::Damaged(_) => ErrorKind::Damaged,
             Self::TooManySymbols { .. } => ErrorKind::LimitExceeded(Limit::Symbols),
+            Self::Model(cause) => cause.kind(),
             _ => ErrorKind::InvalidArgument,
         }
     }

@@ -6,6 +6,8 @@ extern crate alloc;
 extern crate std;
 
 pub mod adaptive;
+pub mod ans;
+mod backwards;
 pub mod binary;
 pub mod context;
 mod error;
@@ -16,6 +18,8 @@ mod interleaved;
 pub mod range;
 pub mod rans;
 pub mod rans1;
+mod stored;
+pub mod tans;
 
 pub use ec_bits::{ErrorKind, Limit};
 pub use error::Error;

@@ -61,6 +61,12 @@ pub enum Error {
     /// A model's parameter is outside the range that its constructor states.
     #[error("invalid parameter: {0}")]
     InvalidParameter(&'static str),
+    /// A probability is negative or not finite, or a logit is NaN or positive infinity.
+    #[error("the value at index {index} is not a valid probability or logit")]
+    InvalidWeight {
+        /// Its place in the slice.
+        index: usize,
+    },
 }
 
 impl Error {

@@ -18,6 +18,6 @@ pub use alphabet::Alphabet;
 pub use ec_bits::ErrorKind;
 pub use error::Error;
 pub use histogram::{count_bytes, count_bytes_with, count_symbols, entropy};
-pub use model::{AdaptiveBit, AdaptiveModel, ContextModel, Model, StaticModel};
+pub use model::{AdaptiveBit, AdaptiveModel, Categorical, ContextModel, Model, StaticModel};
 pub use normalize::normalize;
 pub use sparse::SparseTable;

@@ -69,7 +69,7 @@ fn results<S: Isa>(isa: S, input: [[i32; LANES]; LANES]) -> Vec<(&'static str, V
                 .map_or(1, f32::to_bits)
         })
     };
-    note!(any_nan; x + y, x - y, x * y, x / y, x.sqrt(), x.at_most(limit), x.at_least(limit), a.float());
+    note!(any_nan; x + y, x - y, x * y, x / y, x.sqrt(), x.max(y), x.at_most(limit), x.at_least(limit), a.float());
     note!(Ints::to_array; a + b, a - b, a * b, a & b, a | b, a ^ b, a << b, a >> b, a << number, a >> number, a.unsigned_shr(number),
         a.exceeds(b), a.append_words_backwards(lanes.mask(isa), &words).0, Ints::from_bytes(isa, &b.low_bytes_backwards()),
         a.above(number), a.below(number), x.truncate(), a.pack_halves(b), a.shift_in(number), lanes.mask(isa),

@@ -174,6 +174,12 @@ impl<S: Width> Floats<S> {
         Self(self.1.max_float(self.0, limit), self.1)
     }
 
+    /// `if self > other { self } else { other }`.
+    #[inline(always)]
+    pub fn max(self, other: Self) -> Self {
+        Self(self.1.max_float(self.0, other.0), self.1)
+    }
+
     /// A NaN becomes `low`.
     #[inline(always)]
     pub fn clamp(self, low: f32, high: f32) -> Self {

@@ -211,6 +211,6 @@ impl<'a> Decoder<'a> {
 }
 
 #[inline(always)]
-fn narrow_symbol<T: TryFrom<usize>>(symbol: usize) -> Result<T, Error> {
+pub(crate) fn narrow_symbol<T: TryFrom<usize>>(symbol: usize) -> Result<T, Error> {
     T::try_from(symbol).map_err(|_| Error::SymbolTooLarge(symbol))
 }

@@ -2,6 +2,7 @@
 
 mod adaptive;
 mod bit;
+mod categorical;
 mod context;
 mod fixed;
 #[cfg(test)]
@@ -11,6 +12,7 @@ use core::ops::Range;
 
 pub use adaptive::AdaptiveModel;
 pub use bit::AdaptiveBit;
+pub use categorical::Categorical;
 pub use context::ContextModel;
 pub use fixed::StaticModel;
 
