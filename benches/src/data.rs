@@ -165,10 +165,19 @@ impl Random {
         mixed ^ mixed >> 31
     }
 
+    /// Above 0, and at most 1.
+    pub fn uniform(&mut self) -> f64 {
+        ((self.bits() >> 11) + 1) as f64 / (1_u64 << 53) as f64
+    }
+
+    /// A value from the standard normal distribution.
+    pub fn normal(&mut self) -> f64 {
+        (-2.0 * self.uniform().ln()).sqrt() * (std::f64::consts::TAU * self.uniform()).cos()
+    }
+
     /// A value from the geometric distribution on 0, 1, 2, ... with this mean.
     pub fn geometric(&mut self, mean: f64) -> u32 {
-        let uniform = ((self.bits() >> 11) + 1) as f64 / (1_u64 << 53) as f64;
-        (-uniform.ln() / mean.recip().ln_1p()) as u32
+        (-self.uniform().ln() / mean.recip().ln_1p()) as u32
     }
 }
 

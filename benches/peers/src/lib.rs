@@ -7,6 +7,7 @@ mod bits;
 mod fse;
 mod huff0;
 mod lepton;
+mod miniz;
 mod models;
 mod range;
 
@@ -51,6 +52,8 @@ export! {
     categorical_decode = models::categorical_decode: u8 => i32;
     fse_encode = fse::encode: u8 => u8;
     fse_decode = fse::decode: u8 => u8;
+    miniz_encode = miniz::encode: u8 => u8;
+    miniz_decode = miniz::decode: u8 => u8;
     dsi_rice_encode = bits::rice_encode: u32 => u8;
     dsi_rice_decode = bits::rice_decode: u8 => u32;
     dsi_exp_golomb_encode = bits::exp_golomb_encode: u32 => u8;

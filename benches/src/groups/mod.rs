@@ -6,12 +6,14 @@ mod command;
 mod context;
 mod h264;
 mod images;
+mod inflate;
 mod integers;
 mod models;
 mod optimize;
 mod photos;
 mod range;
 mod scans;
+mod wide;
 
 use crate::{Bench, Result};
 
@@ -36,6 +38,8 @@ pub const GROUPS: &[Group] = &[
     Group { name: "context", title: "Context mixing", run: context::run },
     Group { name: "huffman", title: "Huffman", run: bytes::huffman },
     Group { name: "rans", title: "rANS", run: bytes::rans },
+    Group { name: "wide", title: "16-bit symbols", run: wide::run },
+    Group { name: "inflate", title: "The inflate example", run: inflate::run },
     Group { name: "arith", title: "Adaptive arithmetic coding", run: bytes::adaptive },
     Group { name: "range", title: "Range coder", run: range::run },
     Group { name: "tans", title: "Table-driven ANS", run: range::table_driven },

@@ -1,7 +1,5 @@
 //! Coders under a model that changes with every symbol.
 
-use std::f64::consts::TAU;
-
 use ec_arith::ans::{Family, Stack, Tables};
 use ec_models::Categorical;
 
@@ -38,14 +36,6 @@ pub(super) fn run(bench: &mut Bench) -> Result {
     Ok(())
 }
 
-fn uniform(random: &mut Random) -> f64 {
-    ((random.bits() >> 11) + 1) as f64 / (1_u64 << 53) as f64
-}
-
-fn normal(random: &mut Random) -> f64 {
-    (-2.0 * uniform(random).ln()).sqrt() * (TAU * uniform(random)).cos()
-}
-
 /// From 0.11 to 20, as `place` goes from 0 to 1.
 fn scale(place: f64) -> f64 {
     0.11 * (20.0_f64 / 0.11).powf(place)
@@ -67,9 +57,9 @@ fn gaussian(bench: &mut Bench) -> Result {
         &mut Random(1),
         bench.optional(RustPeer::constriction_model("gaussian")),
     );
-    let means: &[f32] = &Vec::from_iter((0..LATENTS).map(|_| normal(random) as f32));
-    let scales: &[f32] = &Vec::from_iter((0..LATENTS).map(|_| scale(uniform(random)) as f32));
-    let draw = |(mean, scale): (&f32, &f32)| (mean + scale * normal(random) as f32).round() as i32;
+    let means: &[f32] = &Vec::from_iter((0..LATENTS).map(|_| random.normal() as f32));
+    let scales: &[f32] = &Vec::from_iter((0..LATENTS).map(|_| scale(random.uniform()) as f32));
+    let draw = |(mean, scale): (&f32, &f32)| (mean + scale * random.normal() as f32).round() as i32;
     let latents = sample(
         "a million latents",
         means.iter().zip(scales).map(draw).collect(),
@@ -104,7 +94,7 @@ fn indexed(bench: &mut Bench) -> Result {
         (0..TABLES).flat_map(|index| (-REACH..=REACH).map(move |symbol| weight(index, symbol)));
     let weights: &[f32] = &Vec::from_iter(rows);
     let indexes: &[u32] = &Vec::from_iter((0..LATENTS).map(|_| random.bits() as u32 % TABLES));
-    let draw = |&index: &u32| (scale_of(index) * normal(random)).round() as i32;
+    let draw = |&index: &u32| (scale_of(index) * random.normal()).round() as i32;
     let latents = sample("a million latents", indexes.iter().map(draw).collect());
     let tables = || -> Result<Tables> {
         let mut tables = Tables::new();
@@ -132,7 +122,7 @@ fn categorical(bench: &mut Bench) -> Result {
         bench.optional(RustPeer::constriction_model("categorical")),
     );
     let zipf = |_| {
-        (1.0 + uniform(random) * VOCABULARY as f64)
+        (1.0 + random.uniform() * VOCABULARY as f64)
             .floor()
             .powf(-1.1) as f32
     };
@@ -140,7 +130,7 @@ fn categorical(bench: &mut Bench) -> Result {
     let row = |index: usize| &rows[index % 4 * VOCABULARY..][..VOCABULARY];
     let draw = |index| {
         let weights = || row(index).iter().copied().map(f64::from);
-        let mut left = uniform(random) * weights().sum::<f64>();
+        let mut left = random.uniform() * weights().sum::<f64>();
         let passed = weights().position(|weight| {
             left -= weight;
             left <= 0.0

@@ -50,6 +50,11 @@ impl RustPeer<u8> {
         Self::load("fse")
     }
 
+    /// miniz_oxide's raw Deflate, at level 6.
+    pub fn miniz_oxide() -> Result<Self> {
+        Self::load("miniz")
+    }
+
     /// `lepton_jpeg`, with one partition on one thread, and no verifying.
     pub fn lepton() -> Result<Self> {
         Self::load("lepton")

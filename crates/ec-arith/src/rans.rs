@@ -15,13 +15,18 @@
 //! assert_eq!(unpacked, sparse);
 //! # Ok::<(), ec_arith::Error>(())
 //! ```
+//!
+//! For many short messages, build one [`Table`]. A [`Decoder`] does not allocate.
+
+pub mod wide;
 
 use alloc::vec::Vec;
 
 use ec_simd::Simd;
 
 use crate::Error;
-use crate::interleaved::Coder;
+pub use crate::interleaved::Table;
+use crate::interleaved::{Coder, Memory};
 
 type Order0 = Coder<false>;
 
@@ -37,7 +42,7 @@ pub fn encode(input: &[u8], output: &mut Vec<u8>) {
 
 /// [`encode`] on a chosen instruction set; all write the same bytes.
 pub fn encode_with(simd: Simd, input: &[u8], output: &mut Vec<u8>) {
-    Order0::encode(simd, input, output);
+    Order0::encode(simd, None, input, output);
 }
 
 /// Decodes all of `input` into `output`, which must have the length of the original.
@@ -56,5 +61,62 @@ pub fn decode(input: &[u8], output: &mut [u8]) -> Result<(), Error> {
 ///
 /// As [`decode`].
 pub fn decode_with(simd: Simd, input: &[u8], output: &mut [u8]) -> Result<(), Error> {
-    Order0::decode(simd, input, output)
+    Decoder::lazy(simd).decode(input, output)
+}
+
+/// Decodes without allocating.
+#[derive(Clone, Debug)]
+pub struct Decoder {
+    simd: Simd,
+    memory: Memory,
+    table: Option<Table>,
+}
+
+impl Decoder {
+    /// Takes all the memory that any input needs, about 19 KB.
+    pub fn new() -> Self {
+        Self {
+            memory: Memory::allocated(1),
+            ..Self::lazy(Simd::best())
+        }
+    }
+
+    /// One that takes memory as it needs it.
+    fn lazy(simd: Simd) -> Self {
+        Self {
+            simd,
+            memory: Memory::default(),
+            table: None,
+        }
+    }
+
+    /// The same, for what [`Table::encode`] appended too.
+    #[must_use]
+    pub fn with_table(self, table: Table) -> Self {
+        Self {
+            table: Some(table),
+            ..self
+        }
+    }
+
+    /// As [`decode`].
+    ///
+    /// # Errors
+    ///
+    /// As [`decode`].
+    pub fn decode(&mut self, input: &[u8], output: &mut [u8]) -> Result<(), Error> {
+        Order0::decode(
+            self.simd,
+            &mut self.memory,
+            self.table.as_ref(),
+            input,
+            output,
+        )
+    }
+}
+
+impl Default for Decoder {
+    fn default() -> Self {
+        Self::new()
+    }
 }

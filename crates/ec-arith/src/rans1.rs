@@ -19,7 +19,7 @@ use alloc::vec::Vec;
 use ec_simd::Simd;
 
 use crate::Error;
-use crate::interleaved::Coder;
+use crate::interleaved::{Coder, Memory};
 
 type Order1 = Coder<true>;
 
@@ -35,7 +35,7 @@ pub fn encode(input: &[u8], output: &mut Vec<u8>) {
 
 /// [`encode`] on a chosen instruction set; all write the same bytes.
 pub fn encode_with(simd: Simd, input: &[u8], output: &mut Vec<u8>) {
-    Order1::encode(simd, input, output);
+    Order1::encode(simd, None, input, output);
 }
 
 /// Decodes all of `input` into `output`, which must have the length of the original.
@@ -54,5 +54,31 @@ pub fn decode(input: &[u8], output: &mut [u8]) -> Result<(), Error> {
 ///
 /// As [`decode`].
 pub fn decode_with(simd: Simd, input: &[u8], output: &mut [u8]) -> Result<(), Error> {
-    Order1::decode(simd, input, output)
+    Order1::decode(simd, &mut Memory::default(), None, input, output)
+}
+
+/// Decodes without allocating.
+#[derive(Clone, Debug)]
+pub struct Decoder(Memory);
+
+impl Decoder {
+    /// Takes all the memory that any input needs, about 4 MB.
+    pub fn new() -> Self {
+        Self(Memory::allocated(256))
+    }
+
+    /// As [`decode`].
+    ///
+    /// # Errors
+    ///
+    /// As [`decode`].
+    pub fn decode(&mut self, input: &[u8], output: &mut [u8]) -> Result<(), Error> {
+        Order1::decode(Simd::best(), &mut self.0, None, input, output)
+    }
+}
+
+impl Default for Decoder {
+    fn default() -> Self {
+        Self::new()
+    }
 }

@@ -22,7 +22,7 @@
 
 use alloc::vec;
 use alloc::vec::Vec;
-use core::mem::take;
+use core::mem::{replace, take};
 
 use ec_bits::{BUFFER_BITS, LsbReader, LsbWriter, MsbReader};
 use ec_models::{SparseTable, normalize};
@@ -60,6 +60,24 @@ struct Slot {
     symbol: u16,
     base: u16,
     bits: u8,
+}
+
+/// The symbols of `places`, each `place << 12 | symbol`, by place. No place reaches their number,
+/// so counting sorts them.
+fn sort_places(places: &[u32]) -> Vec<u16> {
+    let (mut next, mut before) = (vec![0_u16; places.len()], 0);
+    places
+        .iter()
+        .for_each(|&place| next[place as usize >> 12] += 1);
+    next.iter_mut()
+        .for_each(|next| before += replace(next, before));
+    let mut symbols = vec![0; places.len()];
+    for &place in places {
+        let next = &mut next[place as usize >> 12];
+        symbols[usize::from(*next)] = place as u16 & 0xFFF;
+        *next += 1;
+    }
+    symbols
 }
 
 /// A distribution as tables. Build it once, and use it for many messages.
@@ -116,16 +134,16 @@ impl Table {
                 (0..frequency).map(|k| ((2 * k + 1) * total / (2 * frequency)) << 12 | symbol),
             );
         }
-        places.sort();
+        let owners = sort_places(&places);
 
         let mut shed: Vec<u16> = symbols.iter().map(|symbol| symbol.frequency).collect();
         let (mut owned, mut slots) = (vec![0; places.len()], Vec::with_capacity(places.len()));
-        for (state, place) in (total as u16..).zip(places) {
-            let symbol = place as usize % Self::MAX_ALPHABET;
+        for (state, owner) in (total as u16..).zip(owners) {
+            let symbol = usize::from(owner);
             let (before, bits) = (shed[symbol], precision - shed[symbol].ilog2());
             owned[usize::from(before.wrapping_add(symbols[symbol].offset))] = state;
             slots.push(Slot {
-                symbol: symbol as u16,
+                symbol: owner,
                 base: (before << bits) - total as u16,
                 bits: bits as u8,
             });
@@ -192,24 +210,10 @@ impl Table {
     ) -> Result<(), Error> {
         let (known, owned) = (&self.symbols[..], &self.owned[..]);
         let mut states = [owned.len() as u32; STATES];
-        let mut put = |group: &[T]| {
-            for (state, &symbol) in states.iter_mut().zip(group).rev() {
-                let symbol = match known.get(symbol.into()) {
-                    Some(known) if known.frequency > 0 => known,
-                    _ => return Err(Error::ImpossibleSymbol(symbol.into())),
-                };
-                let bits = state.wrapping_add(symbol.bits) >> 16;
-                writer.write_buffered((*state & ((1 << bits) - 1)).into(), bits);
-                *state = owned[usize::from(((*state >> bits) as u16).wrapping_add(symbol.offset))]
-                    .into();
-            }
-            writer.flush();
-            Ok(())
-        };
         let (groups, rest) = symbols.as_chunks::<STATES>();
-        put(rest)?;
+        encode_group(known, owned, &mut states, rest, writer)?;
         for group in groups.iter().rev() {
-            put(group)?;
+            encode_group(known, owned, &mut states, group, writer)?;
         }
         for state in states.into_iter().rev() {
             writer.write_bits(state.into(), owned.len().ilog2());
@@ -242,25 +246,63 @@ impl Table {
         for state in &mut states {
             *state = reader.read_bits(slots.len().ilog2()) as usize;
         }
-        let mut take = |group: &mut [T]| {
-            reader.refill();
-            for (state, symbol) in states.iter_mut().zip(group) {
-                let slot = slots[*state];
-                *state = usize::from(slot.base) + reader.read_buffered(slot.bits.into()) as usize;
-                *symbol = T::try_from(slot.symbol.into())
-                    .ok()
-                    .expect("the largest symbol fits");
-            }
-        };
         let (groups, rest) = symbols.as_chunks_mut::<STATES>();
         for group in groups {
-            take(group);
+            decode_group(slots, &mut states, &mut reader, group);
         }
-        take(rest);
+        decode_group(slots, &mut states, &mut reader, rest);
         reader.check().map_err(|_| Error::UnexpectedEnd)?;
         let is_at_start = states == [0; STATES] && reader.remaining() == 0;
         is_at_start.then_some(()).ok_or(Error::Damaged(
             "the code does not fit this table and this length",
         ))
     }
+}
+
+/// A symbol for each state, or fewer, on one flush.
+#[inline(always)]
+fn encode_group<T: Copy + Into<usize>>(
+    known: &[Symbol],
+    owned: &[u16],
+    states: &mut [u32; STATES],
+    group: &[T],
+    writer: &mut LsbWriter,
+) -> Result<(), Error> {
+    let (mut joined, mut len) = (0, 0);
+    for k in (0..group.len().min(STATES)).rev() {
+        let symbol = match known.get(group[k].into()) {
+            Some(known) if known.frequency > 0 => known,
+            _ => return Err(Error::ImpossibleSymbol(group[k].into())),
+        };
+        let bits = states[k].wrapping_add(symbol.bits) >> 16;
+        joined |= u64::from(states[k] & ((1 << bits) - 1)) << len;
+        len += bits;
+        let shed = (states[k] >> bits) as u16;
+        states[k] = owned[usize::from(shed.wrapping_add(symbol.offset))].into();
+    }
+    writer.write_buffered(joined, len);
+    writer.flush();
+    Ok(())
+}
+
+/// A symbol for each state, or fewer, on one refill.
+#[inline(always)]
+fn decode_group<T: TryFrom<usize>>(
+    slots: &[Slot],
+    states: &mut [usize; STATES],
+    reader: &mut MsbReader,
+    group: &mut [T],
+) {
+    reader.refill();
+    let (mut word, mut len) = (reader.buffer(), 0);
+    for k in 0..group.len().min(STATES) {
+        let Slot { symbol, base, bits } = slots[states[k]];
+        word = word.rotate_left(bits.into());
+        len += u32::from(bits);
+        states[k] = usize::from(base) + (word & ((1 << bits) - 1)) as usize;
+        group[k] = T::try_from(symbol.into())
+            .ok()
+            .expect("the largest symbol fits");
+    }
+    reader.consume(len);
 }

@@ -8,14 +8,19 @@ extern crate std;
 mod buf;
 mod error;
 mod fields;
+#[cfg(feature = "std")]
+mod io;
 mod order;
 mod reader;
+pub mod stream;
 pub mod stuffing;
 pub mod varint;
 mod writer;
 
 pub use buf::{BufSink, BufSource};
 pub use error::{Error, ErrorKind, Limit};
+#[cfg(feature = "std")]
+pub use io::{ReadSource, WriteSink};
 pub use order::{BitOrder, Lsb, Msb};
 pub use reader::{BitReader, LsbReader, MsbReader, SliceSource, Source};
 pub use writer::{BitWriter, LsbWriter, MsbWriter, Sink};

@@ -10,8 +10,8 @@ use crate::order::low_bits;
 use crate::sealed::Sealed;
 use crate::{BUFFER_BITS, BitOrder, Error, Lsb, Msb};
 
-/// Where a [`BitReader`] gets its bytes: a [`SliceSource`] or a
-/// [`BufSource`](crate::BufSource).
+/// Where a [`BitReader`] gets its bytes: a [`SliceSource`], a
+/// [`BufSource`](crate::BufSource) or, with `std`, a `ReadSource`.
 pub trait Source: Sealed {
     /// The next eight bytes, with zeros past the end; moves on by `advance < 8`.
     #[doc(hidden)]
@@ -100,7 +100,7 @@ pub type LsbReader<'a> = BitReader<Lsb, SliceSource<'a>>;
 /// ```
 #[derive(Clone, Debug)]
 pub struct BitReader<O, S> {
-    source: S,
+    pub(crate) source: S,
     /// The next bits. Those after the first `buffered` are right or zero, so a
     /// refill can OR a whole word over them.
     buffer: u64,
@@ -177,6 +177,18 @@ impl<O: BitOrder, S: Source> BitReader<O, S> {
             return O::join(head, 32, self.take(count - 32), count - 32);
         }
         self.take(count)
+    }
+
+    /// Reads `count` bits, 0 to 64, as a number in two's complement.
+    ///
+    /// ```
+    /// let mut reader = ec_bits::MsbReader::new(&[0b110_011_1_0]);
+    /// assert_eq!([3, 3, 0, 1].map(|count| reader.read_signed_bits(count)), [-2, 3, 0, -1]);
+    /// ```
+    #[inline(always)]
+    pub fn read_signed_bits(&mut self, count: u32) -> i64 {
+        let unused = count.wrapping_neg() % 64;
+        (self.read_bits(count) << unused) as i64 >> unused
     }
 
     /// [`read_buffered`](Self::read_buffered) in fewer instructions, for a `count` that varies.

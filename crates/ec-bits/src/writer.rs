@@ -10,8 +10,8 @@ use crate::order::low_bits;
 use crate::sealed::Sealed;
 use crate::{BUFFER_BITS, BitOrder, Lsb, Msb};
 
-/// Where a [`BitWriter`] puts its bytes: a `Vec<u8>` or a
-/// [`BufSink`](crate::BufSink).
+/// Where a [`BitWriter`] puts its bytes: a `Vec<u8>`, a
+/// [`BufSink`](crate::BufSink) or, with `std`, a `WriteSink`.
 pub trait Sink: Sealed {
     /// What [`BitWriter::finish`] returns.
     type Output;

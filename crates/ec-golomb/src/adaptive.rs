@@ -43,6 +43,11 @@ impl AdaptiveRice {
         }
     }
 
+    /// The most bytes that `len` values take.
+    pub const fn max_encoded_len(len: usize) -> usize {
+        crate::code::bytes_for(len, ESCAPE_RUN as u64 + 1 + 64)
+    }
+
     /// The parameter for the next value.
     #[inline]
     pub fn k(&self) -> u32 {

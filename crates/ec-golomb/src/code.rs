@@ -17,6 +17,15 @@ pub trait Code: Kernel {
     /// [`Error::RunTooLong`] if its unary part would exceed the limit.
     fn codeword(&self, value: u64) -> Result<Codeword, Error>;
 
+    /// The most bytes that `len` values take if none is above `largest`.
+    ///
+    /// # Errors
+    ///
+    /// As [`codeword`](Self::codeword), for `largest`.
+    fn max_encoded_len(&self, len: usize, largest: u64) -> Result<usize, Error> {
+        Ok(bytes_for(len, self.codeword(largest)?.bit_len()))
+    }
+
     /// Writes one value.
     ///
     /// # Errors
@@ -137,16 +146,40 @@ pub trait Code: Kernel {
     }
 }
 
+/// Maps 0, -1, 1, -2, 2, ... to 0, 1, 2, 3, 4, ..., as FLAC and JPEG-LS do. A value that fits a
+/// narrower signed type gives one that fits the unsigned.
+///
+/// ```
+/// assert_eq!([0, -1, 1, i16::MIN.into()].map(ec_golomb::zigzag), [0, 1, 2, u16::MAX.into()]);
+/// ```
+#[inline]
+pub const fn zigzag(value: i64) -> u64 {
+    (value << 1 ^ value >> 63) as u64
+}
+
+/// The inverse of [`zigzag`].
+#[inline]
+pub const fn unzigzag(value: u64) -> i64 {
+    (value >> 1 ^ (value & 1).wrapping_neg()) as i64
+}
+
 /// Maps 0, 1, -1, 2, -2, ... to 0, 1, 2, 3, 4, ..., as H.264's `se(v)` does.
 /// `i64::MIN` takes the one place left, `u64::MAX`.
 #[inline]
 pub const fn from_signed(value: i64) -> u64 {
-    let negated = value.wrapping_neg();
-    (negated << 1 ^ negated >> 63) as u64
+    zigzag(value.wrapping_neg())
 }
 
 /// The inverse of [`from_signed`].
 #[inline]
 pub const fn to_signed(value: u64) -> i64 {
-    ((value >> 1 ^ (value & 1).wrapping_neg()) as i64).wrapping_neg()
+    unzigzag(value).wrapping_neg()
+}
+
+/// The bytes that `len` fields of `bits` bits fill, or the largest `usize`.
+pub(crate) const fn bytes_for(len: usize, bits: u64) -> usize {
+    match (len as u128 * bits as u128).div_ceil(8) {
+        bytes if bytes <= usize::MAX as u128 => bytes as usize,
+        _ => usize::MAX,
+    }
 }

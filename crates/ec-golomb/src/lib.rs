@@ -20,7 +20,7 @@ mod unary;
 mod value;
 
 pub use adaptive::AdaptiveRice;
-pub use code::{Code, from_signed, to_signed};
+pub use code::{Code, from_signed, to_signed, unzigzag, zigzag};
 pub use codeword::{Codeword, Field, Polarity};
 pub use ec_bits::{ErrorKind, Limit};
 pub use elias::{EliasDelta, EliasGamma, ExpGolomb};

@@ -29,6 +29,18 @@ impl<V: Code, L: Code> RunLength<V, L> {
         Self { values, lengths }
     }
 
+    /// The most bytes that `len` values take if none is above `largest`.
+    ///
+    /// # Errors
+    ///
+    /// As [`Code::codeword`], for `largest` and for a run of `len`.
+    pub fn max_encoded_len(&self, len: usize, largest: u64) -> Result<usize, Error> {
+        let lengths = self
+            .lengths
+            .max_encoded_len(len, len.saturating_sub(1) as u64)?;
+        Ok(lengths.saturating_add(self.values.max_encoded_len(len, largest)?))
+    }
+
     /// Writes the runs of `values`.
     ///
     /// # Errors

@@ -171,6 +171,12 @@ impl Codebook {
         }
     }
 
+    /// The most bytes that [`encode`](Self::encode) appends for `len` symbols.
+    pub fn max_encoded_len(&self, len: usize) -> usize {
+        let longest = self.lengths().into_iter().max().unwrap_or(0);
+        message::max_len(len, longest * message::fixed_length(self.radix) as usize)
+    }
+
     /// Appends a message to `output`, padded to a whole byte.
     ///
     /// # Errors

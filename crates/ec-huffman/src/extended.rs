@@ -52,6 +52,11 @@ impl ExtendedCode {
         &self.blocks
     }
 
+    /// The most bytes that [`encode`](Self::encode) appends for `len` symbols.
+    pub fn max_encoded_len(&self, len: usize) -> usize {
+        self.blocks.max_encoded_len(len.div_ceil(self.block_len))
+    }
+
     /// Appends a message of any length to `output`, padded to a whole block and a whole byte.
     ///
     /// # Errors

@@ -17,6 +17,7 @@ mod lengths;
 mod message;
 mod modified;
 mod table;
+pub mod wide;
 
 pub use canonical::CanonicalCode;
 pub use codebook::Codebook;

@@ -35,6 +35,12 @@ pub(crate) fn decode<T>(
     Ok(())
 }
 
+/// The bytes that `len` codewords of `bits` bits fill, or the largest `usize`.
+pub(crate) fn max_len(len: usize, bits: usize) -> usize {
+    len.checked_mul(bits)
+        .map_or(usize::MAX, |bits| bits.div_ceil(8))
+}
+
 /// The bits of a fixed-length code for `count` values; at least 1.
 pub(crate) fn fixed_length(count: usize) -> u32 {
     (count.max(2) - 1).ilog2() + 1

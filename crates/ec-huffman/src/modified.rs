@@ -168,6 +168,11 @@ impl ModifiedCode {
         rare.then_some(symbol).ok_or(Error::InvalidCodeword)
     }
 
+    /// The most bytes that [`encode`](Self::encode) appends for `len` symbols.
+    pub fn max_encoded_len(&self, len: usize) -> usize {
+        self.to_codebook().max_encoded_len(len)
+    }
+
     /// Appends a message to `output`, padded to a whole byte.
     ///
     /// # Errors

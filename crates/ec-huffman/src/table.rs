@@ -1,9 +1,10 @@
 //! Writing and reading the codewords of a [`CanonicalCode`] on a bit stream.
 
-use alloc::vec;
+use alloc::boxed::Box;
 use alloc::vec::Vec;
+use core::marker::PhantomData;
 
-use ec_bits::{BitReader, BitWriter, Msb, Sink, Source};
+use ec_bits::{BitOrder, BitReader, BitWriter, Lsb, Msb, Sink, Source};
 
 use crate::{CanonicalCode, Error};
 
@@ -11,6 +12,12 @@ use crate::{CanonicalCode, Error};
 const LOOKUP_BITS: u32 = 11;
 
 impl CanonicalCode {
+    /// The most bytes that `len` symbols take.
+    pub fn max_encoded_len(&self, len: usize) -> usize {
+        let longest = self.lengths().iter().max().copied().unwrap_or(0);
+        crate::message::max_len(len, longest.into())
+    }
+
     /// Writes the codeword of `symbol`.
     ///
     /// # Errors
@@ -65,13 +72,16 @@ impl CanonicalCode {
 /// # Ok::<(), ec_huffman::Error>(())
 /// ```
 #[derive(Clone, Debug)]
-pub struct DecodeTable {
+pub struct DecodeTable<O = Msb> {
     /// Symbol and length for each value of the next `LOOKUP_BITS` bits; length 0 if
     /// those are not enough.
-    lookup: Vec<(u16, u8)>,
+    lookup: Box<[(u16, u8); 1 << LOOKUP_BITS]>,
     /// The longer codewords, one entry for each length, shortest first.
     long_lengths: Vec<LongLength>,
     long_symbols: Vec<u16>,
+    /// Turns a reader's buffer into the next 32 bits, the first highest.
+    next_word: fn(u64) -> u32,
+    order: PhantomData<O>,
 }
 
 /// The codewords of one length are consecutive numbers.
@@ -86,17 +96,55 @@ struct LongLength {
 impl DecodeTable {
     /// Builds the tables for `code`.
     pub fn new(code: &CanonicalCode) -> Self {
+        Self::build(
+            code,
+            |buffer| (buffer >> 32) as u32,
+            |lookup, word, spare, entry| {
+                lookup[word << spare..(word + 1) << spare].fill(entry);
+            },
+        )
+    }
+}
+
+impl DecodeTable<Lsb> {
+    /// Builds them for bytes that fill from the lowest bit, as in Deflate. A codeword still comes
+    /// first bit first.
+    pub fn lsb_first(code: &CanonicalCode) -> Self {
+        Self::build(
+            code,
+            |buffer| (buffer as u32).reverse_bits(),
+            |lookup, word, spare, entry| {
+                let length = LOOKUP_BITS - spare;
+                let first = word.reverse_bits() >> (usize::BITS - length);
+                (0..1 << spare).for_each(|after| lookup[after << length | first] = entry);
+            },
+        )
+    }
+}
+
+impl<O: BitOrder> DecodeTable<O> {
+    /// `enter` puts a short codeword, which leaves `spare` bits of a look-up, wherever it belongs.
+    fn build(
+        code: &CanonicalCode,
+        next_word: fn(u64) -> u32,
+        enter: impl Fn(&mut [(u16, u8)], usize, u32, (u16, u8)),
+    ) -> Self {
         let mut table = Self {
-            lookup: vec![(0, 0); 1 << LOOKUP_BITS],
+            lookup: Box::new([(0, 0); _]),
             long_lengths: Vec::new(),
             long_symbols: Vec::new(),
+            next_word,
+            order: PhantomData,
         };
         for (symbol, word, length) in code.codewords() {
-            if let Some(spare) = LOOKUP_BITS.checked_sub(length) {
-                let word = word as usize;
-                table.lookup[word << spare..(word + 1) << spare].fill((symbol, length as u8));
-            } else {
-                table.add_long(symbol, word, length);
+            match LOOKUP_BITS.checked_sub(length) {
+                Some(spare) => enter(
+                    &mut *table.lookup,
+                    word as usize,
+                    spare,
+                    (symbol, length as u8),
+                ),
+                None => table.add_long(symbol, word, length),
             }
         }
         table
@@ -121,13 +169,25 @@ impl DecodeTable {
     /// # Errors
     ///
     /// If the next bits start no codeword, which only an incomplete code allows.
-    #[inline]
-    pub fn read_symbol<S: Source>(&self, reader: &mut BitReader<Msb, S>) -> Result<u16, Error> {
+    #[inline(always)]
+    pub fn read_symbol<S: Source>(&self, reader: &mut BitReader<O, S>) -> Result<u16, Error> {
         reader.refill();
+        self.read_buffered(reader)
+    }
+
+    /// [`read_symbol`](Self::read_symbol) without its refill, so that several codewords and other
+    /// fields can share one. The code's longest codeword must be [buffered](BitReader::buffered).
+    ///
+    /// # Errors
+    ///
+    /// As [`read_symbol`](Self::read_symbol).
+    #[inline(always)]
+    pub fn read_buffered<S: Source>(&self, reader: &mut BitReader<O, S>) -> Result<u16, Error> {
         let (mut symbol, mut length) = self.lookup[reader.peek_buffered(LOOKUP_BITS) as usize];
         if length == 0 {
-            let next = reader.peek_buffered(CanonicalCode::MAX_LENGTH) as u32;
-            (symbol, length) = self.find_long(next).ok_or(Error::InvalidCodeword)?;
+            (symbol, length) = self
+                .find_long(reader.buffer())
+                .ok_or(Error::InvalidCodeword)?;
         }
         reader.consume(length.into());
         Ok(symbol)
@@ -140,7 +200,7 @@ impl DecodeTable {
     /// If some bits start no codeword, or the input ends too early.
     pub fn read_slice<S: Source>(
         &self,
-        reader: &mut BitReader<Msb, S>,
+        reader: &mut BitReader<O, S>,
         symbols: &mut [u16],
     ) -> Result<(), Error> {
         for symbol in symbols {
@@ -149,7 +209,9 @@ impl DecodeTable {
         Ok(reader.check()?)
     }
 
-    fn find_long(&self, next: u32) -> Option<(u16, u8)> {
+    #[cold]
+    fn find_long(&self, buffer: u64) -> Option<(u16, u8)> {
+        let next = (self.next_word)(buffer);
         self.long_lengths.iter().find_map(|long| {
             let word = next >> (CanonicalCode::MAX_LENGTH - long.length);
             let offset = word.checked_sub(long.first_word)?;

@@ -67,13 +67,20 @@ pub enum Error {
         /// Its place in the slice.
         index: usize,
     },
+    /// The input ends too early.
+    #[error("the input ends too early")]
+    UnexpectedEnd,
+    /// The input is not what an encoder writes.
+    #[error("damaged stream: {0}")]
+    Damaged(&'static str),
 }
 
 impl Error {
     /// What the error has in common with those of the other crates.
     pub fn kind(&self) -> ErrorKind {
         match self {
-            Self::DamagedTable => ErrorKind::Damaged,
+            Self::DamagedTable | Self::Damaged(_) => ErrorKind::Damaged,
+            Self::UnexpectedEnd => ErrorKind::Truncated,
             _ => ErrorKind::InvalidArgument,
         }
     }

@@ -13,6 +13,7 @@ pub mod mixing;
 mod model;
 mod normalize;
 mod sparse;
+pub mod wide;
 
 pub use alphabet::Alphabet;
 pub use ec_bits::ErrorKind;

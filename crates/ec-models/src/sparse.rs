@@ -48,6 +48,13 @@ impl SparseTable {
         Self::default()
     }
 
+    /// A table of zeros that can take `entries` other values without allocating.
+    pub fn with_capacity(entries: usize) -> Self {
+        Self {
+            entries: Vec::with_capacity(entries),
+        }
+    }
+
     /// The table that has `values[symbol]` for each symbol.
     ///
     /// # Errors
@@ -333,6 +340,8 @@ fn read_number(reader: &mut LsbReader, order: u32) -> Option<u32> {
         ec_simd::cold_path();
         zeros = reader.peek_bits(BUFFER_BITS).trailing_zeros();
         if zeros + order > u32::BITS {
+            // If these zeros lie past the end, the reader's check will say so.
+            reader.consume(u32::BITS + 1 - order);
             return None;
         }
         reader.consume(zeros + 1);

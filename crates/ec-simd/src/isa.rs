@@ -67,6 +67,13 @@ pub trait Isa: Registers {
         output: &mut [Batch],
     );
 
+    /// Fills `output` with the entries of `table` at as many `indices`, modulo its length, which
+    /// is a power of two. AVX-512 is faster on a short table and thousands of indices.
+    #[inline(always)]
+    fn look_up_words(self, table: &[u16], indices: &[u16], output: &mut [u16]) {
+        crate::backends::portable::look_up_words(table, indices, output);
+    }
+
     /// How many values of `row`, which never falls, are below `limit`.
     fn count_below(self, row: &[u16; 16], limit: u16) -> usize;
     /// The mask of the values whose magnitude has any of the ones of `bits`.

@@ -116,6 +116,27 @@ fn results<S: Isa>(isa: S, input: [[i32; LANES]; LANES]) -> Vec<(&'static str, V
 }
 
 #[test]
+fn words_are_looked_up_in_tables_of_every_length() {
+    let source = &mut Gen::from_size_and_seed(100, 2);
+    let words = Vec::from_iter(
+        (0..if cfg!(miri) { 300 } else { 4096 }).map(|_| word(source) as u16 ^ word(source) as u16),
+    );
+    for (simd, bits) in
+        Simd::available().flat_map(|simd| (0..=words.len().ilog2()).map(move |bits| (simd, bits)))
+    {
+        let (table, indices) = (&words[..1 << bits], &words[bits as usize..]);
+        let mut found = indices.to_vec();
+        crate::dispatch!(simd, |isa| isa.look_up_words(table, indices, &mut found));
+        assert!(
+            indices
+                .iter()
+                .map(|&index| table[usize::from(index) % table.len()])
+                .eq(found)
+        );
+    }
+}
+
+#[test]
 fn every_back_end_gives_the_portable_results() {
     let source = &mut Gen::from_size_and_seed(100, 1);
     let is_missing = |name: &&&str| Simd::available().all(|simd| simd.name() != **name);

@@ -7,6 +7,7 @@ mod h264;
 mod h264_damage;
 mod images;
 mod jpeg;
+mod library_examples;
 mod recompression;
 mod round_trip;
 
@@ -36,6 +37,7 @@ const GROUPS: &[(&str, Group)] = &[
     ("jpeg-odd", jpeg::odd::run),
     ("jpeg-read", jpeg::reader::run),
     ("jpeg-write", jpeg::writer::run),
+    ("library-examples", library_examples::run),
     ("recompression", recompression::run),
     ("round-trip", round_trip::run),
 ];

@@ -3,6 +3,9 @@
 #[cfg(unix)]
 mod guarded;
 mod reference;
+mod streams;
+mod tables;
+mod wide;
 
 use ec_arith::{rans, rans1};
 use ec_huffman::bytes as huffman;

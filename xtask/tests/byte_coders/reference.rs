@@ -34,7 +34,7 @@ impl Bits<'_> {
         [0, 1, 2, 4][self.read(2) as usize]
     }
 
-    fn table(&mut self) -> Vec<(u8, u64)> {
+    fn table<T: TryFrom<u64>>(&mut self) -> Vec<(T, u64)> {
         let runs = self.number(0);
         if runs == 0 {
             return Vec::new();
@@ -43,7 +43,7 @@ impl Bits<'_> {
         for _ in 0..runs {
             let start = next + self.number(order);
             let end = start + self.number(0) + 1;
-            symbols.extend((start..end).map(|symbol| symbol as u8));
+            symbols.extend((start..end).map(|symbol| T::try_from(symbol).ok().unwrap()));
             next = end + 1;
         }
         let (differences, order, mut value) = (self.read(1) == 1, self.order(), 1);
@@ -203,4 +203,45 @@ pub(crate) fn rans<const ORDER: u32>(bytes: &[u8], len: usize) -> Vec<u8> {
         assert!(words.is_empty() && states.iter().all(|&(x, _)| x == 8 << precision));
         block
     })
+}
+
+/// `classes` is the decoder of the byte coder.
+pub(crate) fn wide(bytes: &[u8], len: usize, classes: fn(&[u8], usize) -> Vec<u8>) -> Vec<u16> {
+    let (mut bits, mut output) = (Bits { bytes, position: 0 }, Vec::new());
+    let width = |class: usize| (class / 16).clamp(1, 8) as u32 - 1;
+    let first_ranks =
+        Vec::from_iter((0..240).map(|class| (0..class).map(|it| 1 << width(it)).sum::<usize>()));
+    while output.len() < len {
+        let end = len.min(output.len() + (1 << 20));
+        let (kind, mut ranked, mut window) = (bits.read(8) as u32, Vec::new(), None);
+        match kind {
+            0 => output.resize_with(end, || bits.read(16) as u16),
+            1 => ranked = bits.table::<u16>(),
+            _ => window = Some(bits.read(16)),
+        }
+        ranked.sort_by_key(|&(symbol, level)| (std::cmp::Reverse(level), symbol));
+        bits.align();
+        while output.len() < end {
+            let [places, coded] = [(); 2].map(|()| {
+                let len = bits.read(32) as usize;
+                bits.position += 8 * len;
+                &bytes[bits.position / 8 - len..][..len]
+            });
+            let mut places = Bits {
+                bytes: places,
+                position: 0,
+            };
+            for class in classes(coded, (end - output.len()).min(1 << 18)) {
+                let in_window = window
+                    .map(|first| first + (u64::from(class) << (kind - 8)) + places.read(kind - 8));
+                output.push(match (first_ranks.get(usize::from(class)), in_window) {
+                    (None, _) => bits.read(16) as u16,
+                    (_, Some(symbol)) => symbol as u16,
+                    (Some(first), _) => ranked[first + places.read(width(class.into())) as usize].0,
+                });
+            }
+        }
+    }
+    assert_eq!(bits.position, 8 * bytes.len());
+    output
 }

@@ -49,6 +49,9 @@ struct Table {
 impl Table {
     /// The `frequencies` must fill all slots but the escape.
     fn new(first: i32, frequencies: &[u32]) -> Self {
+        // Zeros at the end are not stored, and a table must equal its stored copy.
+        let used = frequencies.iter().rposition(|&frequency| frequency > 0);
+        let frequencies = &frequencies[..=used.unwrap_or(0)];
         let (mut starts, mut end) = (Vec::from([0]), 0);
         starts.extend(frequencies.iter().chain(&[1]).map(|&frequency| {
             end += frequency as u16;

@@ -7,7 +7,7 @@ use alloc::vec::Vec;
 use core::ops::Range;
 
 use ec_bits::{LsbWriter, MsbReader, varint};
-use ec_golomb::{Code, ExpGolomb};
+use ec_golomb::{Code, ExpGolomb, unzigzag, zigzag};
 use ec_simd::{Floats, Ints, Isa, LANES, Simd, dispatch};
 
 use crate::Error;
@@ -102,17 +102,15 @@ pub(super) fn padded<T: Copy, const N: usize>(values: &[T], filler: T) -> [T; N]
 
 /// Writes 0, -1, 1, -2, ... as Exp-Golomb codewords, whose two parts the reversal will swap.
 pub(super) fn write_escaped(distance: i32, extras: &mut LsbWriter) {
-    let number = u64::from((distance << 1 ^ distance >> 31) as u32) + 1;
+    let number = zigzag(distance.into()) + 1;
     extras.write_bits(number, number.ilog2() + 1);
     extras.write_bits(0, number.ilog2());
 }
 
 pub(super) fn read_escaped(extras: &mut MsbReader) -> Result<i32, Error> {
     let number = ExpGolomb::ORDER_0.read(extras).ok();
-    let number = number
-        .and_then(|number| u32::try_from(number).ok())
-        .ok_or(MISMATCH)?;
-    Ok((number >> 1 ^ (number & 1).wrapping_neg()) as i32)
+    let distance = number.and_then(|number| i32::try_from(unzigzag(number)).ok());
+    distance.ok_or(MISMATCH)
 }
 
 fn lane_count(len: usize) -> usize {

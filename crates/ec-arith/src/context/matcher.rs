@@ -1,6 +1,6 @@
 //! The match model: what came next the last time that the latest bytes were seen.
 
-use alloc::{vec, vec::Vec};
+use alloc::vec::Vec;
 
 use super::hash;
 
@@ -9,7 +9,7 @@ const KEY_LEN: usize = 4;
 /// A match this long is kept without looking for a better one. No more bytes are compared.
 const GOOD_LEN: usize = 16;
 
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub(super) struct Matcher {
     history: Vec<u8>,
     /// By hash of the bytes before it, the latest position, or 0.
@@ -26,15 +26,22 @@ pub(super) struct Matcher {
 }
 
 impl Matcher {
-    /// `index_len` must be a power of two.
-    pub(super) fn new(index_len: usize) -> Self {
+    /// An empty matcher in this one's memory, with room for `len` bytes. `index_len` must be a
+    /// power of two.
+    pub(super) fn emptied(self, index_len: usize, len: usize) -> Self {
+        let Self {
+            mut history,
+            mut index,
+            ..
+        } = self;
+        history.clear();
+        history.reserve(len);
+        index.clear();
+        index.resize(index_len, 0);
         Self {
-            history: Vec::new(),
-            index: vec![0; index_len],
-            candidate: 0,
-            source: 0,
-            len: 0,
-            misses: 0,
+            history,
+            index,
+            ..Self::default()
         }
     }
 

@@ -45,7 +45,28 @@ pub fn encode(input: &[u8], output: &mut Vec<u8>) {
 ///
 /// [`Error::Damaged`] if `input` is too long or too short. Other damage gives wrong bytes.
 pub fn decode(input: &[u8], output: &mut [u8]) -> Result<(), Error> {
-    decode_with(Model::new(output.len()), input, output)
+    decode_with(&mut Model::new(output.len()), input, output)
+}
+
+/// Decodes without allocating.
+pub struct Decoder(Model<'static>);
+
+impl Decoder {
+    /// Takes the memory for outputs of up to `max_len` bytes: that many, and at most 6 MB more. A
+    /// longer output makes it grow.
+    pub fn new(max_len: usize) -> Self {
+        Self(Model::new(max_len))
+    }
+
+    /// As [`decode`].
+    ///
+    /// # Errors
+    ///
+    /// As [`decode`].
+    pub fn decode(&mut self, input: &[u8], output: &mut [u8]) -> Result<(), Error> {
+        self.0.restart(output.len());
+        decode_with(&mut self.0, input, output)
+    }
 }
 
 /// A model that has read typical data already, which suits short inputs of a known kind.
@@ -70,7 +91,7 @@ impl Dictionary {
     ///
     /// As [`decode`].
     pub fn decode(&self, input: &[u8], output: &mut [u8]) -> Result<(), Error> {
-        decode_with(self.0.continued(output.len()), input, output)
+        decode_with(&mut self.0.continued(output.len()), input, output)
     }
 }
 
@@ -92,7 +113,7 @@ fn encode_with(mut model: Model<'_>, input: &[u8], output: &mut Vec<u8>) {
     });
 }
 
-fn decode_with(mut model: Model<'_>, input: &[u8], output: &mut [u8]) -> Result<(), Error> {
+fn decode_with(model: &mut Model<'_>, input: &[u8], output: &mut [u8]) -> Result<(), Error> {
     if input.len() == output.len() {
         output.copy_from_slice(input);
         return Ok(());

@@ -1,6 +1,7 @@
 //! The model, which is the same code whether it encodes, decodes or only learns.
 
 use core::array;
+use core::mem::take;
 
 use ec_models::mixing::{Counter, Mixer, stretch};
 
@@ -45,10 +46,19 @@ pub(super) struct Model<'a> {
 impl Model<'_> {
     /// A model that knows nothing, with tables that suit `len` bytes.
     pub(super) fn new(len: usize) -> Self {
+        Self::in_memory_of(Table::default(), Matcher::default(), len)
+    }
+
+    /// Becomes [`new`](Self::new), in the memory that it has.
+    pub(super) fn restart(&mut self, len: usize) {
+        *self = Self::in_memory_of(take(&mut self.table), take(&mut self.matcher), len);
+    }
+
+    fn in_memory_of(table: Table, matcher: Matcher, len: usize) -> Self {
         Self {
-            table: Table::new(table_len(len, 16)),
+            table: table.emptied(table_len(len, 16)),
             primed: None,
-            matcher: Matcher::new(table_len(len, 18)),
+            matcher: matcher.emptied(table_len(len, 18), len),
             mixer: Mixer::new(),
             match_counters: [Counter::NEW; 256],
             run_probabilities: [64_000; 16],
@@ -61,7 +71,7 @@ impl Model<'_> {
     /// A model that can copy from both `copied` and `learned`, and has the statistics of `learned`.
     pub(super) fn trained(copied: &[u8], learned: &[u8]) -> Self {
         let mut model = Self::new(learned.len());
-        model.matcher = Matcher::new(1 << 14);
+        model.matcher = Matcher::default().emptied(1 << 14, 0);
         copied.iter().for_each(|&byte| model.push(byte));
         for &byte in learned {
             model.code(&mut Learner, byte);
@@ -72,7 +82,7 @@ impl Model<'_> {
     /// A model for `len` more bytes that starts with all that this one knows.
     pub(super) fn continued(&self, len: usize) -> Model<'_> {
         Model {
-            table: Table::new(table_len(len, 15)),
+            table: Table::default().emptied(table_len(len, 15)),
             primed: Some(&self.table),
             matcher: self.matcher.clone(),
             mixer: self.mixer.clone(),

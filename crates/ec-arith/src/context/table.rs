@@ -1,6 +1,6 @@
 //! A hash table from contexts to counters.
 
-use alloc::{vec, vec::Vec};
+use alloc::vec::Vec;
 use core::hint::select_unpredictable;
 
 use ec_models::mixing::Counter;
@@ -40,12 +40,15 @@ pub(super) struct Place {
     check: u16,
 }
 
+#[derive(Default)]
 pub(super) struct Table(Vec<Bucket>);
 
 impl Table {
-    /// `buckets` must be a power of two.
-    pub(super) fn new(buckets: usize) -> Self {
-        Self(vec![Bucket([Slot::EMPTY; 2]); buckets])
+    /// An empty table in this one's memory. `buckets` must be a power of two.
+    pub(super) fn emptied(mut self, buckets: usize) -> Self {
+        self.0.clear();
+        self.0.resize(buckets, Bucket([Slot::EMPTY; 2]));
+        self
     }
 
     /// A context's slot, or else `absent` and the place of its bucket's less used slot.

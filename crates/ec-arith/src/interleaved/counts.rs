@@ -67,7 +67,11 @@ pub(super) fn choose_shape(rows: &[Row], len: usize) -> Shape {
             2 * symbols <= 1 << precision && waste <= finest_waste + tolerance
         })
         .map_or(*PRECISIONS.end(), |(precision, _)| precision);
-    Shape { precision, lanes }
+    Shape {
+        precision,
+        lanes,
+        is_given: false,
+    }
 }
 
 #[derive(Default)]

@@ -9,38 +9,68 @@ use ec_simd::{Aligned, Simd};
 use super::kernel::{self, Lanes, NEXT_SLOT, REACH, Table, decoding_entry};
 use super::levels::{are_usable, for_each_range};
 use super::tile::{TILE_STEPS, Tile};
-use super::{MAX_LANES, Shape, state_floor};
+use super::{MAX_LANES, PRECISIONS, Shape, state_floor};
 use crate::Error;
 
-const INVALID_TABLE: Error = Error::Damaged("invalid table of frequencies");
+pub(super) const INVALID_TABLE: Error = Error::Damaged("invalid table of frequencies");
 const WRONG_WORDS: Error = Error::Damaged("the coded words do not match the length");
 
 /// Slots that are filled at once. Too many is quicker than exactly enough.
 const FILL: usize = 32;
 
-/// Decodes `block`, and returns the input after it.
+/// What decoding allocates. It grows as needed, and is kept.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Memory {
+    entries: Vec<u32>,
+    levels: SparseTable,
+}
+
+impl Memory {
+    pub(crate) fn allocated(contexts: usize) -> Self {
+        Self {
+            entries: Vec::with_capacity((contexts << PRECISIONS.end()) + FILL),
+            levels: SparseTable::with_capacity(256),
+        }
+    }
+
+    /// Takes a block's tables from the front of `input`, and returns their entries.
+    pub(super) fn read<const ORDER_1: bool>(
+        &mut self,
+        simd: Simd,
+        precision: u32,
+        input: &mut &[u8],
+    ) -> Result<&[u32], Error> {
+        simd.run(
+            #[inline(always)]
+            || {
+                // As a local, it can stay in registers.
+                let (mut reader, mut memory) = (LsbReader::new(input), core::mem::take(self));
+                let read = read_tables::<ORDER_1>(&mut reader, precision, &mut memory);
+                *self = memory;
+                reader.check().map_err(|_| Error::UnexpectedEnd)?;
+                *input = reader.remaining_bytes();
+                read.ok_or(INVALID_TABLE)
+            },
+        )?;
+        Ok(&self.entries)
+    }
+}
+
+/// Decodes `block` from the input after its tables, and returns the input after that.
 pub(super) fn decode_block<'a, const ORDER_1: bool>(
     simd: Simd,
     shape: Shape,
+    entries: &[u32],
     input: &'a [u8],
     block: &mut [u8],
 ) -> Result<&'a [u8], Error> {
-    let (entries, input) = simd.run(
-        #[inline(always)]
-        || {
-            let mut reader = LsbReader::new(input);
-            let entries = read_tables::<ORDER_1>(&mut reader, shape.precision);
-            reader.check().map_err(|_| Error::UnexpectedEnd)?;
-            Ok::<_, Error>((entries.ok_or(INVALID_TABLE)?, reader.remaining_bytes()))
-        },
-    )?;
     let (words, input) = split_words(input).ok_or(Error::UnexpectedEnd)?;
     let states = &mut Aligned([0; MAX_LANES]).0[..shape.lanes];
     let input = read_states(input, shape.precision, states)?;
 
     let mut decoder = Decoder::<ORDER_1> {
         simd,
-        table: Table::new(&entries, shape.precision),
+        table: Table::new(entries, shape.precision),
         words: Words::new(words),
     };
     decoder.decode_lanes(states, block)?;
@@ -53,34 +83,38 @@ pub(super) fn decode_block<'a, const ORDER_1: bool>(
 }
 
 #[inline(always)]
-fn read_tables<const ORDER_1: bool>(reader: &mut LsbReader, precision: u32) -> Option<Vec<u32>> {
+fn read_tables<const ORDER_1: bool>(
+    reader: &mut LsbReader,
+    precision: u32,
+    Memory { entries, levels }: &mut Memory,
+) -> Option<()> {
     let contexts = if ORDER_1 { 1 << reader.read_bits(4) } else { 1 };
     let alphabet = if ORDER_1 { contexts } else { 256 };
     if contexts > 256 {
         return None;
     }
-    let mut entries = Vec::with_capacity((contexts << precision) + FILL);
-    let mut levels = SparseTable::new();
+    entries.clear();
+    entries.reserve((contexts << precision) + FILL);
     for _ in 0..contexts {
         levels.read(reader, alphabet).ok()?;
         if ORDER_1 && levels.entries().is_empty() {
             entries.resize(entries.len() + (1 << precision), 0);
-        } else if are_usable(&levels, precision) {
+        } else if are_usable(levels, precision) {
             for_each_range(
-                &levels,
+                levels,
                 precision,
                 #[inline(always)]
-                |symbol, _, frequency| push_slots(&mut entries, symbol, frequency),
+                |symbol, _, frequency| push_slots(entries, symbol, frequency),
             );
         } else {
             return None;
         }
     }
-    Some(entries)
+    Some(())
 }
 
 #[inline(always)]
-fn push_slots(entries: &mut Vec<u32>, symbol: u8, frequency: u32) {
+pub(super) fn push_slots(entries: &mut Vec<u32>, symbol: u8, frequency: u32) {
     let end = entries.len() + frequency as usize;
     let mut first = decoding_entry(symbol, frequency);
     while entries.len() < end {

@@ -16,7 +16,12 @@ use super::{MAX_LANES, Shape, state_floor};
 /// The most symbols in one call of a kernel.
 const PIECE: usize = TILE_STEPS * MAX_LANES;
 
-pub(super) fn encode_block<const ORDER_1: bool>(simd: Simd, block: &[u8], output: &mut Vec<u8>) {
+pub(super) fn encode_block<const ORDER_1: bool>(
+    simd: Simd,
+    given: Option<&super::Table>,
+    block: &[u8],
+    output: &mut Vec<u8>,
+) {
     let (mut pairs, mut bytes);
     let rows = if ORDER_1 {
         pairs = simd.run_scalar(
@@ -28,20 +33,25 @@ pub(super) fn encode_block<const ORDER_1: bool>(simd: Simd, block: &[u8], output
         bytes = count_bytes_with(simd, block).map(|count| count as u32);
         slice::from_mut(&mut bytes)
     };
-    let shape = simd.run(
+    let (shape, entries) = simd.run(
         #[inline(always)]
         || {
-            let shape = choose_shape(rows, block.len());
+            let mut shape = choose_shape(rows, block.len());
+            if let Some(table) = given.filter(|table| table.covers(&rows[0])) {
+                (shape.precision, shape.is_given) = (super::Table::PRECISION, true);
+                output.push(shape.to_byte());
+                return (shape, &table.encoding[..]);
+            }
             if ORDER_1 {
                 restart_lanes(rows, block, shape.lanes);
             }
             output.push(shape.to_byte());
             write_tables::<ORDER_1>(rows, shape.precision, output);
-            shape
+            (shape, rows.as_flattened())
         },
     );
 
-    let table = Table::new(rows.as_flattened(), shape.precision);
+    let table = Table::new(entries, shape.precision);
     let states = &mut Aligned([state_floor(shape.precision); MAX_LANES]).0[..shape.lanes];
     let words_start = output.len() + 4;
     output.extend([0; 4]);

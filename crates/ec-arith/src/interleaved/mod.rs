@@ -26,6 +26,7 @@ mod encode;
 mod kernel;
 mod levels;
 mod portable;
+mod table;
 mod tile;
 mod vec128;
 mod vector;
@@ -36,10 +37,14 @@ use core::ops::RangeInclusive;
 use ec_simd::Simd;
 
 use crate::Error;
+pub(crate) use decode::Memory;
+pub use table::Table;
 
 /// The first byte of a block that is not coded. Any other is a [`Shape`].
 const STORED: u8 = 0;
 const RUN: u8 = 1;
+/// In place of a precision: the block uses a [`Table`] that both sides have.
+const GIVEN: u32 = 1;
 
 const MAX_LANES: usize = 128;
 const PRECISIONS: RangeInclusive<u32> = 8..=12;
@@ -55,16 +60,24 @@ struct Shape {
     /// Frequencies sum to `2^precision`.
     precision: u32,
     lanes: usize,
+    is_given: bool,
 }
 
 impl Shape {
     fn to_byte(self) -> u8 {
-        (self.precision << 4 | self.lanes.ilog2()) as u8
+        let kind = if self.is_given { GIVEN } else { self.precision };
+        (kind << 4 | self.lanes.ilog2()) as u8
     }
 
     fn from_byte(byte: u8) -> Option<Self> {
-        let (precision, lanes) = (u32::from(byte >> 4), 1 << (byte & 15));
-        (PRECISIONS.contains(&precision) && lanes <= MAX_LANES).then_some(Self { precision, lanes })
+        let (kind, lanes) = (u32::from(byte >> 4), 1 << (byte & 15));
+        let is_given = kind == GIVEN;
+        let precision = if is_given { Table::PRECISION } else { kind };
+        (PRECISIONS.contains(&precision) && lanes <= MAX_LANES).then_some(Self {
+            precision,
+            lanes,
+            is_given,
+        })
     }
 }
 
@@ -84,14 +97,14 @@ impl<const ORDER_1: bool> Coder<ORDER_1> {
         len.saturating_add(len.div_ceil(Self::BLOCK_LEN))
     }
 
-    pub(crate) fn encode(simd: Simd, input: &[u8], output: &mut Vec<u8>) {
+    pub(crate) fn encode(simd: Simd, given: Option<&Table>, input: &[u8], output: &mut Vec<u8>) {
         for block in input.chunks(Self::BLOCK_LEN) {
             if block[1..] == block[..block.len() - 1] {
                 output.extend([RUN, block[0]]);
                 continue;
             }
             let start = output.len();
-            encode::encode_block::<ORDER_1>(simd, block, output);
+            encode::encode_block::<ORDER_1>(simd, given, block, output);
             if output.len() - start > block.len() {
                 output.truncate(start);
                 output.push(STORED);
@@ -100,7 +113,13 @@ impl<const ORDER_1: bool> Coder<ORDER_1> {
         }
     }
 
-    pub(crate) fn decode(simd: Simd, mut input: &[u8], output: &mut [u8]) -> Result<(), Error> {
+    pub(crate) fn decode(
+        simd: Simd,
+        memory: &mut Memory,
+        given: Option<&Table>,
+        mut input: &[u8],
+        output: &mut [u8],
+    ) -> Result<(), Error> {
         for block in output.chunks_mut(Self::BLOCK_LEN) {
             match *input.split_off_first().ok_or(Error::UnexpectedEnd)? {
                 STORED => block
@@ -109,7 +128,14 @@ impl<const ORDER_1: bool> Coder<ORDER_1> {
                 byte => {
                     let shape =
                         Shape::from_byte(byte).ok_or(Error::Damaged("unknown kind of block"))?;
-                    input = decode::decode_block::<ORDER_1>(simd, shape, input, block)?;
+                    let entries = match given {
+                        _ if !shape.is_given => {
+                            memory.read::<ORDER_1>(simd, shape.precision, &mut input)?
+                        }
+                        Some(table) => &table.decoding,
+                        None => return Err(Error::Damaged("a block needs a table")),
+                    };
+                    input = decode::decode_block::<ORDER_1>(simd, shape, entries, input, block)?;
                 }
             }
         }

@@ -68,6 +68,12 @@ impl Encoder {
         }
     }
 
+    /// The most bytes that a stream of `count` symbols takes.
+    pub const fn max_encoded_len(count: usize) -> usize {
+        // Each is 32 bits, and rounding its unit down loses under 1/128 of a bit.
+        count.saturating_mul(4).saturating_add(count / 1024 + 3)
+    }
+
     /// Codes `symbol`, then updates the model with it.
     ///
     /// # Errors

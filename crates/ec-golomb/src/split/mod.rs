@@ -13,6 +13,7 @@ use alloc::vec::Vec;
 use ec_bits::LsbWriter;
 use ec_simd::{Isa, Simd, dispatch};
 
+use crate::code::bytes_for;
 use crate::{Error, Limits, Value};
 use remainders::Remainders;
 
@@ -73,6 +74,12 @@ impl SplitRice {
     #[must_use]
     pub const fn with_simd(self, simd: Simd) -> Self {
         Self { simd, ..self }
+    }
+
+    /// The most bytes that `len` values take if none is above `largest`.
+    pub const fn max_encoded_len(&self, len: usize, largest: u64) -> usize {
+        let quotients = bytes_for(len, (largest >> self.k).saturating_add(1));
+        quotients.saturating_add(bytes_for(len, self.k as u64))
     }
 
     /// Appends the code of `values`. Their number is not stored.

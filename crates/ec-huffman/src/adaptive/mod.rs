@@ -37,6 +37,11 @@ fn byte_tree() -> Tree {
 }
 
 impl Tree {
+    /// The most bytes that `len` symbols take: each at most 45 bits, and 16 more if it is new.
+    pub const fn max_encoded_len(len: usize) -> usize {
+        len.saturating_mul(8)
+    }
+
     /// Appends the codewords of `symbols`, and zeros to fill a byte.
     ///
     /// # Errors
@@ -90,17 +95,45 @@ pub fn encode(input: &[u8], output: &mut Vec<u8>) {
 ///
 /// If `input` ends early, goes on after the last symbol, or introduces a byte value twice.
 pub fn decode(input: &[u8], output: &mut [u8]) -> Result<(), Error> {
-    if input.len() == output.len() {
-        output.copy_from_slice(input);
-        return Ok(());
+    Decoder::new().decode(input, output)
+}
+
+/// Decodes without allocating.
+#[derive(Clone, Debug)]
+pub struct Decoder(Tree);
+
+impl Decoder {
+    /// Takes all the memory that any input needs, about 7 KB.
+    pub fn new() -> Self {
+        let mut tree = byte_tree();
+        tree.restart();
+        Self(tree)
     }
-    let mut reader = MsbReader::new(input);
-    let mut tree = byte_tree();
-    for byte in output.iter_mut() {
-        *byte = tree.read_symbol(&mut reader)? as u8;
+
+    /// As [`decode`].
+    ///
+    /// # Errors
+    ///
+    /// As [`decode`].
+    pub fn decode(&mut self, input: &[u8], output: &mut [u8]) -> Result<(), Error> {
+        if input.len() == output.len() {
+            output.copy_from_slice(input);
+            return Ok(());
+        }
+        let mut reader = MsbReader::new(input);
+        self.0.restart();
+        for byte in output.iter_mut() {
+            *byte = self.0.read_symbol(&mut reader)? as u8;
+        }
+        if reader.align() != 0 || reader.remaining() > 0 || input.len() > output.len() {
+            return Err(Error::TrailingData);
+        }
+        Ok(())
     }
-    if reader.align() != 0 || reader.remaining() > 0 || input.len() > output.len() {
-        return Err(Error::TrailingData);
+}
+
+impl Default for Decoder {
+    fn default() -> Self {
+        Self::new()
     }
-    Ok(())
 }

@@ -136,6 +136,17 @@ impl Tree {
         }
     }
 
+    /// Forgets every symbol, and makes room for a full tree.
+    pub(super) fn restart(&mut self) {
+        let alphabet_size = self.alphabet_size();
+        self.entries.clear();
+        self.entries.reserve(2 * alphabet_size + 1);
+        self.entries.push(Entry::leaf(0, alphabet_size));
+        self.parents.truncate(1);
+        self.parents.reserve(2 * alphabet_size);
+        self.leaves.fill(0);
+    }
+
     /// Halves the weights whenever they add up to `limit`; a low limit forgets sooner. It is
     /// kept between twice the alphabet's size and [`MAX_WEIGHT_LIMIT`](Self::MAX_WEIGHT_LIMIT).
     #[must_use]

@@ -1,7 +1,6 @@
 //! Keeping the tree a Huffman tree as weights grow. Streams depend on every choice made here.
 
-use alloc::collections::VecDeque;
-use alloc::vec::Vec;
+use smallvec::SmallVec;
 
 use super::tree::{Algorithm, Entry, Tree};
 
@@ -120,24 +119,27 @@ impl Tree {
     fn halve(&mut self) {
         let leaves = self.entries.iter().rev().filter(|entry| !entry.is_inner());
         let halved = leaves.map(|leaf| Entry::leaf(leaf.weight().div_ceil(2), leaf.link as usize));
-        let mut leaves = halved.collect::<Vec<_>>().into_iter().peekable();
-        let mut merged = VecDeque::<Entry>::new();
+        // A tree of bytes needs no allocation.
+        type Queue = SmallVec<[Entry; 257]>;
+        let mut leaves = halved.collect::<Queue>().into_iter().peekable();
+        let (mut merged, mut taken) = (Queue::new(), 0);
         let algorithm = self.algorithm;
         for place in (0..self.entries.len()).rev() {
             let leaf = leaves.next_if(|leaf| {
-                merged.front().is_none_or(|inner| match algorithm {
+                merged.get(taken).is_none_or(|inner| match algorithm {
                     // This keeps the escape's parent just before its children.
                     Algorithm::Fgk => leaf.weight() < inner.weight(),
                     Algorithm::Vitter => leaf.key < inner.key,
                 })
             });
-            let entry = leaf
-                .or_else(|| merged.pop_front())
-                .expect("a node for every place");
+            let entry = leaf.unwrap_or_else(|| {
+                taken += 1;
+                merged[taken - 1]
+            });
             self.put(place, entry);
             if place % 2 == 1 {
                 let weight = entry.weight() + self.entries[place + 1].weight();
-                merged.push_back(Entry::inner(weight, place));
+                merged.push(Entry::inner(weight, place));
             }
         }
     }

@@ -1,6 +1,5 @@
 //! Reading blocks, and merging their lists up the tree.
 
-use alloc::vec;
 use alloc::vec::Vec;
 
 use ec_bits::Error::UnexpectedEnd;
@@ -9,22 +8,43 @@ use ec_models::SparseTable;
 
 use super::bitmap::{BitmapReader, PIECE};
 use super::kernel::{BATCH, Kernel, SLACK, aligned, batches};
-use super::tree::{Node, Shape, Tree};
-use super::{BLOCK_LEN, mode};
+use super::tree::{MAX_LENGTH, Node, Shape, Tree};
+use super::{BLOCK_LEN, Table, mode};
 use crate::Error;
+
+/// What decoding allocates. It grows as needed, and is kept.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Memory {
+    lists: Vec<u8>,
+    bitmaps: Vec<u8>,
+    weights: SparseTable,
+}
+
+impl Memory {
+    pub(super) fn allocated() -> Self {
+        Self {
+            lists: Vec::with_capacity(2 * (BLOCK_LEN + SLACK) + BATCH),
+            bitmaps: Vec::with_capacity(MAX_LENGTH as usize * BLOCK_LEN / 8 + SLACK),
+            weights: SparseTable::with_capacity(256),
+        }
+    }
+}
 
 pub(super) fn decode<K: Kernel>(
     kernel: K,
+    Memory {
+        lists,
+        bitmaps,
+        weights,
+    }: &mut Memory,
+    given: Option<&Table>,
     mut input: &[u8],
     output: &mut [u8],
 ) -> Result<(), Error> {
     let list_len = (output.len().min(BLOCK_LEN) + SLACK).next_multiple_of(BATCH);
-    let mut scratch = Vec::new();
-    let mut bitmaps = Vec::new();
-    let mut weights = SparseTable::new();
-    let mut tree = Tree::new();
+    let mut latest = Tree::new();
     for block in output.chunks_mut(BLOCK_LEN) {
-        match *input.split_off_first().ok_or(UnexpectedEnd)? {
+        let tree = match *input.split_off_first().ok_or(UnexpectedEnd)? {
             mode::STORED => {
                 block.copy_from_slice(input.split_off(..block.len()).ok_or(UnexpectedEnd)?);
                 continue;
@@ -36,23 +56,25 @@ pub(super) fn decode<K: Kernel>(
             mode::NEW_CODE => {
                 input = kernel.simd().run(
                     #[inline(always)]
-                    || read_code(input, &mut weights, &mut tree),
+                    || read_code(input, weights, &mut latest),
                 )?;
+                &latest
             }
-            mode::SAME_CODE => {}
+            mode::SAME_CODE => &latest,
+            mode::GIVEN_CODE => &given.ok_or(Error::Damaged("a block needs a table"))?.tree,
             _ => return Err(Error::Damaged("unknown kind of block")),
-        }
+        };
         let root = tree.root().ok_or(Error::Damaged("a block has no code"))?;
-        if scratch.is_empty() {
-            scratch = vec![0; 2 * list_len + BATCH];
-            bitmaps = vec![0; list_len];
+        if lists.len() < 2 * list_len + BATCH {
+            lists.resize(2 * list_len + BATCH, 0);
+            bitmaps.resize(bitmaps.len().max(list_len), 0);
         }
-        let (list, spare) = aligned(&mut scratch).split_at_mut(list_len);
+        let (list, spare) = aligned(lists).split_at_mut(list_len);
         let mut merger = Merger {
             kernel,
-            tree: &tree,
+            tree,
             reader: BitmapReader::new(input),
-            bitmaps: &mut bitmaps,
+            bitmaps,
             top: 0,
         };
         if block.len() % BATCH == 0 {
@@ -71,7 +93,7 @@ pub(super) fn decode<K: Kernel>(
 
 /// Reads a table into `tree`, and returns the input after it.
 #[inline(always)]
-fn read_code<'a>(
+pub(super) fn read_code<'a>(
     input: &'a [u8],
     weights: &mut SparseTable,
     tree: &mut Tree,
@@ -101,7 +123,7 @@ impl<K: Kernel> Merger<'_, '_, K> {
         let start = self.top;
         self.top += bits.div_ceil(8 * PIECE) * PIECE;
         if self.bitmaps.len() < self.top + SLACK {
-            self.bitmaps.resize(2 * (self.top + SLACK), 0);
+            self.bitmaps.resize(self.top + SLACK, 0);
         }
         (self.reader).read(bits, self.bitmaps[start..self.top].as_chunks_mut().0);
     }

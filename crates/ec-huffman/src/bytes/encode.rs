@@ -10,12 +10,17 @@ use super::bitmap::BitmapWriter;
 use super::kernel::{BATCH, Kernel, SLACK, aligned, batches, ones_past_end, pack, translate};
 use super::tree::{Node, Shape, Tree};
 use super::weights::counts_to_weights;
-use super::{BLOCK_LEN, max_encoded_len, mode};
+use super::{BLOCK_LEN, Table, max_encoded_len, mode};
 
 /// Bytes that share a code.
-const SPAN_LEN: usize = 4 * BLOCK_LEN;
+pub(super) const SPAN_LEN: usize = 4 * BLOCK_LEN;
 
-pub(super) fn encode<K: Kernel>(kernel: K, input: &[u8], output: &mut Vec<u8>) {
+pub(super) fn encode<K: Kernel>(
+    kernel: K,
+    given: Option<&Table>,
+    input: &[u8],
+    output: &mut Vec<u8>,
+) {
     let list_len = (input.len().min(BLOCK_LEN) + SLACK).next_multiple_of(BATCH);
     let mut scratch = Vec::new();
     let mut weights = SparseTable::new();
@@ -26,15 +31,30 @@ pub(super) fn encode<K: Kernel>(kernel: K, input: &[u8], output: &mut Vec<u8>) {
             output.extend(span.chunks(BLOCK_LEN).flat_map(|_| [mode::RUN, span[0]]));
             continue;
         }
-        let coded = kernel.simd().run(
+        let pays = |bits| blocks_len(bits, span.len()) <= max_encoded_len(span.len());
+        let code = kernel.simd().run(
             #[inline(always)]
-            || start_code(&counts, span.len(), &mut weights, &mut tree, output),
+            || match given.filter(|table| table.cost(&counts, span.len()).is_some_and(pays)) {
+                Some(table) => {
+                    output.push(mode::GIVEN_CODE);
+                    Some((&table.tree, mode::GIVEN_CODE))
+                }
+                None => start_code(&counts, span.len(), &mut weights, &mut tree, output)
+                    .then_some((&tree, mode::SAME_CODE)),
+            },
         );
-        if coded {
+        if let Some((tree, later_mode)) = code {
             if scratch.is_empty() {
                 scratch = vec![0; 3 * list_len + BATCH];
             }
-            encode_span(kernel, &tree, span, aligned(&mut scratch), output);
+            encode_span(
+                kernel,
+                tree,
+                later_mode,
+                span,
+                aligned(&mut scratch),
+                output,
+            );
         } else {
             for block in span.chunks(BLOCK_LEN) {
                 output.push(mode::STORED);
@@ -42,6 +62,13 @@ pub(super) fn encode<K: Kernel>(kernel: K, input: &[u8], output: &mut Vec<u8>) {
             }
         }
     }
+}
+
+/// The most bytes that the codewords of a span take. Each block has its mode, and may end in a
+/// byte that is partly filled.
+#[inline(always)]
+fn blocks_len(bits: usize, len: usize) -> usize {
+    bits / 8 + 2 * len.div_ceil(BLOCK_LEN)
 }
 
 /// Builds the code for a span and writes its table, unless the span is better stored.
@@ -55,8 +82,7 @@ fn start_code(
 ) -> bool {
     weights.set_bytes(&core::array::from_fn(|byte| counts[byte] as u32));
     let bits = counts_to_weights(weights, len as u32);
-    // Each block has its mode, and may end in a byte that is partly filled.
-    let blocks_len = bits / 8 + 2 * len.div_ceil(BLOCK_LEN);
+    let blocks_len = blocks_len(bits, len);
     output.reserve(blocks_len + 4 * SLACK);
 
     let start = output.len();
@@ -76,6 +102,7 @@ fn start_code(
 fn encode_span<K: Kernel>(
     kernel: K,
     tree: &Tree,
+    later_mode: u8,
     span: &[u8],
     scratch: &mut [u8],
     output: &mut Vec<u8>,
@@ -87,7 +114,7 @@ fn encode_span<K: Kernel>(
     let (spare, buffer) = scratch.split_at_mut(list_len);
     for (index, block) in span.chunks(BLOCK_LEN).enumerate() {
         if index > 0 {
-            output.push(mode::SAME_CODE);
+            output.push(later_mode);
         }
         let (whole, rest) = block.as_chunks();
         let (whole_ranks, rest_ranks) = list.as_chunks_mut().0.split_at_mut(whole.len());

@@ -12,6 +12,8 @@
 //! # Ok::<(), ec_huffman::Error>(())
 //! ```
 //!
+//! For many short messages, build one [`Table`]. A [`Decoder`] does not allocate.
+//!
 //! # How it works
 //!
 //! The codewords are not stored one after another, where each must be decoded to find
@@ -33,6 +35,7 @@ mod decode;
 mod encode;
 mod kernel;
 mod portable;
+mod table;
 mod tree;
 mod vec128;
 mod weights;
@@ -42,6 +45,8 @@ use alloc::vec::Vec;
 use ec_simd::{Simd, dispatch};
 
 use crate::Error;
+use decode::Memory;
+pub use table::Table;
 
 /// Bytes in a block. The lists of one block should stay in the nearest caches.
 const BLOCK_LEN: usize = 1 << 15;
@@ -52,6 +57,7 @@ mod mode {
     pub(super) const RUN: u8 = 1;
     pub(super) const NEW_CODE: u8 = 2;
     pub(super) const SAME_CODE: u8 = 3;
+    pub(super) const GIVEN_CODE: u8 = 4;
 }
 
 /// The most bytes that [`encode`] appends for an input of `len` bytes.
@@ -66,7 +72,7 @@ pub fn encode(input: &[u8], output: &mut Vec<u8>) {
 
 /// [`encode`] on a chosen instruction set; all write the same bytes.
 pub fn encode_with(simd: Simd, input: &[u8], output: &mut Vec<u8>) {
-    dispatch!(simd, |isa| encode::encode(isa, input, output));
+    dispatch!(simd, |isa| encode::encode(isa, None, input, output));
 }
 
 /// Decodes all of `input` into `output`, which must have the length of the original.
@@ -85,5 +91,59 @@ pub fn decode(input: &[u8], output: &mut [u8]) -> Result<(), Error> {
 ///
 /// As [`decode`].
 pub fn decode_with(simd: Simd, input: &[u8], output: &mut [u8]) -> Result<(), Error> {
-    dispatch!(simd, |isa| decode::decode(isa, input, output))
+    Decoder::lazy(simd).decode(input, output)
+}
+
+/// Decodes without allocating.
+#[derive(Clone, Debug)]
+pub struct Decoder {
+    simd: Simd,
+    memory: Memory,
+    table: Option<Table>,
+}
+
+impl Decoder {
+    /// Takes all the memory that any input needs, about 170 KB.
+    pub fn new() -> Self {
+        Self {
+            memory: Memory::allocated(),
+            ..Self::lazy(Simd::best())
+        }
+    }
+
+    /// One that takes memory as it needs it.
+    pub(crate) fn lazy(simd: Simd) -> Self {
+        Self {
+            simd,
+            memory: Memory::default(),
+            table: None,
+        }
+    }
+
+    /// The same, for what [`Table::encode`] appended too.
+    #[must_use]
+    pub fn with_table(self, table: Table) -> Self {
+        Self {
+            table: Some(table),
+            ..self
+        }
+    }
+
+    /// As [`decode()`].
+    ///
+    /// # Errors
+    ///
+    /// As [`decode()`].
+    pub fn decode(&mut self, input: &[u8], output: &mut [u8]) -> Result<(), Error> {
+        let (memory, table) = (&mut self.memory, self.table.as_ref());
+        dispatch!(self.simd, |isa| decode::decode(
+            isa, memory, table, input, output
+        ))
+    }
+}
+
+impl Default for Decoder {
+    fn default() -> Self {
+        Self::new()
+    }
 }

@@ -9,12 +9,12 @@ use ec_simd::{window, window_mut};
 use crate::Error;
 
 /// No Huffman code for 2^17 symbols is deeper: Fibonacci(27) is more than that.
-const MAX_LENGTH: u32 = 24;
+pub(super) const MAX_LENGTH: u32 = 24;
 /// Symbols that are copied at once.
 const COPY: usize = 16;
 
 /// `2^width` symbols of one code length: a leaf of the tree, followed by `width` plain bits.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Group {
     /// The way from the root, first step in the top bit.
     path: u32,
@@ -62,6 +62,7 @@ impl<'a> Node<'a> {
     }
 }
 
+#[derive(Clone, Debug)]
 pub(super) struct Tree {
     /// The `n` symbols of one length make at most `3 + n / 15` groups.
     groups: [Group; 3 * MAX_LENGTH as usize + 256 / 15],

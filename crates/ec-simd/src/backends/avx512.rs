@@ -2,6 +2,7 @@
 
 use core::arch::x86_64::*;
 
+use super::portable::look_up_words;
 use crate::isa::Registers;
 use crate::width::Lanewise;
 use crate::{Avx512, Batch, Isa, LANES, Simd, cast};
@@ -81,6 +82,21 @@ impl Isa for Avx512 {
                 }
             });
         }
+    }
+
+    #[inline(always)]
+    fn look_up_words(self, table: &[u16], indices: &[u16], output: &mut [u16]) {
+        let (batches, rest) = output.as_chunks_mut();
+        let (whole, last) = indices.split_at(batches.len() * 64);
+        match table.len() {
+            128 => self.look_up_pages::<1>(table, whole, batches),
+            256 => self.look_up_pages::<2>(table, whole, batches),
+            512 => self.look_up_pages::<4>(table, whole, batches),
+            1024 => self.look_up_pages::<8>(table, whole, batches),
+            2048 => self.look_up_pages::<16>(table, whole, batches),
+            _ => look_up_words(table, whole, batches.as_flattened_mut()),
+        }
+        look_up_words(table, last, rest);
     }
 
     intrinsics! {
@@ -217,7 +233,60 @@ impl Registers for Avx512 {
 }
 
 impl Avx512 {
+    /// A permute looks up 64 bytes in a *page* of 128. It overwrites only the indices that belong
+    /// to its page, so each index turns into its entry exactly once.
+    #[inline(always)]
+    fn look_up_pages<const N: usize>(
+        self,
+        table: &[u16],
+        indices: &[u16],
+        output: &mut [[u16; 64]],
+    ) {
+        let mut planes = [[cast::<_, __m512i>([0_u8; 64]); 2]; 32];
+        let planes = &mut planes[..2 * N];
+        for (plane, words) in planes.iter_mut().zip(table.as_chunks().0) {
+            *plane = self.unzip_bytes(words);
+        }
+        for (output, indices) in output.iter_mut().zip(indices.as_chunks::<64>().0) {
+            // SAFETY: the token proves the instructions, and none of them touches memory.
+            unsafe {
+                // Packing shuffles the 128-bit quarters, and unpacking undoes that.
+                let ([a, b], byte) = (cast(*indices), _mm512_set1_epi16(0xFF));
+                let low = _mm512_packus_epi16(_mm512_and_si512(a, byte), _mm512_and_si512(b, byte));
+                let page_of = _mm512_set1_epi16(N as i16 - 1);
+                let pages = _mm512_packus_epi16(
+                    _mm512_and_si512(_mm512_srli_epi16::<7>(a), page_of),
+                    _mm512_and_si512(_mm512_srli_epi16::<7>(b), page_of),
+                );
+                let mut found = [low; 2];
+                for page in 0..N {
+                    let here = _mm512_cmpeq_epi8_mask(pages, _mm512_set1_epi8(page as i8));
+                    let (first, second) = (planes[2 * page], planes[2 * page + 1]);
+                    for byte in 0..2 {
+                        found[byte] = _mm512_mask2_permutex2var_epi8(
+                            first[byte],
+                            found[byte],
+                            here,
+                            second[byte],
+                        );
+                    }
+                }
+                *output = cast([
+                    _mm512_unpacklo_epi8(found[0], found[1]),
+                    _mm512_unpackhi_epi8(found[0], found[1]),
+                ]);
+            }
+        }
+    }
+
     intrinsics! {
+        /// The low bytes and the high bytes.
+        fn unzip_bytes(self, words: &[u16; 64]) -> [__m512i; 2] {
+            let ([first, second], even) = (cast(*words), _mm512_add_epi8(cast(PLACES), cast(PLACES)));
+            let odd = _mm512_or_si512(even, _mm512_set1_epi8(1));
+            [_mm512_permutex2var_epi8(first, even, second), _mm512_permutex2var_epi8(first, odd, second)]
+        }
+
         /// Adds `step` to the values of `mask`, or subtracts it from those in `negative`.
         fn add_signed(self, values: __m512i, mask: u32, negative: u32, step: i16) -> __m512i {
             let (up, down) = (_mm512_set1_epi16(step), _mm512_set1_epi16(step.wrapping_neg()));

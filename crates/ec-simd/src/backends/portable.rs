@@ -34,6 +34,16 @@ fn ones(mut mask: u64) -> impl Iterator<Item = usize> {
     })
 }
 
+/// Out of line and without vector features: a compiler would gather, which is slower than loads.
+#[inline(never)]
+pub(crate) fn look_up_words(table: &[u16], indices: &[u16], output: &mut [u16]) {
+    let mask = table.len() - 1;
+    let (table, indices) = (&table[..=mask], &indices[..output.len()]);
+    for (entry, &index) in output.iter_mut().zip(indices) {
+        *entry = table[usize::from(index) & mask];
+    }
+}
+
 impl Isa for Portable {
     const IS_SIMD: bool = false;
     const ACCUMULATORS: usize = 4;

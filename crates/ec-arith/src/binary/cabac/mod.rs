@@ -41,3 +41,8 @@ pub use binarization::{Binarization, Place};
 pub use context::{Context, UNITS_PER_BIT};
 pub use decoder::Decoder;
 pub use encoder::Encoder;
+
+/// The most bytes that `bins` bins take: under one each, but two for each that ends a codeword.
+pub const fn max_encoded_len(bins: usize) -> usize {
+    bins.saturating_add(1).saturating_mul(2)
+}
