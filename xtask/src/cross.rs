@@ -7,7 +7,7 @@ use std::{env, iter};
 use crate::programs::{Program, Scratch};
 use crate::{Missing, Result, workspace_root};
 
-struct Target {
+pub(crate) struct Target {
     triple: &'static str,
     needs: &'static [Program],
     /// Cargo's `CARGO_TARGET_<triple>_` settings.
@@ -20,6 +20,31 @@ const LINT_CLI: &[&[&str]] = &[&["clippy --package ec-cli -- -D warnings"]];
 
 /// The crates that test their kernels in `--lib`. The pins reach those of Huffman and rANS.
 const TEST: &str = "test --release -p ec-simd -p ec-jpeg-entropy -p ec-image-models -p ec-pack";
+
+/// Tests can print nothing there. One that fails is a trap, which Node.js reports.
+pub(crate) const WASM: Target = Target {
+    triple: "wasm32-unknown-unknown",
+    needs: &[Program::new("node", "nodejs")],
+    settings: &[
+        // The property tests are seeded, so they need no source of randomness.
+        (
+            "RUSTFLAGS",
+            "-Ctarget-feature=+simd128 --cfg=getrandom_backend=\"unsupported\"",
+        ),
+        (
+            "RUNNER",
+            "node -e WebAssembly.instantiate(fs.readFileSync(process.argv[1]))\
+                    .then(it=>process.exit(it.instance.exports.main()))",
+        ),
+    ],
+    commands: &[
+        // These two depend on all the other libraries.
+        &["build --release -p ec-pack -p ec-h264"],
+        &["test --release -p ec-simd --lib"],
+        &["test --release -p ec-pack --test pinned"],
+        &["test --release -p ec-arith --test ans"],
+    ],
+};
 
 const TARGETS: &[Target] = &[
     Target {
@@ -34,30 +59,7 @@ const TARGETS: &[Target] = &[
         settings: &[],
         commands: LINT_CLI,
     },
-    // Tests can print nothing there. One that fails is a trap, which Node.js reports.
-    Target {
-        triple: "wasm32-unknown-unknown",
-        needs: &[Program::new("node", "nodejs")],
-        settings: &[
-            // The property tests are seeded, so they need no source of randomness.
-            (
-                "RUSTFLAGS",
-                "-Ctarget-feature=+simd128 --cfg=getrandom_backend=\"unsupported\"",
-            ),
-            (
-                "RUNNER",
-                "node -e WebAssembly.instantiate(fs.readFileSync(process.argv[1]))\
-                    .then(it=>process.exit(it.instance.exports.main()))",
-            ),
-        ],
-        commands: &[
-            // These two depend on all the other libraries.
-            &["build --release -p ec-pack -p ec-h264"],
-            &["test --release -p ec-simd --lib"],
-            &["test --release -p ec-pack --test pinned"],
-            &["test --release -p ec-arith --test ans"],
-        ],
-    },
+    WASM,
     Target {
         triple: "aarch64-unknown-linux-gnu",
         needs: &[
@@ -80,9 +82,8 @@ const TARGETS: &[Target] = &[
 
 #[derive(clap::Args)]
 pub(crate) struct Args {
-    /// A Rust installation that has the other targets' libraries [default: the one on PATH]
-    #[arg(long, value_name = "DIR")]
-    toolchain: Option<PathBuf>,
+    #[command(flatten)]
+    toolchain: Toolchain,
     /// Check only this target (may be repeated)
     #[arg(long, value_name = "TARGET", value_parser = triples())]
     only: Vec<String>,
@@ -115,17 +116,29 @@ pub(crate) fn run(args: &Args) -> Result {
 }
 
 fn check(args: &Args, target: &Target) -> Result {
-    let (triple, mut rustc) = (target.triple, args.tool("rustc")?);
-    let library = rustc.args(["--print=target-libdir", "--target", triple]);
-    if !PathBuf::from(String::from_utf8(library.output()?.stdout)?.trim()).is_dir() {
-        return Err(Missing(format!("no standard library: rustup target add {triple}")).into());
-    }
     for &program in target.needs {
         Scratch::new()?.run(program, &["--version"])?;
     }
-    let prefix = format!("CARGO_TARGET_{}", triple.to_uppercase().replace('-', "_"));
-    for command in target.commands.iter().map(|pieces| pieces.join(" ")) {
-        let mut cargo = args.tool("cargo")?;
+    (target.commands.iter()).try_for_each(|pieces| args.toolchain.cargo(target, &pieces.join(" ")))
+}
+
+#[derive(clap::Args)]
+pub(crate) struct Toolchain {
+    /// A Rust installation that has the other targets' libraries [default: the one on PATH]
+    #[arg(long, value_name = "DIR")]
+    toolchain: Option<PathBuf>,
+}
+
+impl Toolchain {
+    /// Runs a cargo command for `target`, into `target/cross`.
+    pub(crate) fn cargo(&self, target: &Target, command: &str) -> Result {
+        let (triple, mut rustc) = (target.triple, self.tool("rustc")?);
+        let library = rustc.args(["--print=target-libdir", "--target", triple]);
+        if !PathBuf::from(String::from_utf8(library.output()?.stdout)?.trim()).is_dir() {
+            return Err(Missing(format!("no standard library: rustup target add {triple}")).into());
+        }
+        let prefix = format!("CARGO_TARGET_{}", triple.to_uppercase().replace('-', "_"));
+        let mut cargo = self.tool("cargo")?;
         cargo
             .args(command.split(' '))
             .env("CARGO_BUILD_TARGET", triple);
@@ -134,14 +147,12 @@ fn check(args: &Args, target: &Target) -> Result {
         for (name, value) in target.settings {
             cargo.env(format!("{prefix}_{name}"), value);
         }
-        if !cargo.status()?.success() {
-            return Err(format!("`cargo {command}` failed").into());
+        match cargo.status()?.success() {
+            true => Ok(()),
+            false => Err(format!("`cargo {command}` failed").into()),
         }
     }
-    Ok(())
-}
 
-impl Args {
     /// One of the toolchain's programs, which finds the others on its `PATH`.
     fn tool(&self, name: &str) -> Result<Command> {
         let mut command = Command::new(name);

@@ -5,6 +5,7 @@ mod conformance;
 mod corpus;
 mod cross;
 mod dictionary;
+mod dist;
 mod freeze;
 mod programs;
 mod train;
@@ -18,7 +19,7 @@ use clap::Parser;
 /// Any error will do: a task only prints it.
 type Result<T = ()> = std::result::Result<T, Box<dyn error::Error + Send + Sync>>;
 
-/// Conformance, benchmark and training tasks.
+/// Conformance, benchmark, training and packaging tasks.
 #[derive(Parser)]
 #[command(bin_name = "cargo xtask")]
 enum Task {
@@ -30,12 +31,16 @@ enum Task {
     Cross(cross::Args),
     /// Write the context codec's built-in dictionary of JPEG metadata again
     Dictionary,
+    /// Build the binary, the C library, the Python wheel and the web package into target/dist
+    Dist(dist::Args),
     /// Add frozen .ec files to the tests
     Freeze(freeze::Args),
     /// Paint docs/sample.jpg again
     Sample,
     /// Train the weights of the JPEG models on folders of photos
     Train(train::Args),
+    /// Build the web page, and serve it on this machine
+    Web(dist::web::Args),
 }
 
 fn main() -> ExitCode {
@@ -44,9 +49,11 @@ fn main() -> ExitCode {
         Task::Conformance(args) => conformance::run(&args),
         Task::Cross(args) => cross::run(&args),
         Task::Dictionary => dictionary::run(),
+        Task::Dist(args) => dist::run(&args),
         Task::Freeze(args) => freeze::run(&args),
         Task::Sample => bench::paint_sample(),
         Task::Train(args) => train::run(&args),
+        Task::Web(args) => dist::web::run(&args),
     };
     match result {
         Ok(()) => ExitCode::SUCCESS,

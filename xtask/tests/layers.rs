@@ -12,7 +12,7 @@ const ROWS: &[&[&str]] = &[
     &["ec-jpeg-entropy", "ec-lossless", "ec-h264"],
     &["ec-image-models"],
     &["ec-pack"],
-    &["ec-cli"],
+    &["ec-cli", "ec-python", "ec-c", "ec-web"],
     &["ec-benches"],
     &["xtask"],
 ];

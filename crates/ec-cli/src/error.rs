@@ -52,6 +52,13 @@ impl Error {
     }
 }
 
+/// What `notation` finds wrong was typed.
+impl From<String> for Error {
+    fn from(message: String) -> Self {
+        Self::Usage(message)
+    }
+}
+
 /// Lets `?` follow a write to standard output. Errors of files go through [`About`].
 impl From<io::Error> for Error {
     fn from(error: io::Error) -> Self {

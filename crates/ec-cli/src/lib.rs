@@ -9,19 +9,20 @@ mod lesson;
 mod levels;
 mod limits;
 mod mirror;
+mod notation;
 mod output;
 mod platform;
 mod report;
 mod selection;
 mod threads;
-// Public only for the fuzzer.
-#[doc(hidden)]
-pub mod typed;
 
 use std::{ffi::OsString, process::ExitCode};
 
 use clap::Parser;
 use ec_simd::Simd;
+// Public only for the fuzzer.
+#[doc(hidden)]
+pub use notation::typed;
 
 /// Runs one command line, whose first item is the program's name.
 ///

@@ -29,7 +29,9 @@ pub use ec_bits::{ErrorKind, Limit};
 pub use encoder::{SymbolCounts, count_symbols, encode_scan};
 pub use error::Error;
 pub use limits::Limits;
-pub use optimize::{Metadata, Mode, Note, Optimized, Optimizer, optimize};
+pub use optimize::{
+    Metadata, Mode, Note, Optimized, Optimizer, optimize, orientation, replace_planes,
+};
 pub use plane::Plane;
 pub use structure::{Scan, Structure};
 pub use syntax::{

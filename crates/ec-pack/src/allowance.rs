@@ -6,7 +6,7 @@
 
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
-use crate::{Error, Limit, Limits, error::Excess};
+use crate::{Error, Limit, Limits, Options, error::Excess, progress::Progress};
 
 /// Twice what Huffman coding can hold in a byte.
 const SAMPLES_PER_BYTE: u64 = 16;
@@ -16,13 +16,15 @@ const FREE_SAMPLES: u64 = 1 << 20;
 /// What the pictures of one file may still cost, in samples.
 pub(crate) struct Allowance {
     pub(crate) limits: Limits,
+    pub(crate) progress: Progress,
     spent: AtomicU64,
 }
 
 impl Allowance {
-    pub(crate) fn new(limits: &Limits) -> Self {
+    pub(crate) fn new(options: &Options) -> Self {
         Self {
-            limits: limits.clone(),
+            limits: options.limits.clone(),
+            progress: options.progress.clone(),
             spent: AtomicU64::new(0),
         }
     }

@@ -75,3 +75,12 @@ impl CodecId {
         }
     }
 }
+
+impl CodecId {
+    /// Tells of a finished frame, unless its codec has done so on the way.
+    pub(crate) fn report(self, len: usize, options: &crate::Options) {
+        if self.name() != Codec::Jpeg {
+            options.progress.add(len);
+        }
+    }
+}

@@ -5,6 +5,7 @@
 mod allowance;
 mod error;
 mod options;
+mod progress;
 mod resources;
 mod varint;
 
@@ -23,6 +24,9 @@ mod picture_codec;
 // The table of all codecs, and the frames that hold their output:
 mod codec_id;
 mod container;
+
+// Beside the container, for the bindings:
+pub mod image_file;
 
 /// The released path of what `ec_image_models` trains with.
 #[cfg(feature = "train")]

@@ -2,7 +2,7 @@
 
 use std::{fmt, str::FromStr, sync::Arc};
 
-use crate::{Error, resources::Resources};
+use crate::{Error, progress::Progress, resources::Resources};
 
 /// How much time to spend for a smaller output.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -171,6 +171,7 @@ pub struct Options {
     pub(crate) limits: Limits,
     pub(crate) verify: bool,
     pub(crate) jpeg_parts: Option<usize>,
+    pub(crate) progress: Progress,
     pub(crate) resources: Arc<Resources>,
 }
 
@@ -182,6 +183,7 @@ impl Default for Options {
             limits: Limits::default(),
             verify: true,
             jpeg_parts: None,
+            progress: Progress::default(),
             resources: Resources::new(0, 1 << 30),
         }
     }
@@ -207,6 +209,13 @@ impl Options {
     /// it is by default. One that does not come back goes to a byte coder.
     pub fn verify(self, verify: bool) -> Self {
         Self { verify, ..self }
+    }
+
+    /// Has `listener` told, from any thread, of each further stretch of original bytes that is coded
+    /// or restored. The sum is only near their length, and a JPEG that is verified counts twice.
+    pub fn on_progress(self, listener: impl Fn(usize) + Send + Sync + 'static) -> Self {
+        let progress = Progress(Some(Arc::new(listener)));
+        Self { progress, ..self }
     }
 
     /// Splits even a small JPEG into parts, for the frozen test files. Not a stable API.

@@ -85,7 +85,7 @@ pub(crate) fn run(args: Args) -> Result<()> {
         sheet.table("readings", &["codewords", "symbols"], rows);
     }
     args.output.show(&sheet, || {
-        Ok(Node::of_code(&code, source.as_ref())?
+        Ok(Node::of_code(&code.codewords, source.as_ref())?
             .draw()
             .finish("Code tree"))
     })

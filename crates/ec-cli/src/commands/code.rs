@@ -86,7 +86,7 @@ pub(crate) fn run(args: Args) -> Result<()> {
         );
     }
     args.output.show(&sheet, || {
-        Ok(Node::of_code(&code, Some(&named))?
+        Ok(Node::of_code(&code.codewords, Some(&named))?
             .draw()
             .finish("Code tree"))
     })

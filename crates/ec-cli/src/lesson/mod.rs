@@ -3,11 +3,11 @@
 pub(crate) mod figures;
 pub(crate) mod sheet;
 pub(crate) mod source;
-pub(crate) mod svg;
 
 use std::path::PathBuf;
 
 use crate::error::{Error, Result};
+pub(crate) use crate::notation::{rounded, svg, visible};
 use crate::{input, output, report};
 use sheet::Sheet;
 
@@ -62,26 +62,4 @@ impl Output {
             self.format.print(sheet)
         }
     }
-}
-
-/// A name or a message made visible: a space as `␣`, a control character spelled out.
-pub(crate) fn visible(name: &str) -> String {
-    let mut text = String::new();
-    for c in name.chars() {
-        match c {
-            ' ' => text.push('␣'),
-            '\u{200b}' | '\u{feff}' | '\u{fffe}' | '\u{ffff}' => text.extend(c.escape_unicode()),
-            _ => text.push(c),
-        }
-    }
-    report::escape(text)
-}
-
-/// A number with at most `places` decimals and no needless zeros.
-pub(crate) fn rounded(number: f64, places: usize) -> String {
-    if number != 0.0 && number.abs() < 1e-4 {
-        return format!("{number:.2e}");
-    }
-    let text = format!("{number:.places$}");
-    text.trim_end_matches('0').trim_end_matches('.').into()
 }

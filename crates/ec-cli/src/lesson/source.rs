@@ -1,6 +1,5 @@
 //! Sources and messages on the command line.
 
-use std::collections::HashMap;
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
@@ -9,13 +8,11 @@ use ec_models::analysis::Source;
 use super::sheet::Cell;
 use crate::error::{About, Error, Result};
 use crate::input;
-use crate::typed::{self, NamedSource, Sum, quoted};
+pub(crate) use crate::notation::message::{check_message_len, count_characters};
+use crate::typed::{self, NamedSource, Sum};
 
 /// Far more than any typed table; a mistaken path must not fill the memory.
 const MAX_TABLE_BYTES: u64 = 16 << 20;
-
-/// A trace grows with the square of the message.
-const MAX_MESSAGE_LEN: usize = 1000;
 
 /// Where the probabilities come from.
 #[derive(clap::Args)]
@@ -64,7 +61,7 @@ impl SourceArgs {
             } => read_table(path, self.sum()),
             Self {
                 text: Some(text), ..
-            } => count_characters(text),
+            } => Ok(count_characters(text)?),
             Self {
                 file: Some(path), ..
             } => count_file(path),
@@ -104,22 +101,6 @@ fn read_table(path: &Path, sum: Sum) -> Result<NamedSource> {
         Error::about(path, warning).print();
     }
     Ok(table.source)
-}
-
-/// The characters of `text` in order of first appearance.
-pub(crate) fn count_characters(text: &str) -> Result<NamedSource> {
-    let mut places = HashMap::new();
-    let (mut names, mut counts) = (Vec::new(), Vec::new());
-    for c in text.chars() {
-        let place = *places.entry(c).or_insert(names.len());
-        if place == names.len() {
-            names.push(c.to_string());
-            counts.push(0u64);
-        }
-        counts[place] += 1;
-    }
-    let source = Source::from_weights(counts).map_err(|_| Error::usage("the text is empty"))?;
-    Ok(NamedSource { names, source })
 }
 
 /// The byte values that occur in a file, in order.
@@ -180,10 +161,6 @@ impl NamedSource {
         Ok(Self { names, source })
     }
 
-    fn has_short_names(&self) -> bool {
-        self.names.iter().all(|name| name.chars().count() == 1)
-    }
-
     pub(crate) fn cell(&self, symbol: usize) -> Cell {
         Cell::Symbol(self.names[symbol].clone())
     }
@@ -191,73 +168,4 @@ impl NamedSource {
     pub(crate) fn cells(&self, symbols: &[usize]) -> Cell {
         symbols.iter().map(|&symbol| self.cell(symbol)).collect()
     }
-
-    pub(crate) fn symbol(&self, name: &str) -> Result<usize> {
-        self.names
-            .iter()
-            .position(|known| known == name)
-            .ok_or_else(|| {
-                let known: Vec<_> = self.names.iter().take(8).map(|name| quoted(name)).collect();
-                let more = if self.names.len() > known.len() {
-                    ", ..."
-                } else {
-                    ""
-                };
-                Error::usage(format!(
-                    "{} is not a symbol; they are {}{more}",
-                    quoted(name),
-                    known.join(", ")
-                ))
-            })
-    }
-
-    /// Reads names with spaces or commas between them; names of one character need neither.
-    pub(crate) fn message(&self, text: &str) -> Result<Vec<usize>> {
-        let is_gap = |c: char| c.is_whitespace() || c == ',';
-        let names: Vec<String> = if self.has_short_names() {
-            let characters = text.chars().map(String::from);
-            characters
-                .filter(|c| self.names.contains(c) || !c.starts_with(is_gap))
-                .collect()
-        } else {
-            // A comma lets names hold spaces.
-            let words = text.split(|c| {
-                if text.contains(',') {
-                    c == ','
-                } else {
-                    is_gap(c)
-                }
-            });
-            words
-                .map(str::trim)
-                .filter(|word| !word.is_empty())
-                .map(Into::into)
-                .collect()
-        };
-        check_message_len(names.len())?;
-        names.iter().map(|name| self.symbol(name)).collect()
-    }
-
-    /// Fails unless every symbol of `message` has a probability.
-    pub(crate) fn check_possible(&self, message: &[usize]) -> Result<()> {
-        match message
-            .iter()
-            .find(|&&symbol| self.source.range(symbol).is_none())
-        {
-            Some(&symbol) => Err(Error::usage(format!(
-                "{} has probability 0, so it cannot be coded",
-                quoted(&self.names[symbol])
-            ))),
-            None => Ok(()),
-        }
-    }
-}
-
-pub(crate) fn check_message_len(len: usize) -> Result<()> {
-    if len > MAX_MESSAGE_LEN {
-        return Err(Error::usage(format!(
-            "{len} symbols are too many to explain; the limit is {MAX_MESSAGE_LEN}"
-        )));
-    }
-    Ok(())
 }

@@ -1,10 +1,10 @@
-//! Cutting down an Exif segment.
+//! Reading and cutting down an Exif segment.
 
 use alloc::vec::Vec;
 use core::ops::Range;
 
 use super::tiff::{FIELD_LEN, Field, Tiff};
-use crate::{Marker, Segment};
+use crate::{Marker, Segment, Segments};
 
 const SIGNATURE_LEN: usize = 6;
 const ORIENTATION: usize = 0x0112;
@@ -20,6 +20,18 @@ pub(super) fn tiff<'a>(segment: &Segment<'a>) -> Option<Tiff<'a>> {
     let (signature, tiff) = segment.payload().split_at_checked(SIGNATURE_LEN)?;
     let is_exif = segment.marker() == Marker::app(1) && signature.starts_with(b"Exif\0");
     is_exif.then(|| Tiff::new(tiff))
+}
+
+/// How a JPEG file is to be turned for display: its Exif orientation, 1 to 8. Without one it is 1.
+pub fn orientation(file: &[u8]) -> u8 {
+    let exif = Segments::new(file)
+        .into_iter()
+        .flatten()
+        .find_map(|segment| tiff(&segment));
+    let field = exif.and_then(|tiff| tiff.find(tiff.first_directory()?, ORIENTATION));
+    field
+        .filter(|field| (1..=8).contains(&field.value))
+        .map_or(1, |field| field.value as u8)
 }
 
 /// Where the maker note lies.

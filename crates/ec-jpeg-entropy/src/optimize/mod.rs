@@ -1,6 +1,7 @@
 //! Rewriting a file with the same coefficients in fewer bytes.
 
 mod baseline;
+mod edit;
 mod exif;
 mod extent;
 mod metadata;
@@ -19,6 +20,8 @@ use crate::{
     Coding, Decoder, Encoder, Error, Frame, Limits, Marker, Oddity, Plane, Process, Script,
     Segment, Segments, Structure,
 };
+pub use edit::replace_planes;
+pub use exif::orientation;
 use metadata::Header;
 pub use metadata::Metadata;
 pub use note::Note;

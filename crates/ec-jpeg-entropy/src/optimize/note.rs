@@ -24,6 +24,8 @@ pub enum Note {
     XmpKept,
     /// Baseline was asked for, but a quantiser above 255 makes the file extended sequential.
     Extended,
+    /// Private offsets in the new file no longer lead to what they did.
+    OffsetsStale,
 }
 
 impl fmt::Display for Note {
@@ -43,6 +45,9 @@ impl fmt::Display for Note {
             Self::ScanHeaderCorrected => "invalid parameters in a scan header are corrected",
             Self::UnknownColourSegment => "its JFIF version or Adobe colour transform is unknown",
             Self::XmpKept => "its XMP is kept, because a gain map or a video depends on it",
+            Self::OffsetsStale => {
+                "its maker note or trailer holds the offset of data that has moved"
+            }
             Self::Extended => "quantisers above 255 make it extended sequential, not baseline",
         })
     }

@@ -1,5 +1,6 @@
 //! The symbols and bits of one block, as they stand in a Huffman-coded file.
 
+mod costs;
 mod reader;
 #[cfg(test)]
 mod tests;
@@ -11,6 +12,7 @@ use ec_bits::stuffing::unstuff_jpeg;
 
 use crate::syntax::find_marker;
 use crate::{Coding, Error, Jpeg, Marker, Scan};
+pub use costs::block_bits;
 use reader::Reader;
 
 /// One codeword and the bits that follow it, or one bit that stands alone.

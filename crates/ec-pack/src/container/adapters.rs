@@ -116,7 +116,7 @@ impl<R: Read> Decoder<R> {
     pub fn new(source: R, options: &Options) -> Self {
         Self {
             frames: Frames::new(source, &options.limits),
-            allowance: Allowance::new(&options.limits),
+            allowance: Allowance::new(options),
             options: options.clone(),
             frame: Frame::default(),
             checker: Checker::default(),

@@ -58,7 +58,8 @@ impl Packed {
             });
         }
         self.passed = passed;
-        if !self.frames.is_empty() {
+        if let [frame] = &self.frames[..] {
+            frame.id.report(piece.len(), options);
             return;
         }
         // Equal shares, so that no frame is too short to pay for its header.
@@ -68,6 +69,7 @@ impl Packed {
             let block = &piece[index * share..piece.len().min((index + 1) * share)];
             self.push(block, |output| {
                 let coder = byte_choice::encode(block, options.codec, options.level, output);
+                options.progress.add(block.len());
                 Some(CodecId::Bytes(coder))
             });
         }
@@ -113,13 +115,13 @@ fn encode_picture(
     let is_good = options.resources.run_parallel(|| {
         let is_encoded = (codec.encode)(piece, options, passed, output);
         let restores = |payload| {
-            let (mut limits, mut restored) = (options.limits.clone(), Vec::new());
+            let (mut unlimited, mut restored) = (options.clone(), Vec::new());
             // That limit is on decompressing, and must not change what is written.
-            limits.max_output_bytes = u64::MAX;
+            unlimited.limits.max_output_bytes = u64::MAX;
             let result = id.decode(
                 payload,
                 piece.len(),
-                &Allowance::new(&limits),
+                &Allowance::new(&unlimited),
                 &mut restored,
             );
             result.is_ok() && restored == piece

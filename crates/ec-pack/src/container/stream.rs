@@ -131,7 +131,7 @@ pub fn decompress_stream(
     options: &Options,
 ) -> Result<Summary, Error> {
     let mut frames = Frames::new(source, &options.limits);
-    let (mut checker, allowance) = (Checker::default(), Allowance::new(&options.limits));
+    let (mut checker, allowance) = (Checker::default(), Allowance::new(options));
     pipeline::run(
         &options.resources,
         |job: &mut UnpackJob| {

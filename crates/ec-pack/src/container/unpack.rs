@@ -88,6 +88,7 @@ impl Frame {
         } else {
             decode()?;
         }
+        self.id.report(output.len(), options);
         Ok(frame::hash(output))
     }
 }

@@ -27,7 +27,7 @@ fn raw(header: &str, samples: &[u16], wide: bool) -> Vec<u8> {
 
 fn unpack(payload: &[u8], len: usize) -> Result<Vec<u8>, Error> {
     let mut output = Vec::new();
-    let allowance = Allowance::new(&Limits::default());
+    let allowance = Allowance::new(&Options::default());
     decode(payload, len, &allowance, &mut output).map(|()| output)
 }
 

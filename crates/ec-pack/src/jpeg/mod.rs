@@ -49,11 +49,11 @@ fn encode(input: &[u8], options: &Options, passed: &mut Passed, output: &mut Vec
         return false;
     }
     let (start, _busy) = (output.len(), model::Busy::new());
-    write_payload(input, &pictures, options.level, &part_count, output);
+    write_payload(input, &pictures, options, &part_count, output);
     // A test pattern may repeat in a way that the model does not see, and is quick to try as bytes.
     if options.level > Level::Fast && stream::is_repetitive(input) {
         let mut as_bytes = Vec::new();
-        write_payload(input, &[], options.level, &part_count, &mut as_bytes);
+        write_payload(input, &[], options, &part_count, &mut as_bytes);
         if 2 * as_bytes.len() < output.len() - start {
             output.splice(start.., as_bytes);
         }
@@ -64,16 +64,16 @@ fn encode(input: &[u8], options: &Options, passed: &mut Passed, output: &mut Vec
 fn write_payload(
     input: &[u8],
     pictures: &[search::Found<'_>],
-    level: Level,
+    options: &Options,
     part_count: &(impl Fn(usize) -> usize + Sync),
     output: &mut Vec<u8>,
 ) {
-    let originals = search::originals(input, pictures);
+    let (level, originals) = (options.level, search::originals(input, pictures));
     let (parts, (headers, others)) = rayon::join(
         || -> Vec<_> {
             let encode = |(picture, original): (_, &Option<usize>)| match original {
                 Some(_) => Vec::new(),
-                None => model::encode(picture, level, part_count),
+                None => model::encode(picture, options, part_count),
             };
             pictures.par_iter().zip(&originals).map(encode).collect()
         },

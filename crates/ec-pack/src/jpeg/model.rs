@@ -8,7 +8,7 @@ use ec_jpeg_entropy::{Block, Coding, Frame, Oddity, Plane, Structure, Warning, e
 use super::budget;
 use super::salvage::Plan;
 use super::search::Found;
-use crate::Level;
+use crate::{Level, Options, progress::Progress};
 
 /// Counts a frame as being encoded, anywhere in the process, until it is dropped.
 ///
@@ -84,10 +84,10 @@ pub(super) fn encode_stripe(
 
 pub(super) fn encode(
     picture: &Found<'_>,
-    level: Level,
+    options: &Options,
     part_count: impl Fn(usize) -> usize,
 ) -> Vec<Part> {
-    let structure = picture.structure();
+    let (structure, level) = (picture.structure(), options.level);
     let scan_bytes = budget::scan_bytes(&structure);
     // The rows that a cut file has are not known yet, so only its bytes count.
     let is_cut =
@@ -102,6 +102,7 @@ pub(super) fn encode(
         plan: None,
         layout: layout(&structure),
         level,
+        progress: &options.progress,
         row_work,
         work: scan_bytes as u64 + row_work * structure.frame().mcus().1 as u64,
         parts: match structure.frame().coding {
@@ -130,6 +131,7 @@ struct Splitter<'a> {
     plan: Option<Plan>,
     layout: Layout,
     level: Level,
+    progress: &'a Progress,
     /// The time that modelling takes, for a row apart from its bytes and for the whole picture.
     row_work: u64,
     work: u64,
@@ -168,8 +170,11 @@ impl Splitter<'_> {
         let mut planes = budget::planes(self.structure.frame(), STRIPE_MCU_ROWS);
         let mut encoder = coefficients::Encoder::new(self.level.into(), &self.layout);
         let warnings = self.each_stripe(decoder, number, |decoder, steps| {
+            let before = decoder.bytes_read();
             let rows = decoder.decode_rows(&mut planes);
             encode_stripe(&mut encoder, self.structure.frame(), &planes, rows, steps);
+            self.progress
+                .add(decoder.bytes_read().saturating_sub(before));
         });
         Part {
             rows: decoder.row() - first_row,

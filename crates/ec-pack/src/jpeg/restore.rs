@@ -127,6 +127,7 @@ impl<'r> Restorer<'r> {
                 .encode_rows(&planes, rows)
                 .map_err(Error::from_jpeg)?;
             let added = encoder.bytes_written() - before;
+            self.allowance.progress.add(added);
             if self.written.fetch_add(added, Relaxed) + added > self.len {
                 return Err(Error::damaged("a frame decodes to the wrong length"));
             }

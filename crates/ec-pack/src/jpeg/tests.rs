@@ -49,7 +49,7 @@ fn with_segment(file: &[u8], marker: Marker, payload: &[u8]) -> Vec<u8> {
 
 fn decoded(payload: &[u8], len: usize) -> Result<Vec<u8>, Error> {
     let mut output = Vec::new();
-    let allowance = Allowance::new(&Limits::default());
+    let allowance = Allowance::new(&Options::default());
     decode(payload, len, &allowance, &mut output).map(|()| output)
 }
 
@@ -273,7 +273,7 @@ fn a_limit_on_the_output_bounds_the_blocks_and_the_stripe() {
             max_output_bytes,
             ..Limits::default()
         };
-        let allowance = Allowance::new(&limits);
+        let allowance = Allowance::new(&Options::default().limits(limits));
         let restored = || decode(&payload, file.len(), &allowance, &mut Vec::new());
         let mut outcomes = std::iter::repeat_with(restored).take(9).enumerate();
         let refusal = outcomes.find(|(_, outcome)| outcome.is_err());

@@ -1,14 +1,13 @@
 //! `explain arithmetic`.
 
 use ec_arith::exact::{BigRational, Decoder, Encoder, Interval, Tag};
-use num_bigint::BigInt;
 use num_traits::ToPrimitive;
 
 use super::message::{MessageArgs, Models};
 use crate::error::{Error, Result};
 use crate::lesson::Output;
 use crate::lesson::sheet::{Cell, Sheet};
-use crate::lesson::svg::intervals::{self, Level};
+use crate::lesson::svg::intervals::{self, Level, decimal};
 use crate::typed::{Number, quoted};
 
 /// Exact numbers grow with every symbol; past this many bits nobody could read them.
@@ -51,11 +50,11 @@ pub(super) fn run(args: Args) -> Result<()> {
     };
     let (message, intervals) = add_decoding(&mut sheet, &models, tag)?;
     args.output.show(&sheet, || {
-        let level = |(position, interval): (usize, &Interval)| Level {
-            ends: [interval.low(), interval.high()].map(|end| short(&end, interval)),
-            next: message
+        let level = |(position, interval): (usize, &Interval)| {
+            let next = message
                 .get(position)
-                .map(|&symbol| (models.at(position), symbol)),
+                .map(|&symbol| (models.at(position), symbol));
+            Level::new(interval, next)
         };
         let levels: Vec<_> = intervals.iter().enumerate().map(level).collect();
         Ok(intervals::nested(&levels).finish("Nested intervals"))
@@ -187,35 +186,10 @@ fn add_decoding(
     Ok((message, intervals))
 }
 
-/// A number from 0 to 1 cut to `places` decimals, and whether that is all of it.
-fn decimal(number: &BigRational, places: usize) -> (String, bool) {
-    let scaled = number * BigInt::from(10).pow(places as u32);
-    let digits = format!("{:0width$}", scaled.to_integer(), width = places + 1);
-    let (whole, fraction) = digits.split_at(digits.len() - places);
-    let text = format!("{whole}.{fraction}");
-    if scaled.is_integer() {
-        (
-            text.trim_end_matches('0').trim_end_matches('.').into(),
-            true,
-        )
-    } else {
-        (text, false)
-    }
-}
-
 /// A decimal if it ends, or else a fraction.
 fn exact(number: &BigRational) -> Cell {
     match decimal(number, number.denom().bits() as usize) {
         (text, true) => Cell::Text(text),
         (_, false) => Cell::text(number),
-    }
-}
-
-/// Enough decimals to tell the ends of `interval` apart.
-fn short(end: &BigRational, interval: &Interval) -> String {
-    let places = (interval.information() * std::f64::consts::LOG10_2) as usize + 4;
-    match decimal(end, places) {
-        (text, true) => text,
-        (text, false) => text + "…",
     }
 }

@@ -66,7 +66,7 @@ pub(super) fn run(args: Args, ties: Ties) -> Result<()> {
         add_decoding(&mut sheet, &codebook, &named, &digits)?;
     }
     args.output.show(&sheet, || {
-        Ok(Node::of_code(&code, Some(&named))?
+        Ok(Node::of_code(&code.codewords, Some(&named))?
             .draw()
             .finish("Huffman tree"))
     })

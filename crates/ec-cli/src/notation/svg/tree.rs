@@ -3,10 +3,8 @@
 use std::collections::BTreeMap;
 
 use super::{ACCENT, Anchor, Canvas, FAINT, INK, LIGHT, WHITE, text_width};
-use crate::error::{Error, Result};
-use crate::lesson::figures::Code;
-use crate::lesson::{rounded, visible};
-use crate::typed::NamedSource;
+use crate::notation::typed::NamedSource;
+use crate::notation::{rounded, visible};
 
 const ROW_HEIGHT: f64 = 26.0;
 const BOX_HEIGHT: f64 = 19.0;
@@ -29,21 +27,15 @@ pub(crate) struct Node {
 
 impl Node {
     /// The tree of any codewords. In one that is not prefix-free, some symbols are inner nodes.
-    pub(crate) fn of_code(code: &Code, source: Option<&NamedSource>) -> Result<Self> {
-        let (count, depth) = (
-            code.codewords.len(),
-            code.lengths().into_iter().max().unwrap_or(0),
-        );
+    pub(crate) fn of_code(code: &[String], source: Option<&NamedSource>) -> Result<Self, String> {
+        let lengths = code.iter().map(|word| word.chars().count());
+        let (count, depth) = (code.len(), lengths.max().unwrap_or(0));
         if count > MAX_CODEWORDS || depth > MAX_DEPTH {
-            return Err(Error::usage(format!(
+            return Err(format!(
                 "--svg draws at most {MAX_CODEWORDS} codewords of {MAX_DEPTH} digits; this code has {count} of up to {depth}"
-            )));
+            ));
         }
-        let words = code
-            .codewords
-            .iter()
-            .enumerate()
-            .filter(|(_, word)| !word.is_empty());
+        let words = code.iter().enumerate().filter(|(_, word)| !word.is_empty());
         Ok(Self::grow(
             code,
             source,
@@ -52,7 +44,7 @@ impl Node {
     }
 
     /// `rests` holds the symbols under this node, each with what is left of its codeword.
-    fn grow(code: &Code, source: Option<&NamedSource>, rests: Vec<(usize, &str)>) -> Self {
+    fn grow(code: &[String], source: Option<&NamedSource>, rests: Vec<(usize, &str)>) -> Self {
         let weight = source.map(|named| {
             rounded(
                 rests
@@ -72,7 +64,7 @@ impl Node {
                     .push((symbol, digits.as_str()));
             } else {
                 let name = source.map(|named| format!("{} = ", visible(&named.names[symbol])));
-                labels.push(name.unwrap_or_default() + &visible(&code.codewords[symbol]));
+                labels.push(name.unwrap_or_default() + &visible(&code[symbol]));
             }
         }
         let children = branches

@@ -1,8 +1,11 @@
 //! The intervals of arithmetic coding, one bar a step.
 
+use ec_arith::exact::{BigRational, Interval};
+use num_bigint::BigInt;
+
 use super::{ACCENT, Anchor, Canvas, FAINT, INK, LIGHT, WHITE, text_width};
-use crate::lesson::visible;
-use crate::typed::NamedSource;
+use crate::notation::typed::NamedSource;
+use crate::notation::visible;
 
 const BAR_WIDTH: f64 = 560.0;
 const BAR_HEIGHT: f64 = 24.0;
@@ -11,7 +14,39 @@ const GAP: f64 = 8.0;
 /// An interval with its ends as text, and the source and the symbol that divide it next.
 pub(crate) struct Level<'a> {
     pub(crate) ends: [String; 2],
-    pub(crate) next: Option<(&'a NamedSource, usize)>,
+    next: Option<(&'a NamedSource, usize)>,
+}
+
+impl<'a> Level<'a> {
+    pub(crate) fn new(interval: &Interval, next: Option<(&'a NamedSource, usize)>) -> Self {
+        let ends = [interval.low(), interval.high()].map(|end| short(&end, interval));
+        Self { ends, next }
+    }
+}
+
+/// A number from 0 to 1 cut to `places` decimals, and whether that is all of it.
+pub(crate) fn decimal(number: &BigRational, places: usize) -> (String, bool) {
+    let scaled = number * BigInt::from(10).pow(places as u32);
+    let digits = format!("{:0width$}", scaled.to_integer(), width = places + 1);
+    let (whole, fraction) = digits.split_at(digits.len() - places);
+    let text = format!("{whole}.{fraction}");
+    if scaled.is_integer() {
+        (
+            text.trim_end_matches('0').trim_end_matches('.').into(),
+            true,
+        )
+    } else {
+        (text, false)
+    }
+}
+
+/// Enough decimals to tell the ends of `interval` apart.
+fn short(end: &BigRational, interval: &Interval) -> String {
+    let places = (interval.information() * std::f64::consts::LOG10_2) as usize + 4;
+    match decimal(end, places) {
+        (text, true) => text,
+        (text, false) => text + "…",
+    }
 }
 
 /// Each interval magnified to the full width, under the part of the last that it came from.

@@ -94,8 +94,8 @@ fn trim(name: &str) -> &str {
 /// Text for a message: in quotes, short and harmless to a terminal.
 pub(crate) fn quoted(text: &str) -> String {
     match text.char_indices().nth(40) {
-        Some((end, _)) => format!("'{}...'", crate::report::escape(&text[..end])),
-        None => format!("'{}'", crate::report::escape(text)),
+        Some((end, _)) => format!("'{}...'", crate::notation::escape(&text[..end])),
+        None => format!("'{}'", crate::notation::escape(text)),
     }
 }
 

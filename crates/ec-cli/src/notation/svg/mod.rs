@@ -44,7 +44,7 @@ fn text_width(text: &str) -> f64 {
 }
 
 fn escaped(text: &str) -> String {
-    let text = crate::report::escape(text).replace(['\u{fffe}', '\u{ffff}'], "\u{fffd}");
+    let text = crate::notation::escape(text).replace(['\u{fffe}', '\u{ffff}'], "\u{fffd}");
     text.replace('&', "&amp;")
         .replace('<', "&lt;")
         .replace('>', "&gt;")
