@@ -97,7 +97,10 @@ def models() -> None:
     zipf = np.arange(1, 50_001, dtype=np.float32) ** -1.1
     rows = np.stack([random.permutation(zipf / zipf.sum()) for _ in range(500)])
     tokens = np.array([random.choice(len(row), p=row) for row in rows], np.int32)
-    model("500 tokens of 50,000", "categorical", peers.Categorical(lazy=True), 10, tokens, rows)
+    # A row that a network has just made is in the cache; a large batch comes from memory.
+    for count in [32, 500]:
+        job, lazy = f"{count} tokens of 50,000", peers.Categorical(lazy=True)
+        model(job, "categorical", lazy, 10, tokens[:count], rows[:count])
 
 
 def dicom(paths: list[Path]) -> None:

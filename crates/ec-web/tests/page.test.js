@@ -145,7 +145,7 @@ onPage("the lessons have the answers and the pictures of explain", async (page) 
   await shoot(page, "huffman");
 
   const arithmetic = await allSteps(page, "arithmetic", "bead", probabilities);
-  assert.equal(arithmetic[0], "b keeps its 0.4 of the interval: from 0.2 to 0.6.");
+  assert.equal(arithmetic[0], "b keeps its 0.4 of the interval, which is now [0.2, 0.6).");
   assert.ok(arithmetic.at(-1).endsWith(`: ${JSON.parse(explain("arithmetic", "--json")).prefix_free_code}`));
   assert.equal(await picture(page, "arithmetic", "bead", probabilities), explain("arithmetic", "--svg"));
   await shoot(page, "arithmetic");

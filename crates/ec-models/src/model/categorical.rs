@@ -5,12 +5,14 @@
 
 use core::ops::Range;
 
-use ec_simd::{Floats, Isa, LANES, Simd, dispatch};
+use ec_simd::{Floats, Isa, LANES, Simd, dispatch, prefetch};
 
 use crate::{Error, Model};
 
 const TOTAL: u32 = 1 << 30;
 const BLOCKS: usize = 128;
+/// Vectors to fetch ahead: a batch of rows is larger than any cache.
+const AHEAD: usize = 64;
 
 /// A distribution over many symbols that is used once, such as a language model's for one token.
 ///
@@ -97,7 +99,8 @@ impl<'a> Categorical<'a> {
     #[inline(always)]
     fn each_vector<S: Isa>(&self, isa: S, values: &[f32], mut visit: impl FnMut(Floats<S>)) {
         let (whole, rest) = values.as_chunks();
-        for &values in whole {
+        for (index, &values) in whole.iter().enumerate() {
+            prefetch(whole, index + AHEAD);
             visit(Floats::from_array(isa, values));
         }
         if !rest.is_empty() {
