@@ -177,7 +177,8 @@ fn arithmetic(named: &NamedSource, message: &[usize]) -> Lesson {
             visible(&named.names[symbol]),
             rounded(named.source.probability(symbol), 4),
         );
-        let text = format!("{name} keeps its {share} of the interval, which is now [{low}, {high}).");
+        let text =
+            format!("{name} keeps its {share} of the interval, which is now [{low}, {high}).");
         steps.push(Step {
             text,
             svg: picture(&levels),

@@ -3,6 +3,7 @@
 //! One pass sums the floats in blocks, and the total is shared out among those. Only the block that
 //! holds a symbol is ever shared out further. `docs/format/ans.md` has the arithmetic.
 
+use core::array::from_fn;
 use core::ops::Range;
 
 use ec_simd::{Floats, Isa, LANES, Simd, dispatch, prefetch};
@@ -275,12 +276,9 @@ impl Model for Categorical<'_> {
 fn reduce<S: Isa>(vector: Floats<S>, combine: impl Fn(f32, f32) -> f32) -> f32 {
     let mut lanes = [0.0; LANES];
     vector.write(&mut lanes);
-    for half in [8, 4, 2, 1] {
-        for lane in 0..half {
-            lanes[lane] = combine(lanes[lane], lanes[lane + half]);
-        }
-    }
-    lanes[0]
+    let eight: [f32; 8] = from_fn(|lane| combine(lanes[lane], lanes[lane + 8]));
+    let [a, b, c, d] = from_fn(|lane| combine(eight[lane], eight[lane + 4]));
+    combine(combine(a, c), combine(b, d))
 }
 
 /// `e^x` within 0.01%, for `x` up to 0. It stops falling at 2^-64, which is also what NaN gives.
@@ -358,9 +356,7 @@ mod tests {
 
     #[test]
     fn bad_values_are_named() {
-        let with = |bad: f32| {
-            core::array::from_fn::<_, 50, _>(|index| if index == 33 { bad } else { 1.0 })
-        };
+        let with = |bad: f32| from_fn::<_, 50, _>(|index| if index == 33 { bad } else { 1.0 });
         let named = Some(Error::InvalidWeight { index: 33 });
         for bad in [f32::NAN, -f32::NAN, f32::INFINITY] {
             assert_eq!(Categorical::from_logits(&with(bad)).err(), named);
