@@ -59,6 +59,7 @@ impl Bench {
                 "vs peer", &memcpy,
             ];
             header.extend(WIDTHS.map(|names| names[0]));
+            header.push("others");
             let lines: Vec<_> = rows.into_iter().map(cells).collect();
             format!(
                 "**{}**, beside {}.{}\n\n{}",
@@ -152,6 +153,12 @@ fn cells(row: &Row) -> Vec<String> {
         let marked = |way: usize| ratios[way].map(|_| speed_ratio(ratios[way], targets[way]));
         cells.push(Some(join([0, 1].map(marked))));
     }
+    let others: Vec<_> = row
+        .other_sizes
+        .iter()
+        .map(|(name, size)| format!("{name} {size}"))
+        .collect();
+    cells.push(Some(others.join(", ")));
     cells.into_iter().map(Option::unwrap_or_default).collect()
 }
 
@@ -229,7 +236,7 @@ mod tests {
             [&cells[2], &cells[5], &cells[8]],
             ["+2.00% **miss**", "1.49x **miss**", "1.50x"]
         );
-        assert_eq!(cells[10..], ["", "0.50x **miss** / 1.50x", "2.00x", ""]);
+        assert_eq!(cells[10..], ["", "0.50x **miss** / 1.50x", "2.00x", "", ""]);
         assert!(summary(&[row]).ends_with(" 3 |\n"));
     }
 }

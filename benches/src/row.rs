@@ -140,6 +140,8 @@ pub struct Row {
     pub size: Option<usize>,
     /// The peer's coded size in bytes.
     pub peer_size: Option<usize>,
+    /// What other programs make of the data, by name.
+    pub other_sizes: Vec<(&'static str, usize)>,
     /// The seconds to copy the data.
     pub memcpy: Option<f64>,
     /// The ratios at those of [`WIDTHS`] that are narrower than the one in use. The runner fills these in.
@@ -157,6 +159,7 @@ impl Row {
             decode: None,
             size: None,
             peer_size: None,
+            other_sizes: Vec::new(),
             memcpy: None,
             capped: [[None; 2]; WIDTHS.len()],
         }

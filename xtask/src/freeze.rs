@@ -44,7 +44,10 @@ pub(crate) fn run(args: &Args) -> Result {
                 format!("another {name} is frozen already; give this one a new name").into(),
             );
         }
-        let by_level = matches!(args.codec, Codec::Auto | Codec::Jpeg | Codec::Image);
+        let by_level = matches!(
+            args.codec,
+            Codec::Auto | Codec::Jpeg | Codec::Image | Codec::Wrapper
+        );
         for &level in if by_level {
             Level::ALL
         } else {

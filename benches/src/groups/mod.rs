@@ -14,6 +14,7 @@ mod photos;
 mod range;
 mod scans;
 mod wide;
+mod wrappers;
 
 use crate::{Bench, Result};
 
@@ -34,6 +35,7 @@ pub const GROUPS: &[Group] = &[
     Group { name: "photos", title: "JPEG recompression", run: photos::run },
     Group { name: "optimize", title: "JPEG optimiser", run: optimize::run },
     Group { name: "image", title: "The image codec", run: images::packing },
+    Group { name: "wrappers", title: "Pictures inside other files", run: wrappers::run },
     Group { name: "image-formats", title: "JPEG-LS, lossless JPEG and JBIG", run: images::formats },
     Group { name: "context", title: "Context mixing", run: context::run },
     Group { name: "huffman", title: "Huffman", run: bytes::huffman },

@@ -44,6 +44,9 @@ pub(crate) enum Event {
     /// Slices are missing before or after this one.
     Gap(Error),
     TailDropped,
+    /// The units of an MP4 sample cannot be told apart, so the place has only its offset.
+    #[cfg(feature = "std")]
+    UnreadableSample,
 }
 
 impl Warning {
@@ -54,14 +57,14 @@ impl Warning {
 
     /// Whether the unit is in the output as it was.
     pub fn is_copied(&self) -> bool {
-        matches!(self.event, Event::Unreadable(_) | Event::BesideUnreadable)
+        !matches!(self.event, Event::Gap(_) | Event::TailDropped)
     }
 
     /// The damage in or next to the unit, if there is any.
     pub fn cause(&self) -> Option<&Error> {
         match &self.event {
             Event::Unreadable(cause) | Event::Gap(cause) => Some(cause),
-            Event::BesideUnreadable | Event::TailDropped => None,
+            _ => None,
         }
     }
 }
@@ -69,6 +72,14 @@ impl Warning {
 impl fmt::Display for Warning {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Place { index, offset } = self.place;
+        #[cfg(feature = "std")]
+        if self.event == Event::UnreadableSample {
+            return write!(
+                f,
+                "{}; copied as it is",
+                crate::mp4::Error::UnreadableSample(offset)
+            );
+        }
         write!(f, "NAL unit {index} at byte {offset}: ")?;
         match &self.event {
             Event::Unreadable(cause) => write!(f, "{cause}; copied as it is"),
@@ -78,9 +89,7 @@ impl fmt::Display for Warning {
                 "macroblock {expected} should come next, not {found}; a slice is lost"
             ),
             Event::Gap(cause) => write!(f, "{cause}; the rest of the picture is lost"),
-            Event::TailDropped => {
-                f.write_str("bytes after the last field of a picture parameter set are left out")
-            }
+            _ => f.write_str("bytes after the last field of a picture parameter set are left out"),
         }
     }
 }

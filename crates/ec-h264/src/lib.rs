@@ -15,6 +15,8 @@ mod element;
 mod error;
 pub mod headers;
 pub mod macroblock;
+#[cfg(feature = "std")]
+pub mod mp4;
 pub mod nal;
 pub mod slice_data;
 pub mod stats;

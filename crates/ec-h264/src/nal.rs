@@ -40,6 +40,17 @@ pub struct Unit<'a> {
 }
 
 impl<'a> Unit<'a> {
+    /// A unit of an MP4 sample, which has a length where a start code would be. `None` if it is empty.
+    #[cfg(feature = "std")]
+    pub(crate) fn after_length(bytes: &'a [u8], length_size: usize, place: Place) -> Option<Self> {
+        let last = bytes.iter().rposition(|&byte| byte != 0)?;
+        Some(Self {
+            bytes: &bytes[..=last],
+            zeros: Some(length_size.saturating_sub(1)),
+            place,
+        })
+    }
+
     /// The header byte and the escaped payload.
     pub fn bytes(&self) -> &'a [u8] {
         self.bytes
@@ -172,6 +183,19 @@ impl Splitter {
         }
     }
 
+    /// For units that have been checked, and so are not taken for another format or too long.
+    #[cfg(feature = "std")]
+    pub(crate) fn mid_stream() -> Self {
+        let limits = Limits {
+            max_nal_bytes: usize::MAX,
+            ..Limits::default()
+        };
+        Self {
+            zeros: Some(2),
+            ..Self::with_limits(limits)
+        }
+    }
+
     /// Whether the stream may begin inside a unit.
     pub(crate) fn late_start(self, may_start_late: bool) -> Self {
         Self {
@@ -228,6 +252,16 @@ impl Splitter {
         Ok(None)
     }
 
+    /// Numbers a unit that comes by another way.
+    #[cfg(feature = "std")]
+    pub(crate) fn count_unit(&mut self, offset: u64) -> Place {
+        self.units += 1;
+        Place {
+            index: self.units - 1,
+            offset,
+        }
+    }
+
     fn place(&self) -> Place {
         Place {
             index: self.units,
@@ -241,12 +275,7 @@ impl Splitter {
         let one = find_after_two_zeros(&rest[self.searched..], |byte| byte == 1);
         let end = one.map_or(rest.len(), |at| self.searched + at);
         if end > self.limits.max_nal_bytes {
-            let error = Error::LimitExceeded {
-                which: crate::Limit::NalBytes,
-                what: "bytes in a NAL unit",
-                limit: self.limits.max_nal_bytes as u64,
-            };
-            return Err(self.place().blame(error));
+            return Err(self.place().blame(too_long(&self.limits)));
         }
         if one.is_none() && (!self.closed || rest.is_empty()) {
             self.searched = rest.len().saturating_sub(2);
@@ -258,11 +287,19 @@ impl Splitter {
     }
 }
 
+pub(crate) fn too_long(limits: &Limits) -> Error {
+    Error::LimitExceeded {
+        which: crate::Limit::NalBytes,
+        what: "bytes in a NAL unit",
+        limit: limits.max_nal_bytes as u64,
+    }
+}
+
 /// Names what people most often have in place of a raw stream.
-fn check_beginning(bytes: &[u8]) -> Result<(), Error> {
+pub(crate) fn check_beginning(bytes: &[u8]) -> Result<(), Error> {
     let first_box = bytes.get(4..8).unwrap_or_default();
     let feature = match (bytes, first_box) {
-        (_, b"ftyp" | b"styp" | b"moov" | b"moof" | b"mdat" | b"free" | b"wide") => {
+        (_, b"ftyp" | b"styp" | b"moov" | b"moof" | b"mdat" | b"free" | b"wide" | b"skip") => {
             Feature::Wrapper("MP4")
         }
         ([0x1A, 0x45, 0xDF, 0xA3, ..], _) => Feature::Wrapper("Matroska"),

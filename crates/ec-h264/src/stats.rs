@@ -10,7 +10,7 @@ use crate::headers::Slice;
 use crate::macroblock::MacroblockType;
 use crate::nal::Unit;
 use crate::slice_data::{MeteredDecoder, SliceType};
-use crate::stream::{Content, Coverage, Stream};
+use crate::stream::{Content, Coverage, Input, Stream};
 use crate::{Coder, Element, Error, Limits, Tolerance};
 
 /// The figures of a whole stream.
@@ -110,7 +110,19 @@ impl Analyzer {
     /// If it is damaged or unsupported.
     pub fn push(&mut self, input: &[u8]) -> Result<(), Error> {
         self.stats.bytes += input.len() as u64;
-        self.advance(Some(input))
+        self.advance(Input::Bytes(input))
+    }
+
+    /// Takes the units of an MP4 sample of `len` bytes.
+    #[cfg(feature = "std")]
+    pub(crate) fn push_units(
+        &mut self,
+        units: &[(u64, &[u8])],
+        length_size: usize,
+        len: usize,
+    ) -> Result<(), Error> {
+        self.stats.bytes += len as u64;
+        self.advance(Input::Sample(units, length_size))
     }
 
     /// Ends the stream.
@@ -120,18 +132,18 @@ impl Analyzer {
     /// As [`push`](Self::push), or if there was no sound slice or, when strict, the last picture is
     /// incomplete.
     pub fn finish(mut self) -> Result<Stats, Error> {
-        self.advance(None)?;
+        self.advance(Input::End)?;
         if self.is_strict {
             self.coverage.finish()?;
         } else if self.stats.cavlc_slices + self.stats.cabac_slices == 0 {
             return Err(self.first_damage.unwrap_or(Error::NoSlices));
         }
         let in_slices: u64 = self.stats.by_type.iter().map(|stats| stats.bytes).sum();
-        self.stats.other_bytes = self.stats.bytes - in_slices;
+        self.stats.other_bytes = self.stats.bytes.saturating_sub(in_slices);
         Ok(self.stats)
     }
 
-    fn advance(&mut self, input: Option<&[u8]>) -> Result<(), Error> {
+    fn advance(&mut self, input: Input<'_>) -> Result<(), Error> {
         self.stream.advance(input, |unit, content| {
             let damage = match content {
                 Content::Slice(slice) => match self.stats.add(unit, &slice) {

@@ -17,6 +17,16 @@ pub(crate) enum Content {
     Unreadable(Error),
 }
 
+#[derive(Clone, Copy)]
+pub(crate) enum Input<'a> {
+    /// The next bytes of an Annex B stream.
+    Bytes(&'a [u8]),
+    /// The units of an MP4 sample, and the size of their lengths.
+    #[cfg(feature = "std")]
+    Sample(&'a [(u64, &'a [u8])], usize),
+    End,
+}
+
 #[derive(Clone, Debug)]
 pub(crate) struct Stream {
     tolerance: Tolerance,
@@ -36,19 +46,21 @@ impl Stream {
         }
     }
 
-    /// Takes more bytes, or `None` at the end, and visits the units that are then complete.
+    /// Takes more input, and visits the units that are then complete.
     pub(crate) fn advance(
         &mut self,
-        bytes: Option<&[u8]>,
+        input: Input<'_>,
         mut visit: impl FnMut(&Unit<'_>, Content) -> Result<(), Error>,
     ) -> Result<(), Error> {
         self.outcome.clone()?;
-        self.outcome = match bytes {
-            Some(bytes) => bytes.chunks(PIECE_BYTES).try_for_each(|piece| {
+        self.outcome = match input {
+            #[cfg(feature = "std")]
+            Input::Sample(units, length_size) => self.visit_sample(units, length_size, &mut visit),
+            Input::Bytes(bytes) => bytes.chunks(PIECE_BYTES).try_for_each(|piece| {
                 self.splitter.push(piece);
                 self.visit_units(&mut visit)
             }),
-            None => {
+            Input::End => {
                 self.splitter.close();
                 self.visit_units(&mut visit)
             }
@@ -61,20 +73,41 @@ impl Stream {
         visit: &mut impl FnMut(&Unit<'_>, Content) -> Result<(), Error>,
     ) -> Result<(), Error> {
         while let Some(unit) = self.splitter.next_unit()? {
-            let content = match Slice::parse(&unit, &self.sets) {
-                _ if !unit.has_start_code() => Err(Error::NotAnnexB),
-                Ok(Some(slice)) => Ok(Content::Slice(slice)),
-                Ok(None) => (self.sets.store(&unit)).inspect_err(|_| self.sets.forget(&unit)),
-                Err(error) => Err(error),
-            };
-            let content = content.or_else(|error| match self.tolerance.allows(&error) {
-                true => Ok(Content::Unreadable(error)),
-                false => Err(unit.place().blame(error)),
-            });
-            visit(&unit, content?)?;
+            visit(&unit, read(&unit, &mut self.sets, self.tolerance)?)?;
         }
         Ok(())
     }
+
+    /// Visits the units of an MP4 sample, which come with their offsets in the file.
+    #[cfg(feature = "std")]
+    fn visit_sample(
+        &mut self,
+        units: &[(u64, &[u8])],
+        length_size: usize,
+        visit: &mut impl FnMut(&Unit<'_>, Content) -> Result<(), Error>,
+    ) -> Result<(), Error> {
+        for &(offset, bytes) in units {
+            if let Some(unit) =
+                Unit::after_length(bytes, length_size, self.splitter.count_unit(offset))
+            {
+                visit(&unit, read(&unit, &mut self.sets, self.tolerance)?)?;
+            }
+        }
+        Ok(())
+    }
+}
+
+fn read(unit: &Unit<'_>, sets: &mut ParameterSets, tolerance: Tolerance) -> Result<Content, Error> {
+    let content = match Slice::parse(unit, sets) {
+        _ if !unit.has_start_code() => Err(Error::NotAnnexB),
+        Ok(Some(slice)) => Ok(Content::Slice(slice)),
+        Ok(None) => sets.store(unit).inspect_err(|_| sets.forget(unit)),
+        Err(error) => Err(error),
+    };
+    content.or_else(|error| match tolerance.allows(&error) {
+        true => Ok(Content::Unreadable(error)),
+        false => Err(unit.place().blame(error)),
+    })
 }
 
 /// Where a unit is in its stream.

@@ -223,6 +223,8 @@ impl Builder {
     }
 }
 
+pub use crate::mp4::test_files::{Mp4Shape, mp4_file};
+
 /// A stream of seven pictures in one to three slices each, with random syntax of every kind that
 /// the profile has, the awkward kinds included.
 pub fn random_stream(setup: Setup, seed: u64, max_level: u32) -> Vec<u8> {

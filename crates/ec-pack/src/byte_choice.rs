@@ -143,16 +143,32 @@ pub(crate) fn repeats(bytes: &[u8]) -> usize {
     bytes.array_windows().filter(is_repeat).count()
 }
 
-/// About how many of `bytes` lie in long stretches that came before, even far before.
-///
-/// It looks only at places that their contents pick, so it picks the same ones in each copy.
-fn far_repeats(bytes: &[u8]) -> usize {
-    const SPACING: u64 = 64;
-    let mut seen = HashSet::new();
+/// One place in this many is picked as a sample.
+const SPACING: usize = 64;
+
+/// Stretches of `bytes` at places that their contents pick, so the same ones in each copy.
+fn picked_stretches(bytes: &[u8]) -> impl Iterator<Item = &[u8; 24]> {
     let is_picked = |window: &&[u8; 24]| {
         let word = u64::from_le_bytes(*window.first_chunk().expect("a window holds a word"));
-        word.wrapping_mul(0x9E37_79B9_7F4A_7C15).wrapping_sub(1) < u64::MAX / SPACING
+        word.wrapping_mul(0x9E37_79B9_7F4A_7C15).wrapping_sub(1) < u64::MAX / SPACING as u64
     };
-    let picked = bytes.array_windows().filter(is_picked);
-    SPACING as usize * picked.filter(|&window| !seen.insert(window)).count()
+    bytes.array_windows().filter(is_picked)
+}
+
+/// About how many of `bytes` lie in long stretches that came before, even far before.
+fn far_repeats(bytes: &[u8]) -> usize {
+    let mut seen = HashSet::new();
+    SPACING
+        * picked_stretches(bytes)
+            .filter(|&window| !seen.insert(window))
+            .count()
+}
+
+/// Whether fewer than about `limit` of `bytes` start a stretch that has not come before.
+pub(crate) fn has_little_new(bytes: &[u8], limit: usize) -> bool {
+    let mut seen = HashSet::new();
+    picked_stretches(bytes)
+        .filter(|&window| seen.insert(window))
+        .nth(limit / SPACING)
+        .is_none()
 }

@@ -4,8 +4,11 @@ use crate::{
     Codec, Error, allowance::Allowance, byte_coder::ByteCoder, picture_codec::PictureCodec,
 };
 
-/// In the order in which they look at a piece. A new kind of picture or wrapper is one more line.
-pub(crate) static PICTURE_CODECS: &[PictureCodec] = &[crate::image::CODEC, crate::jpeg::CODEC];
+static PICTURE_CODECS: &[PictureCodec] = &[
+    crate::image::CODEC,
+    crate::jpeg::CODEC,
+    crate::wrapper::CODEC,
+];
 
 #[derive(Clone, Copy)]
 pub(crate) enum CodecId {
@@ -79,7 +82,7 @@ impl CodecId {
 impl CodecId {
     /// Tells of a finished frame, unless its codec has done so on the way.
     pub(crate) fn report(self, len: usize, options: &crate::Options) {
-        if self.name() != Codec::Jpeg {
+        if !matches!(self.name(), Codec::Jpeg | Codec::Wrapper) {
             options.progress.add(len);
         }
     }

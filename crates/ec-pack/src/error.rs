@@ -87,6 +87,13 @@ impl Excess {
         Self(Limit::MemoryBytes, "bytes of memory", limit)
     }
 
+    pub(crate) fn of(error: &Error) -> Option<Self> {
+        match *error {
+            Error::LimitExceeded { which, what, limit } => Some(Self(which, what, limit)),
+            _ => None,
+        }
+    }
+
     pub(crate) fn of_jpeg(error: &ec_jpeg_entropy::Error) -> Option<Self> {
         match *error {
             ec_jpeg_entropy::Error::LimitExceeded {

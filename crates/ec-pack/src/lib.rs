@@ -19,7 +19,10 @@ mod side_bytes;
 // Finding pictures, and taking their files apart for the models:
 mod image;
 pub mod jpeg;
+mod lossless_scans;
 mod picture_codec;
+mod planes;
+pub mod wrapper;
 
 // The table of all codecs, and the frames that hold their output:
 mod codec_id;

@@ -68,6 +68,9 @@ pub enum Codec {
     Jpeg,
     /// The model for PNM and lossless JPEG images; other data is coded as by `Auto`.
     Image,
+    /// The pictures inside DICOM, TIFF, raw, ZIP, gzip, tar and PDF files, and JPEG-LS; other data is
+    /// coded as by `Auto`.
+    Wrapper,
 }
 
 impl Codec {
@@ -83,6 +86,7 @@ impl Codec {
         Self::Context,
         Self::Jpeg,
         Self::Image,
+        Self::Wrapper,
     ];
 
     /// The name that [`FromStr`] accepts.
@@ -98,6 +102,7 @@ impl Codec {
             Self::Context => "context",
             Self::Jpeg => "jpeg",
             Self::Image => "image",
+            Self::Wrapper => "wrapper",
         }
     }
 }
@@ -190,7 +195,7 @@ impl Default for Options {
 }
 
 impl Options {
-    /// Sets the level. It applies to [`Codec::Auto`], [`Codec::Jpeg`] and [`Codec::Image`].
+    /// Sets the level. It applies to [`Codec::Auto`] and to the codecs of pictures.
     pub fn level(self, level: Level) -> Self {
         Self { level, ..self }
     }

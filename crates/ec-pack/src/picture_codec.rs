@@ -1,19 +1,14 @@
 //! What the container needs of a codec that finds pictures of its own kind.
 
-use crate::{Codec, Error, Limits, Options, allowance::Allowance, error::Passed};
+use crate::{Codec, Error, allowance::Allowance};
 
 /// Named parts of a payload, with their lengths.
 pub(crate) type Sections = Vec<(&'static str, usize)>;
 
-/// A kind of picture, or a wrapper of pictures. Each is a line in [`crate::codec_id`].
+/// How the frames of one kind of picture are read. Each is a line in [`crate::codec_id`].
 pub(crate) struct PictureCodec {
     pub(crate) id: u8,
     pub(crate) name: Codec,
-    /// Looks for its kind in the next piece. The answer may depend on the bytes alone, never on
-    /// how many of them have arrived: until it is certain, it is [`Extent::Unknown`].
-    pub(crate) find: fn(Window, &Limits) -> Option<Found>,
-    /// Appends the payload for a piece, or returns false. Notes the limits that were in the way.
-    pub(crate) encode: fn(&[u8], &Options, &mut Passed, &mut Vec<u8>) -> bool,
     pub(crate) decode: Decode,
     /// Where the bytes of a payload go.
     pub(crate) sections: fn(&[u8]) -> Result<Sections, Error>,
@@ -32,10 +27,11 @@ pub(crate) struct Window<'a> {
     pub(crate) piece_len: usize,
 }
 
-/// Enough to recognise a picture that starts in the last byte of a piece.
-pub(crate) const LOOK_AHEAD: usize = 3;
+/// Enough to recognise a picture or wrapper that starts in the last byte of a piece.
+pub(crate) const LOOK_AHEAD: usize = 6;
 
-/// Pictures that start in the next piece.
+/// Pictures that start in the next piece. This may depend on the bytes alone, never on how many of
+/// them have arrived: until it is certain, the extent is [`Extent::Unknown`].
 pub(crate) struct Found {
     pub(crate) extent: Extent,
     /// About how long their files are, to reserve memory by.

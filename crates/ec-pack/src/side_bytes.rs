@@ -4,7 +4,7 @@
 //! stored, and the payload.
 
 use crate::{
-    Error, Level, byte_choice,
+    Codec, Error, Level, byte_choice,
     byte_coder::{ByteCoder, MAX_LEN},
     varint,
 };
@@ -13,11 +13,24 @@ use crate::{
 ///
 /// The result carries its own length.
 pub(crate) fn encode(input: &[u8], level: Level, output: &mut Vec<u8>) {
+    write(input, output, |block, payload| {
+        byte_choice::encode_side(block, level, payload)
+    });
+}
+
+/// As [`encode`], with the coder that a frame of such bytes would get.
+pub(crate) fn encode_thoroughly(input: &[u8], level: Level, output: &mut Vec<u8>) {
+    write(input, output, |block, payload| {
+        byte_choice::encode(block, Codec::Auto, level, payload)
+    });
+}
+
+fn write(input: &[u8], output: &mut Vec<u8>, code: impl Fn(&[u8], &mut Vec<u8>) -> ByteCoder) {
     varint::write(output, input.len() as u64);
     let mut payload = Vec::new();
     for block in input.chunks(MAX_LEN) {
         payload.clear();
-        let coder = byte_choice::encode_side(block, level, &mut payload);
+        let coder = code(block, &mut payload);
         output.push(coder as u8);
         match coder {
             ByteCoder::Stored => output.extend_from_slice(&payload),
@@ -28,20 +41,38 @@ pub(crate) fn encode(input: &[u8], level: Level, output: &mut Vec<u8>) {
 
 /// Reads what [`encode`] wrote and advances `input`; more than `max_len` bytes is an error.
 pub(crate) fn decode(input: &mut &[u8], max_len: usize) -> Result<Vec<u8>, Error> {
-    let len = varint::read_len(input, max_len)?;
-    let mut output = Vec::new();
-    while output.len() < len {
-        let start = output.len();
-        let block_len = MAX_LEN.min(len - start);
-        let coder = ByteCoder::from_id(varint::read_byte(input)?)?;
-        let payload = match coder {
-            ByteCoder::Stored => varint::take(input, block_len)?,
-            _ => varint::read_bytes(input)?,
-        };
-        output.resize(start + block_len, 0);
+    let (mut left, mut output) = (varint::read_len(input, max_len)?, Vec::new());
+    while left > 0 {
+        let ((coder, payload, len), start) = (read_block(input, &mut left)?, output.len());
+        output.resize(start + len, 0);
         coder.decode(payload, &mut output[start..])?;
     }
     Ok(output)
+}
+
+/// Advances `input` without decoding.
+pub(crate) fn skip(input: &mut &[u8]) -> Result<(), Error> {
+    let mut left = varint::read_len(input, usize::MAX)?;
+    while left > 0 {
+        read_block(input, &mut left)?;
+    }
+    Ok(())
+}
+
+/// A block's coder, its payload, and its share of the bytes that are `left`.
+fn read_block<'a>(
+    input: &mut &'a [u8],
+    left: &mut usize,
+) -> Result<(ByteCoder, &'a [u8], usize), Error> {
+    let (coder, len) = (
+        ByteCoder::from_id(varint::read_byte(input)?)?,
+        MAX_LEN.min(*left),
+    );
+    *left -= len;
+    match coder {
+        ByteCoder::Stored => Ok((coder, varint::take(input, len)?, len)),
+        _ => Ok((coder, varint::read_bytes(input)?, len)),
+    }
 }
 
 #[cfg(test)]

@@ -22,6 +22,22 @@ pub(crate) fn read_len(input: &mut &[u8], max: usize) -> Result<usize, Error> {
         .ok_or_else(|| Error::damaged("a length is out of range"))
 }
 
+/// Appends several numbers.
+pub(crate) fn write_all<const N: usize>(output: &mut Vec<u8>, values: [usize; N]) {
+    values
+        .into_iter()
+        .for_each(|value| write(output, value as u64));
+}
+
+/// Reads several numbers.
+pub(crate) fn read_all<const N: usize>(input: &mut &[u8]) -> Result<[usize; N], Error> {
+    let mut values = [0; N];
+    for value in &mut values {
+        *value = read_len(input, usize::MAX)?;
+    }
+    Ok(values)
+}
+
 /// Reads one byte.
 pub(crate) fn read_byte(input: &mut &[u8]) -> Result<u8, Error> {
     Ok(take(input, 1)?[0])

@@ -87,7 +87,7 @@ fn any_bytes_survive() {
 #[test]
 fn a_named_byte_coder_is_the_one_used() {
     let input = prose(5000);
-    let chosen = [Codec::Auto, Codec::Jpeg, Codec::Image];
+    let chosen = [Codec::Auto, Codec::Jpeg, Codec::Image, Codec::Wrapper];
     for &codec in Codec::ALL.iter().filter(|codec| !chosen.contains(codec)) {
         let summary = compress_stream(&input[..], io::sink(), &with(codec)).unwrap();
         assert_eq!(summary.main_codec(), codec);

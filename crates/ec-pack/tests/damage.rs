@@ -37,7 +37,7 @@ fn check(original: &[u8], codec: Codec, level: Level) {
 
 #[test]
 fn byte_coders() {
-    let has_levels = [Codec::Auto, Codec::Jpeg, Codec::Image];
+    let has_levels = [Codec::Auto, Codec::Jpeg, Codec::Image, Codec::Wrapper];
     for &codec in Codec::ALL
         .iter()
         .filter(|codec| !has_levels.contains(codec))

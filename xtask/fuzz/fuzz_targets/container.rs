@@ -16,6 +16,7 @@ static OPTIONS: LazyLock<Options> =
 
 libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     for frame in Frames::new(data, &LIMITS).flatten() {
+        let _ = frame.parts();
         if let Ok(sections) = frame.sections() {
             let total: usize = sections.iter().map(|(_, len)| len).sum();
             assert_eq!(total, frame.compressed_len());

@@ -75,10 +75,6 @@ pub(super) fn x264(_: &Corpus, checks: &Checks) -> Result {
     for (settings, name) in REFUSED {
         checks.check(settings, || check_refusal(&encode(settings)?, name));
     }
-    checks.check("MP4", || {
-        scratch.run(FFMPEG, &words("-v error -i clip.y4m -frames:v 2 clip.mp4"))?;
-        check_refusal(&scratch.read("clip.mp4")?, "MP4")
-    });
     Ok(())
 }
 

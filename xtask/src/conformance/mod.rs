@@ -5,11 +5,13 @@ mod checks;
 mod examples;
 mod h264;
 mod h264_damage;
+mod h264_mp4;
 mod images;
 mod jpeg;
 mod library_examples;
 mod recompression;
 mod round_trip;
+mod wrappers;
 
 use std::time::Instant;
 
@@ -28,6 +30,7 @@ const GROUPS: &[(&str, Group)] = &[
     ("examples", examples::run),
     ("h264-corpus", h264::corpus),
     ("h264-damage", h264_damage::run),
+    ("h264-mp4", h264_mp4::run),
     ("h264-random", h264::random),
     ("h264-x264", h264::x264),
     ("jbig", images::bilevel::run),
@@ -40,6 +43,7 @@ const GROUPS: &[(&str, Group)] = &[
     ("library-examples", library_examples::run),
     ("recompression", recompression::run),
     ("round-trip", round_trip::run),
+    ("wrappers", wrappers::run),
 ];
 
 #[derive(clap::Args)]

@@ -1,6 +1,6 @@
 //! `h264` and `explain cavlc`, run as a user runs them.
 
-use ec_h264::test_streams::{BASELINE, HIGH, MAIN, Setup, random_stream};
+use ec_h264::test_streams::{BASELINE, HIGH, MAIN, Mp4Shape, Setup, mp4_file, random_stream};
 use ec_h264::{Coder, Options};
 use serde_json::{Value, json};
 
@@ -71,10 +71,11 @@ fn a_failure_names_its_cause_and_leaves_nothing() {
     for (stream, flags, message) in [
         (&interlaced[..], "", "interlaced"),
         (&sound[..sound.len() / 2], " --strict", ": macroblock "),
+        (b"\0\0\0\x18ftypmp42", "", "there is no `moov` box"),
         (
-            b"\0\0\0\x18ftypmp42",
+            b"\x1A\x45\xDF\xA3 a video",
             "",
-            "MP4 wrapper is not supported; extract",
+            "Matroska wrapper is not supported; copy it into",
         ),
         (
             &sound,
@@ -145,4 +146,24 @@ fn explain_walks_through_a_block() {
     folder.refuses("explain cavlc --block 1,2,3", 2, "16 values");
     folder.refuses("explain cavlc --decode 0000100", 1, "end inside");
     folder.refuses("explain cavlc --decode 11", 1, "after 1 of the 2");
+}
+
+#[test]
+fn an_mp4_file_is_transcoded_from_a_file_or_a_pipe_even_in_two_passes() {
+    let stream = random_stream(Setup::new(Coder::Cabac, MAIN), 2, 30_000);
+    let expected = mp4_file(
+        &ec_h264::transcode(&stream, &Options::new(Coder::Cavlc)).unwrap(),
+        Mp4Shape::FastStart,
+    );
+    let folder = Folder::with_stream(&mp4_file(&stream, Mp4Shape::FastStart));
+    let run = folder.ok("h264 transcode in.264 -o out.mp4 --to cavlc --json");
+    let summary: Value = serde_json::from_slice(&run.stdout).unwrap();
+    assert_eq!(
+        (&summary["pictures"], &summary["output_bytes"]),
+        (&7.into(), &expected.len().into())
+    );
+    assert!(folder.read("out.mp4") == expected);
+    assert!(folder.prints("h264 transcode - -o - --to cavlc") == expected);
+    let stats: Value = serde_json::from_slice(&folder.prints("h264 stats - --json")).unwrap();
+    assert_eq!(stats["pictures"], 7);
 }

@@ -186,3 +186,27 @@ fn compare_takes_the_smallest_files() {
         2
     );
 }
+
+#[test]
+fn info_lists_the_parts_of_a_wrapper_before_and_after_compressing() {
+    let folder = Folder::with(&[(
+        "a",
+        include_bytes!("../../../ec-pack/tests/samples/photo.zip"),
+    )]);
+    folder.ok("compress a");
+    let (before, after) = (info(&folder, "a"), info(&folder, "a.ec"));
+    assert_eq!(
+        (&before["format"], &before["parts"]),
+        (&"wrapper".into(), &after["parts"])
+    );
+    let [stream, photo] = [0, 1].map(|row| &after["parts"][row]);
+    assert_eq!(
+        (&stream["found_in"], &stream["offset"]),
+        (&"ZIP".into(), &34.into())
+    );
+    assert_eq!(
+        (&photo["part"], &photo["depth"]),
+        (&"JPEG".into(), &1.into())
+    );
+    assert!(stream["saved"].as_f64().unwrap() > 0.1);
+}

@@ -8,7 +8,7 @@ mod writer;
 
 use alloc::vec::Vec;
 
-use crate::stream::Stream;
+use crate::stream::{Input, Stream};
 use crate::{Error, Warning};
 pub use options::{InitIdc, Options};
 use queue::Queue;
@@ -55,6 +55,23 @@ pub struct Summary {
     pub level_for_slices: Option<u8>,
 }
 
+#[cfg(feature = "std")]
+impl Summary {
+    /// Counts another track in.
+    pub(crate) fn add(&mut self, other: &Self) {
+        self.level_for_slices = match (self.crowded_pictures, other.crowded_pictures) {
+            (0, _) => other.level_for_slices,
+            (_, 0) => self.level_for_slices,
+            _ => (self.level_for_slices.zip(other.level_for_slices)).map(|(a, b)| a.max(b)),
+        };
+        self.pictures += other.pictures;
+        self.slices += other.slices;
+        self.dense_pictures += other.dense_pictures;
+        self.copied_units += other.copied_units;
+        self.crowded_pictures += other.crowded_pictures;
+    }
+}
+
 /// Transcodes a stream that arrives in pieces. It holds one NAL unit at a time, or with several
 /// threads 2 MiB of them for each. If it tolerates damage, it also holds a picture until it is whole.
 #[derive(Clone, Debug)]
@@ -84,7 +101,7 @@ impl Transcoder {
     /// [`root_cause`](Error::root_cause) is [`Error::NeedsHighProfile`], the input is sound but the
     /// parameter sets already written are not: start again with [`Options::high_profile`].
     pub fn push(&mut self, input: &[u8], output: &mut Vec<u8>) -> Result<(), Error> {
-        self.advance(Some(input), output)
+        self.advance(Input::Bytes(input), output)
     }
 
     /// Ends the input, and appends the remaining units to `output`.
@@ -103,7 +120,7 @@ impl Transcoder {
     ///
     /// As [`finish`](Self::finish).
     pub fn close(&mut self, output: &mut Vec<u8>) -> Result<Summary, Error> {
-        self.advance(None, output)?;
+        self.advance(Input::End, output)?;
         self.writer.finish(output)
     }
 
@@ -112,13 +129,37 @@ impl Transcoder {
         core::mem::take(&mut self.writer.warnings)
     }
 
-    fn advance(&mut self, input: Option<&[u8]>, output: &mut Vec<u8>) -> Result<(), Error> {
+    /// Transcodes MP4 samples, each of which is one picture, and returns each in Annex B form.
+    #[cfg(feature = "std")]
+    pub(crate) fn recode_samples(
+        &mut self,
+        samples: &[Vec<(u64, &[u8])>],
+    ) -> Result<Vec<Vec<u8>>, Error> {
+        let mut pictures = Vec::new();
+        for units in samples {
+            let mut items: Vec<queue::Item> = Vec::new();
+            self.stream
+                .advance(Input::Sample(units, 4), |unit, content| {
+                    items.push(queue::Item::new(unit, content, &self.options));
+                    Ok(())
+                })?;
+            items
+                .iter_mut()
+                .filter(|item| item.slice().is_some())
+                .take(1)
+                .for_each(|item| item.starts_picture = true);
+            pictures.push(items);
+        }
+        self.writer.write_apart(&pictures)
+    }
+
+    fn advance(&mut self, input: Input<'_>, output: &mut Vec<u8>) -> Result<(), Error> {
         let result = self.stream.advance(input, |unit, content| {
             let ready = self.queue.add(unit, content, &self.options);
             let written = self.writer.write(&ready, output);
             written.inspect_err(|_| drop(self.queue.take()))
         });
-        if result.is_err() || input.is_none() {
+        if result.is_err() || matches!(input, Input::End) {
             // An error in the queue comes earlier in the stream, so it is the one to report.
             self.writer.write(&self.queue.take(), output)?;
         }

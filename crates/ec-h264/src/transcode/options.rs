@@ -5,13 +5,13 @@ use crate::{Coder, Limits, Tolerance};
 /// How to transcode.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Options {
-    pub(super) coder: Coder,
+    pub(crate) coder: Coder,
     pub(super) init_idc: InitIdc,
     pub(super) high_profile: bool,
     pub(super) zero_words: bool,
-    pub(super) threads: usize,
-    pub(super) limits: Limits,
-    pub(super) tolerance: Tolerance,
+    pub(crate) threads: usize,
+    pub(crate) limits: Limits,
+    pub(crate) tolerance: Tolerance,
 }
 
 impl Options {

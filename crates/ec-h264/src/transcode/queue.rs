@@ -46,7 +46,7 @@ pub(super) enum Kind {
 }
 
 impl Item {
-    fn new(unit: &Unit<'_>, content: Content, options: &Options) -> Self {
+    pub(super) fn new(unit: &Unit<'_>, content: Content, options: &Options) -> Self {
         let mut bytes = Vec::new();
         unit.write_start(&mut bytes);
         let start_len = bytes.len();

@@ -53,20 +53,42 @@ impl Writer {
     pub(super) fn write(&mut self, items: &[Item], output: &mut Vec<u8>) -> Result<(), Error> {
         let slices: Vec<_> = items.iter().filter_map(Item::slice).collect();
         let mut results = recode_all(&slices, &self.options, &mut self.spares).into_iter();
-        for picture in items.chunk_by(|_, next| !next.starts_picture) {
-            let outcome = |item: &Item| match &item.kind {
-                Kind::Slice(_) => results.next(),
-                Kind::UnreadableSlice(error) => Some(Err(error.clone())),
-                _ => None,
-            };
-            let outcomes: Vec<_> = picture.iter().map(outcome).collect();
-            // Decoders conceal damage from the slices around it, so those stay as they are too.
-            let tolerates = |error| self.options.tolerance.allows(error);
-            let is_copied = (outcomes.iter().flatten()).any(|o| o.as_ref().is_err_and(tolerates));
-            for (item, outcome) in picture.iter().zip(outcomes) {
-                let written = self.write_in_turn(item, outcome, is_copied, output);
-                written.map_err(|error| item.place.blame(error))?;
-            }
+        let mut pictures = items.chunk_by(|_, next| !next.starts_picture);
+        pictures.try_for_each(|picture| self.write_picture(picture, &mut results, output))
+    }
+
+    /// As [`write`](Self::write), with an output for each picture, and so none held back.
+    #[cfg(feature = "std")]
+    pub(super) fn write_apart(&mut self, pictures: &[Vec<Item>]) -> Result<Vec<Vec<u8>>, Error> {
+        let slices: Vec<_> = pictures.iter().flatten().filter_map(Item::slice).collect();
+        let mut results = recode_all(&slices, &self.options, &mut self.spares).into_iter();
+        self.has_begun = true;
+        let write = |picture: &Vec<Item>| {
+            let mut output = Vec::new();
+            self.write_picture(picture, &mut results, &mut output)
+                .map(|()| output)
+        };
+        pictures.iter().map(write).collect()
+    }
+
+    fn write_picture(
+        &mut self,
+        picture: &[Item],
+        results: &mut impl Iterator<Item = Result<Recoded, Error>>,
+        output: &mut Vec<u8>,
+    ) -> Result<(), Error> {
+        let outcome = |item: &Item| match &item.kind {
+            Kind::Slice(_) => results.next(),
+            Kind::UnreadableSlice(error) => Some(Err(error.clone())),
+            _ => None,
+        };
+        let outcomes: Vec<_> = picture.iter().map(outcome).collect();
+        // Decoders conceal damage from the slices around it, so those stay as they are too.
+        let tolerates = |error| self.options.tolerance.allows(error);
+        let is_copied = (outcomes.iter().flatten()).any(|o| o.as_ref().is_err_and(tolerates));
+        for (item, outcome) in picture.iter().zip(outcomes) {
+            let written = self.write_in_turn(item, outcome, is_copied, output);
+            written.map_err(|error| item.place.blame(error))?;
         }
         Ok(())
     }

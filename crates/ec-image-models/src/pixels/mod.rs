@@ -61,6 +61,7 @@ fn shape(area: &Area, planes: usize, values: &Values) -> Shape {
         height: area.rows.len(),
         planes,
         max_value: values.last(),
+        is_mosaic: false,
     }
 }
 
@@ -102,8 +103,32 @@ pub fn max_table_len(samples: u64) -> usize {
 /// As [`encode`].
 pub fn encode_apart(
     level: Level,
+    planes: Vec<Vec<u16>>,
+    sizes: &[Size],
+) -> Result<(Vec<u8>, Vec<u8>), Error> {
+    encode_planes(level, planes, sizes, false)
+}
+
+/// As [`encode_apart`], for a camera's Bayer mosaic, with a plane of `size` for each place in its
+/// cells of 2 by 2: the green at the top left, the green at the bottom right, the top right and the
+/// bottom left. [`decode_apart`] restores them.
+///
+/// # Errors
+///
+/// As [`encode`].
+pub fn encode_mosaic(
+    level: Level,
+    planes: [Vec<u16>; 4],
+    size: Size,
+) -> Result<(Vec<u8>, Vec<u8>), Error> {
+    encode_planes(level, planes.into(), &[size; 4], true)
+}
+
+fn encode_planes(
+    level: Level,
     mut planes: Vec<Vec<u16>>,
     sizes: &[Size],
+    is_mosaic: bool,
 ) -> Result<(Vec<u8>, Vec<u8>), Error> {
     require(
         areas(sizes)?.eq(planes.iter().map(Vec::len)),
@@ -122,7 +147,11 @@ pub fn encode_apart(
         (group, rest) = rest.split_at(count);
         Grid::new(size, MAX_TILE_WIDTH, MAX_TILE_AREA).encode(&mut output, |area| {
             let planes = group.iter().map(|plane| area.cut(plane, size.0)).collect();
-            tile::encode(shape(&area, count, &values), planes, level)
+            let shape = Shape {
+                is_mosaic,
+                ..shape(&area, count, &values)
+            };
+            tile::encode(shape, planes, level)
         });
     }
     Ok((values.write(), output))

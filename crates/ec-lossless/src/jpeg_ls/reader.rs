@@ -220,7 +220,7 @@ fn narrow(image: &mut Image, max_value: u16, file: &Structure) {
 
 impl Structure {
     /// CharLS names the transform even in files of a scan per component, where it applies none.
-    fn is_transformed(&self) -> bool {
+    pub(super) fn is_transformed(&self) -> bool {
         self.color_transform.is_some() && self.scans.len() == 1 && self.sampling.len() >= 3
     }
 

@@ -6,7 +6,7 @@ use alloc::{format, vec};
 
 use super::marker::{APP8, COM, DRI, EOI, LSE, SOF55, SOI, SOS};
 use super::parameters::{full_range, max_code_len, precision};
-use super::{ColorTransform, Interleave, MAX_VALUE_TAG, Preset, Scan, color, encoder};
+use super::{ColorTransform, Interleave, MAX_VALUE_TAG, Preset, Scan, Structure, color, encoder};
 use crate::{Error, Image};
 
 /// How to encode. The default is lossless, line-interleaved and without a colour transform, which
@@ -92,6 +92,53 @@ pub fn encode(image: &Image, options: &Options) -> Result<Vec<u8>, Error> {
     }
     output.extend([0xFF, EOI]);
     Ok(output)
+}
+
+impl Structure {
+    /// The coded data of each scan for these samples. With those that [`decode`](super::decode)
+    /// gave, it is what a lossless file holds, bar the padding.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::InvalidArgument`] if the planes do not fit the frame, or a scan is not lossless.
+    pub fn encode_scans(&self, planes: Vec<Vec<u16>>) -> Result<Vec<Vec<u8>>, Error> {
+        let max_value = self
+            .scans
+            .iter()
+            .map(|scan| scan.max_value)
+            .min()
+            .unwrap_or(0);
+        let is_usable = |scan: &Scan| {
+            let is_uniform =
+                |index: &usize| self.sampling[*index] == self.sampling[scan.components[0]];
+            scan.near == 0
+                && (1..=4).contains(&scan.components.len())
+                && scan.components.iter().all(|&index| index < planes.len())
+                && (scan.interleave != Interleave::Sample || scan.components.iter().all(is_uniform))
+                && scan.preset.resolve(scan.max_value, 0) == Ok(scan.preset)
+        };
+        if planes.len() != self.sampling.len() || !self.scans.iter().all(is_usable) {
+            return Err(Error::InvalidArgument(
+                "the scans are not lossless ones of these planes",
+            ));
+        }
+        let planes = self.sampling.iter().copied().zip(planes).collect();
+        let mut image = Image::from_subsampled_planes(self.width, self.height, max_value, planes)?;
+        if let Some(transform) = self.color_transform.filter(|_| self.is_transformed()) {
+            if image.is_subsampled() || max_value != full_range(max_value) {
+                return Err(Error::InvalidArgument(
+                    "a colour transform needs whole planes and ranges",
+                ));
+            }
+            transform.apply(&mut image.planes, max_value);
+        }
+        let encode = |scan| {
+            let mut data = Vec::new();
+            encoder::encode_scan(scan, &image.planes, &mut data);
+            data
+        };
+        Ok(self.scans.iter().map(encode).collect())
+    }
 }
 
 fn plan_scans(image: &Image, options: &Options) -> Result<Vec<Scan>, Error> {

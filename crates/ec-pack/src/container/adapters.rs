@@ -4,7 +4,7 @@ use std::io::{self, BufRead, Read, Write};
 
 use super::{
     Frame, Frames,
-    cut::{self, Cut},
+    cut::{Cut, Cutter},
     pack::{FrameWriter, Packed},
     unpack::Checker,
 };
@@ -19,6 +19,7 @@ use crate::{Error, Options, allowance::Allowance};
 pub struct Encoder<W> {
     sink: W,
     options: Options,
+    cutter: Cutter,
     pending: Vec<u8>,
     /// How long `pending` has to be before a cut is worth trying.
     needed: usize,
@@ -33,6 +34,7 @@ impl<W: Write> Encoder<W> {
         Self {
             sink,
             options: options.clone(),
+            cutter: Cutter::new(options),
             pending: Vec::new(),
             needed: 0,
             packed: Packed::default(),
@@ -60,8 +62,7 @@ impl<W: Write> Encoder<W> {
         if self.has_failed {
             return Err(Error::Write(earlier_failure()));
         }
-        let (bytes, at_start) = (&self.pending, self.writer.summary.compressed_bytes() == 0);
-        match cut::cut(bytes, at_start, at_end, &self.options) {
+        match self.cutter.cut(&self.pending, at_end, &self.options) {
             (Cut::Need(len), _) => self.needed = len,
             (Cut::At(len, content), memory) => {
                 let reservation = self.options.resources.reserve(memory);

@@ -3,25 +3,32 @@
 //! A cut depends on the bytes alone, never on how many of them a read happened to return:
 //! until the answer is certain, the answer is to read more.
 
-use crate::codec_id::PICTURE_CODECS;
-use crate::picture_codec::{Extent, LOOK_AHEAD, PictureCodec, Window};
+use ec_lossless::Format;
+
+use crate::picture_codec::{Extent, Found, LOOK_AHEAD, Window};
 use crate::resources::COPIES_OF_A_PICTURE;
+use crate::wrapper::{Find, Scout};
 use crate::{
     Codec, Level, Options,
     byte_coder::{self, ByteCoder},
+    image, jpeg,
 };
 
 /// The shortest piece but for the last. It stays in cache, and its header is negligible.
 pub(super) const PIECE_BYTES: usize = 1 << 20;
 
 /// What a piece seems to hold.
-#[derive(Clone, Copy, Default)]
-pub(super) enum Content {
-    #[default]
-    Bytes,
-    Pictures(&'static PictureCodec),
-    /// The start of a picture that no frame may hold.
-    TooLarge,
+#[derive(Default)]
+pub(super) struct Content {
+    pub(super) pictures: Option<Pictures>,
+    /// Whether a picture starts in it that no frame may hold.
+    pub(super) is_too_large: bool,
+}
+
+pub(super) enum Pictures {
+    Image,
+    Jpeg,
+    Wrapped(Vec<Find>),
 }
 
 pub(super) enum Cut {
@@ -31,37 +38,98 @@ pub(super) enum Cut {
     At(usize, Content),
 }
 
-/// Cuts the next piece off `bytes`, the unread input as far as it has arrived, and estimates the
-/// memory that its pictures will take.
-pub(super) fn cut(bytes: &[u8], at_start: bool, at_end: bool, options: &Options) -> (Cut, u64) {
-    let piece_len = piece_len(options);
-    if !at_end && bytes.len() < piece_len + LOOK_AHEAD {
-        return (Cut::Need(piece_len + LOOK_AHEAD), 0);
+/// Cuts one input into its pieces.
+pub(super) struct Cutter {
+    at_start: bool,
+    scout: Scout,
+}
+
+impl Cutter {
+    pub(super) fn new(options: &Options) -> Self {
+        Self {
+            at_start: true,
+            scout: Scout::new(&options.limits),
+        }
     }
-    let cut_at = |len: usize, content| match at_end || len < bytes.len() {
-        true => Cut::At(len.min(bytes.len()), content),
-        // One byte more tells whether this piece is the last.
-        false => Cut::Need(len.saturating_add(1)),
-    };
-    let window = Window {
-        bytes,
-        at_start,
-        at_end,
-        piece_len,
-    };
-    let mut wanted = PICTURE_CODECS
-        .iter()
-        .filter(|codec| [codec.name, Codec::Auto].contains(&options.codec));
-    let Some((codec, found)) =
-        wanted.find_map(|codec| Some((codec, (codec.find)(window, &options.limits)?)))
-    else {
-        return (cut_at(piece_len, Content::Bytes), 0);
-    };
-    let memory = found.bytes.saturating_mul(COPIES_OF_A_PICTURE);
-    match found.extent {
-        Extent::Ends(len) => (cut_at(len.max(piece_len), Content::Pictures(codec)), memory),
-        Extent::Unknown(len) => (Cut::Need(len), memory),
-        Extent::TooLarge => (cut_at(piece_len, Content::TooLarge), 0),
+
+    /// Cuts the next piece off `bytes`, the unread input as far as it has arrived, and estimates
+    /// the memory that its pictures will take.
+    pub(super) fn cut(&mut self, bytes: &[u8], at_end: bool, options: &Options) -> (Cut, u64) {
+        let piece_len = piece_len(options);
+        if !at_end && bytes.len() < piece_len + LOOK_AHEAD {
+            return (Cut::Need(piece_len + LOOK_AHEAD), 0);
+        }
+        let window = Window {
+            bytes,
+            at_start: self.at_start,
+            at_end,
+            piece_len,
+        };
+        let (pictures, found) = self.find(window, options).unzip();
+        let memory = found
+            .as_ref()
+            .map_or(0, |found| found.bytes.saturating_mul(COPIES_OF_A_PICTURE));
+        let (len, is_too_large) = match found.map(|found| found.extent) {
+            Some(Extent::Unknown(len)) => return (Cut::Need(len), memory),
+            Some(Extent::Ends(len)) => (len.max(piece_len), false),
+            Some(Extent::TooLarge) => (piece_len, true),
+            None => (piece_len, false),
+        };
+        if !at_end && len >= bytes.len() {
+            // One byte more tells whether this piece is the last.
+            return (Cut::Need(len.saturating_add(1)), memory);
+        }
+        self.at_start = false;
+        let (finds, was_too_long) = self.scout.end_piece();
+        let pictures = match pictures {
+            Some(Pictures::Wrapped(_)) => (!finds.is_empty()).then_some(Pictures::Wrapped(finds)),
+            pictures => pictures.filter(|_| !is_too_large),
+        };
+        let content = Content {
+            pictures,
+            is_too_large: is_too_large || was_too_long,
+        };
+        (
+            Cut::At(len.min(bytes.len()), content),
+            if is_too_large { 0 } else { memory },
+        )
+    }
+
+    fn find(&mut self, window: Window, options: &Options) -> Option<(Pictures, Found)> {
+        let wants = |codec| [codec, Codec::Auto].contains(&options.codec);
+        let is_wanted = |codec| wants(codec) || wants(Codec::Wrapper);
+        let limits = &options.limits;
+        let image = is_wanted(Codec::Image)
+            .then(|| image::find(window, limits))
+            .flatten();
+        let is_photo = || {
+            window.bytes.starts_with(b"\xFF\xD8")
+                && Format::detect(window.bytes) != Some(Format::JpegLs)
+        };
+        if wants(Codec::Wrapper) && !(window.at_start && (image.is_some() || is_photo())) {
+            // Samples take two bytes each in the model, on top of the copies of the file.
+            let wrapped = |extent, len: usize| {
+                let bytes = if len > window.piece_len + LOOK_AHEAD {
+                    2 * len as u64
+                } else {
+                    0
+                };
+                Some((Pictures::Wrapped(Vec::new()), Found { extent, bytes }))
+            };
+            match self.scout.look(window, limits) {
+                Err(len) => return wrapped(Extent::Unknown(len), len),
+                Ok(len) if self.scout.claims_piece() => return wrapped(Extent::Ends(len), len),
+                Ok(_) => {}
+            }
+        }
+        let jpeg = || {
+            is_wanted(Codec::Jpeg)
+                .then(|| jpeg::extent::find(window, limits))
+                .flatten()
+        };
+        image
+            .map(|found| (Pictures::Image, found))
+            .or_else(|| Some((Pictures::Jpeg, jpeg()?)))
     }
 }
 
@@ -88,13 +156,14 @@ mod tests {
     /// The pieces of `input`, and whether they hold pictures, when each
     /// read brings `surplus` bytes more than was asked for.
     fn pieces(mut input: &[u8], surplus: usize) -> Vec<(usize, bool)> {
-        let (mut pieces, mut seen) = (Vec::new(), 0);
+        let (mut pieces, mut seen, options) = (Vec::new(), 0, Options::default());
+        let mut cutter = Cutter::new(&options);
         while !input.is_empty() {
             let (arrived, at_end) = (&input[..seen.min(input.len())], seen > input.len());
-            match cut(arrived, pieces.is_empty(), at_end, &Options::default()).0 {
+            match cutter.cut(arrived, at_end, &options).0 {
                 Cut::Need(len) => seen = len + surplus,
                 Cut::At(len, content) => {
-                    pieces.push((len, matches!(content, Content::Pictures(_))));
+                    pieces.push((len, content.pictures.is_some()));
                     (input, seen) = (&input[len..], 0);
                 }
             }

@@ -5,7 +5,7 @@ use std::{io::Write, ops::Range};
 use super::{
     Summary,
     buffer::release_if_large,
-    cut::Content,
+    cut::{Content, Pictures},
     frame::{self, CHECK_BYTES, Chain, LAST, STREAM_HEADER},
 };
 use crate::{
@@ -15,8 +15,7 @@ use crate::{
     byte_coder::MAX_LEN,
     codec_id::CodecId,
     error::{Excess, Passed},
-    picture_codec::PictureCodec,
-    varint,
+    image, jpeg, varint, wrapper,
 };
 
 /// The frames of one piece, complete but for their checks and the last-frame bit.
@@ -45,16 +44,14 @@ impl Packed {
 
         let (mut passed, max_len) = (Passed::default(), options.limits.max_frame_bytes);
         // A JPEG that is longer than the limit is cut there.
-        if let (Content::TooLarge, _) | (Content::Pictures(_), true) =
-            (content, piece.len() >= max_len)
-        {
+        if content.is_too_large || content.pictures.is_some() && piece.len() >= max_len {
             passed.insert(Excess::frame(max_len));
         }
-        if let Content::Pictures(codec) = content
+        if let Some(pictures) = content.pictures
             && piece.len() <= max_len
         {
             self.push(piece, |output| {
-                encode_picture(codec, piece, options, &mut passed, output)
+                encode_picture(pictures, piece, options, &mut passed, output)
             });
         }
         self.passed = passed;
@@ -105,15 +102,23 @@ impl Packed {
 
 /// Declines if the model does, if it saves nothing or if the result does not decode to `piece`.
 fn encode_picture(
-    codec: &'static PictureCodec,
+    pictures: Pictures,
     piece: &[u8],
     options: &Options,
     passed: &mut Passed,
     output: &mut Vec<u8>,
 ) -> Option<CodecId> {
-    let (start, id) = (output.len(), CodecId::Picture(codec));
-    let is_good = options.resources.run_parallel(|| {
-        let is_encoded = (codec.encode)(piece, options, passed, output);
+    let start = output.len();
+    options.resources.run_parallel(|| {
+        let (codec, is_encoded) = match pictures {
+            Pictures::Image => (&image::CODEC, image::encode(piece, options, passed, output)),
+            Pictures::Jpeg => (&jpeg::CODEC, jpeg::encode(piece, options, passed, output)),
+            Pictures::Wrapped(finds) => (
+                &wrapper::CODEC,
+                wrapper::encode(piece, finds, options, passed, output),
+            ),
+        };
+        let id = CodecId::Picture(codec);
         let restores = |payload| {
             let (mut unlimited, mut restored) = (options.clone(), Vec::new());
             // That limit is on decompressing, and must not change what is written.
@@ -126,11 +131,11 @@ fn encode_picture(
             );
             result.is_ok() && restored == piece
         };
-        is_encoded
+        let is_good = is_encoded
             && byte_choice::is_worthwhile(output.len() - start, piece.len())
-            && (!options.verify || restores(&output[start..]))
-    });
-    is_good.then_some(id)
+            && (!options.verify || restores(&output[start..]));
+        is_good.then_some(id)
+    })
 }
 
 /// Writes packed pieces, in order, as one stream.

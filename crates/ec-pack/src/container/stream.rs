@@ -8,7 +8,7 @@ use std::{
 use super::{
     Frame, Frames, Summary,
     buffer::Buffer,
-    cut::{self, Content, Cut},
+    cut::{Content, Cut, Cutter},
     pack::{FrameWriter, Packed},
     pipeline::{self, Found},
     unpack::Checker,
@@ -31,7 +31,7 @@ pub fn compress_stream(
     let mut splitter = Splitter {
         source,
         surplus: VecDeque::new(),
-        at_start: true,
+        cutter: Cutter::new(options),
         source_ended: false,
         is_done: false,
     };
@@ -41,8 +41,11 @@ pub fn compress_stream(
         |job: &mut PackJob| splitter.read(job, options),
         |job| {
             let _memory = job.memory.take();
-            job.packed
-                .pack(&job.input.bytes()[..job.len], job.content, options);
+            job.packed.pack(
+                &job.input.bytes()[..job.len],
+                std::mem::take(&mut job.content),
+                options,
+            );
             job.input.clear();
             Ok(())
         },
@@ -66,7 +69,7 @@ struct Splitter<R> {
     source: R,
     /// Bytes that were read to find a cut, and lie beyond it.
     surplus: VecDeque<u8>,
-    at_start: bool,
+    cutter: Cutter,
     /// A terminal gives more after an end of input, so the first end is remembered.
     source_ended: bool,
     is_done: bool,
@@ -79,8 +82,7 @@ impl<R: Read> Splitter<R> {
         }
         let mut at_end = false;
         (job.len, job.content) = loop {
-            let (bytes, at_start) = (job.input.bytes(), self.at_start);
-            let (cut, memory) = cut::cut(bytes, at_start, at_end, options);
+            let (cut, memory) = self.cutter.cut(job.input.bytes(), at_end, options);
             // Before the rest of a large picture is read, as that takes memory too.
             if job.memory.is_none() {
                 job.memory = options.resources.reserve(memory);
@@ -97,7 +99,6 @@ impl<R: Read> Splitter<R> {
         let beyond = &job.input.bytes()[job.len..];
         self.surplus.extend(beyond);
         self.surplus.rotate_right(beyond.len());
-        self.at_start = false;
         self.is_done = self.surplus.is_empty();
         job.is_last = self.is_done;
         Ok(if job.is_last {

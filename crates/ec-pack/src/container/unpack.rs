@@ -9,7 +9,7 @@ use super::{
 };
 use crate::{
     Codec, Error, Limit, Limits, Options, allowance::Allowance, byte_coder::MAX_LEN,
-    codec_id::CodecId, error::Excess, resources::COPIES_OF_A_PICTURE, varint,
+    codec_id::CodecId, error::Excess, resources::COPIES_OF_A_PICTURE, varint, wrapper,
 };
 
 /// One frame of an `.ec` file, read but not decoded.
@@ -19,6 +19,8 @@ pub struct Frame {
     is_last: bool,
     original_len: usize,
     header_len: usize,
+    /// The limit on frames under which it was read.
+    max_len: usize,
     /// The payload, then the check.
     body: Buffer,
 }
@@ -62,6 +64,19 @@ impl Frame {
         }
         sections.push(("checksum", CHECK_BYTES));
         Ok(sections)
+    }
+
+    /// What a frame of [`Codec::Wrapper`] has found, and what each part came to. Other frames have
+    /// no parts.
+    ///
+    /// # Errors
+    ///
+    /// If the payload is damaged.
+    pub fn parts(&self) -> Result<Vec<wrapper::Part>, Error> {
+        match self.codec() {
+            Codec::Wrapper => wrapper::parts(self.payload(), self.original_len, self.max_len),
+            _ => Ok(Vec::new()),
+        }
     }
 
     fn payload(&self) -> &[u8] {
@@ -163,7 +178,7 @@ impl<R: Read> Frames<R> {
         frame.is_last = tag & LAST != 0;
         frame.original_len = self.read_original_len(frame.id)?;
         let payload_len = self.read_payload_len(frame)?;
-        frame.header_len = self.header_len;
+        (frame.header_len, frame.max_len) = (self.header_len, self.limits.max_frame_bytes);
         frame.body.clear();
         let body_len = payload_len.saturating_add(CHECK_BYTES);
         if !frame.body.fill(&mut self.source, body_len)? {

@@ -10,7 +10,6 @@ mod raster;
 #[cfg(test)]
 mod tests;
 
-use ec_image_models::pixels::{self, Size};
 use ec_jpeg_entropy::lossless;
 use ec_lossless::pnm::{Header, Kind};
 
@@ -22,8 +21,6 @@ use crate::{
 pub(crate) const CODEC: PictureCodec = PictureCodec {
     id: 9,
     name: Codec::Image,
-    find,
-    encode,
     decode,
     sections: |payload| Ok(vec![("data", payload.len())]),
 };
@@ -42,7 +39,7 @@ const LOSSLESS_JPEG: u8 = 5;
 /// of many icons would take long and save nothing.
 const MIN_IMAGE_IN_SERIES: usize = 1024;
 
-fn find(window: Window, limits: &Limits) -> Option<Found> {
+pub(crate) fn find(window: Window, limits: &Limits) -> Option<Found> {
     let bytes = extent(&window.bytes[..window.piece_len.min(window.bytes.len())])?;
     let extent = match bytes > limits.max_frame_bytes as u64 {
         true => Extent::TooLarge,
@@ -67,7 +64,12 @@ fn extent(head: &[u8]) -> Option<u64> {
 }
 
 /// Appends the payload for `input`, or returns false if that does not start with a whole image.
-fn encode(input: &[u8], options: &Options, passed: &mut Passed, output: &mut Vec<u8>) -> bool {
+pub(crate) fn encode(
+    input: &[u8],
+    options: &Options,
+    passed: &mut Passed,
+    output: &mut Vec<u8>,
+) -> bool {
     let (start, mut rest) = (output.len(), input);
     while let Some((section, len)) = encode_image(rest, options, passed) {
         output.extend(section);
@@ -146,23 +148,6 @@ fn decode(
     Ok(())
 }
 
-fn samples(sizes: &[Size]) -> u64 {
-    let area = |&(width, height): &Size| width as u64 * height as u64;
-    sizes.iter().map(area).sum()
-}
-
-fn encode_planes(planes: Vec<Vec<u16>>, sizes: &[Size], level: Level, output: &mut Vec<u8>) {
-    let coded = pixels::encode_apart(level.into(), planes, sizes);
-    let (table, tiles) = coded.expect("a file that parses has samples in each plane");
-    side_bytes::encode(&table, level, output);
-    output.extend(tiles);
-}
-
-fn decode_planes(input: &mut &[u8], sizes: &[Size]) -> Result<Vec<Vec<u16>>, Error> {
-    let table = side_bytes::decode(input, pixels::max_table_len(samples(sizes)))?;
-    pixels::decode_apart(&table, input, sizes).map_err(Error::damaged)
-}
-
 fn too_large() -> Error {
     Error::damaged("an image is empty or larger than its frame")
 }
@@ -178,10 +163,4 @@ fn read_sizes<const N: usize>(input: &mut &[u8], mut max: usize) -> Result<[usiz
             .ok_or_else(too_large)?;
     }
     Ok(sizes)
-}
-
-fn write_sizes(sizes: &[usize], output: &mut Vec<u8>) {
-    sizes
-        .iter()
-        .for_each(|&size| varint::write(output, size as u64));
 }

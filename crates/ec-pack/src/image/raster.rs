@@ -4,8 +4,8 @@ use ec_image_models::bilevel;
 use ec_lossless::Image;
 use ec_lossless::pnm::Header;
 
-use super::{MAX_PLANES, read_sizes, write_sizes};
-use crate::{Error, Level};
+use super::{MAX_PLANES, read_sizes};
+use crate::{Error, Level, varint};
 
 /// Codes samples of `N` bytes. They need not respect the header's maximum value.
 pub(super) fn encode<const N: usize>(
@@ -33,8 +33,8 @@ pub(super) fn encode_planes(
     level: Level,
     output: &mut Vec<u8>,
 ) {
-    write_sizes(&[header.width, header.height, header.components], output);
-    super::encode_planes(
+    varint::write_all(output, [header.width, header.height, header.components]);
+    crate::planes::encode(
         planes,
         &vec![(header.width, header.height); header.components],
         level,
@@ -61,14 +61,14 @@ pub(super) fn decode_image(input: &mut &[u8], max_samples: usize) -> Result<Imag
     if components > MAX_PLANES {
         return Err(Error::damaged("an image has too many components"));
     }
-    let planes = super::decode_planes(input, &vec![(width, height); components])?;
+    let planes = crate::planes::decode(input, &vec![(width, height); components])?;
     Image::from_planes(width, height, u16::MAX, planes).map_err(Error::damaged)
 }
 
 /// The bits that fill each row's last byte count as pixels, so that they come back too.
 pub(super) fn encode_bits(header: &Header, raster: &[u8], level: Level, output: &mut Vec<u8>) {
     let stride = raster.len() / header.height;
-    write_sizes(&[stride, header.height], output);
+    varint::write_all(output, [stride, header.height]);
     bilevel::encode(level.into(), raster, stride, output).expect("a PBM file has whole rows");
 }
 

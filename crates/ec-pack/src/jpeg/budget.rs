@@ -57,22 +57,33 @@ pub(super) fn pay(
 ) -> Result<(), crate::Error> {
     let rows = parts.last().map_or(0, |part| part.rows.end);
     let held_blocks = (structure.frame().blocks_in_row() * rows.min(STRIPE_MCU_ROWS)) as u64;
-    // A stripe is held only for a while, so it is not added to the rest.
-    allowance.check(held_blocks * SAMPLES_PER_HELD_BLOCK)?;
+    check_held(held_blocks, allowance)?;
     let writers = (structure.scans().len() * parts.len()) as u64;
-    allowance
-        .spend(row_cost(structure) * rows as u64 * SAMPLES_PER_BLOCK + writers * SAMPLES_PER_SCAN)
+    spend(row_cost(structure) * rows as u64, writers, allowance)
+}
+
+/// A stripe is held only for a while, so it is not added to the rest.
+pub(crate) fn check_held(blocks: u64, allowance: &Allowance) -> Result<(), crate::Error> {
+    allowance.check(blocks * SAMPLES_PER_HELD_BLOCK)
+}
+
+pub(crate) fn spend(blocks: u64, writers: u64, allowance: &Allowance) -> Result<(), crate::Error> {
+    allowance.spend(blocks * SAMPLES_PER_BLOCK + writers * SAMPLES_PER_SCAN)
+}
+
+pub(crate) fn max_stripe_bytes(limits: &Limits) -> u64 {
+    limits.max_memory_bytes.min(MAX_STRIPE_BYTES)
 }
 
 /// The limit that one stripe of `frame` is over, if any.
 pub(super) fn stripe_limit_passed(frame: &Frame, limits: &Limits) -> Option<u64> {
     let rows = frame.mcus().1.min(STRIPE_MCU_ROWS);
     let bytes = frame.blocks_in_row() as u64 * (rows * size_of::<Block>()) as u64;
-    Some(limits.max_memory_bytes.min(MAX_STRIPE_BYTES)).filter(|&limit| bytes > limit)
+    Some(max_stripe_bytes(limits)).filter(|&limit| bytes > limit)
 }
 
 /// Zeroed planes for `rows` rows of MCUs, or all that there are.
-pub(super) fn planes(frame: &Frame, rows: usize) -> Vec<Plane> {
+pub(crate) fn planes(frame: &Frame, rows: usize) -> Vec<Plane> {
     let plane = |component| Plane::with_rows(frame, component, rows.min(frame.mcus().1));
     (0..frame.components.len()).map(plane).collect()
 }

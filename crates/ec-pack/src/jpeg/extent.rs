@@ -23,7 +23,7 @@ const MAX_RESERVED_MARKERS_IN_HEADER: u32 = 8;
 const MAX_RESERVED_MARKERS: u32 = 4096;
 
 /// Finds the end of the JPEG that lies across the end of the piece, if any.
-pub(super) fn find(window: Window, limits: &Limits) -> Option<Found> {
+pub(crate) fn find(window: Window, limits: &Limits) -> Option<Found> {
     let (data, max_len) = (window.bytes, limits.max_frame_bytes);
     let reach = &data[..data.len().min(max_len.max(window.piece_len))];
     let starts = &reach[..reach.len().min(window.piece_len + START.len() - 1)];
@@ -34,8 +34,10 @@ pub(super) fn find(window: Window, limits: &Limits) -> Option<Found> {
         let walk = walk(&reach[start..], limits.jpeg.max_pixels);
         is_certain = walk.len.is_some() || window.at_end || reach.len() < data.len();
         position = walk.len.map_or(reach.len(), |len| start + len);
-        samples = samples.max(walk.samples);
-        end = walk.has_scan.then_some(position).or(end);
+        if !walk.is_lossless {
+            samples = samples.max(walk.samples);
+            end = walk.has_scan.then_some(position).or(end);
+        }
     }
     let whole_len = WHOLE_JPEG_BYTES.min(max_len);
     let extent = if window.at_start && data.starts_with(&START[..2]) && data.len() <= whole_len {
@@ -56,19 +58,21 @@ pub(super) fn find(window: Window, limits: &Limits) -> Option<Found> {
 
 /// What a walk from an SOI marker has found.
 #[derive(Debug, Default, PartialEq)]
-struct Walk {
+pub(crate) struct Walk {
     /// Where the walk ended; `None` if that depends on bytes not yet seen.
-    len: Option<usize>,
+    pub(crate) len: Option<usize>,
     /// The samples of all components, as the frame header claims.
     samples: u64,
-    /// Whether a scan of a DCT process began.
-    has_scan: bool,
+    /// Whether a scan began.
+    pub(crate) has_scan: bool,
+    /// Whether the frame is one of lossless JPEG or JPEG-LS.
+    pub(crate) is_lossless: bool,
 }
 
 /// Walks `data`, which starts with SOI. More data never changes a `len` that was found.
 ///
 /// A frame of more than `max_pixels` would not be modelled, so it ends where its first scan starts.
-fn walk(data: &[u8], max_pixels: u64) -> Walk {
+pub(crate) fn walk(data: &[u8], max_pixels: u64) -> Walk {
     let mut extent = Walk::default();
     extent.len = find_end(data, max_pixels, &mut extent);
     extent
@@ -85,6 +89,8 @@ fn find_end(data: &[u8], max_pixels: u64, extent: &mut Walk) -> Option<usize> {
         position = code_at + 1;
         match data[code_at] {
             0x00 | 0xd0..=0xd7 if extent.has_scan => {}
+            // JPEG-LS stuffs a bit where JPEG stuffs a byte.
+            0x01..=0x7f if extent.has_scan && extent.is_lossless => {}
             0xd8 => return Some(code_at - 1),
             0xd9 => break,
             0x00..=0xbf | 0xd0..=0xd7 => {
@@ -101,7 +107,8 @@ fn find_end(data: &[u8], max_pixels: u64, extent: &mut Walk) -> Option<usize> {
                 let len = u16::from_be_bytes(*data[position..].first_chunk()?).max(2);
                 let body = data.get(position + 2..position + usize::from(len))?;
                 position += usize::from(len);
-                if matches!(code, 0xc0..=0xc2 | 0xc9 | 0xca) && extent.samples == 0 {
+                if matches!(code, 0xc0..=0xc3 | 0xc9..=0xcb | 0xf7) && extent.samples == 0 {
+                    extent.is_lossless = matches!(code, 0xc3 | 0xcb | 0xf7);
                     let (pixels, samples) = measure(body, max_pixels).unwrap_or_default();
                     is_too_large = pixels > max_pixels;
                     extent.samples = if is_too_large { 0 } else { samples };
@@ -165,6 +172,7 @@ pub(crate) mod tests {
             len: Some(picture.len()),
             samples: 3 << 19,
             has_scan: true,
+            is_lossless: false,
         };
         assert_eq!(found, expected);
         assert_eq!(walk(&picture, (1 << 20) - 1).len, Some(header().len()));

@@ -44,7 +44,7 @@ impl<'a> Entry<'a> {
 }
 
 /// More than the index for `len` bytes can be: side data takes at most a few bytes for each bit.
-pub(super) fn max_len(len: usize) -> usize {
+pub(crate) fn max_len(len: usize) -> usize {
     len.saturating_mul(64).saturating_add(1 << 16)
 }
 

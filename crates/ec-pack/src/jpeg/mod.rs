@@ -3,15 +3,15 @@
 //! Every picture in the input, be it the main one, a thumbnail or a frame of Motion JPEG, is taken
 //! apart into headers, coefficients and side data. The other bytes are coded as bytes.
 
-mod budget;
+pub(crate) mod budget;
 pub(crate) mod extent;
 mod index;
 mod inspect;
-mod model;
+pub(crate) mod model;
 mod restore;
 mod salvage;
 mod search;
-mod stream;
+pub(crate) mod stream;
 #[cfg(test)]
 mod tests;
 
@@ -21,14 +21,13 @@ use rayon::prelude::*;
 pub use inspect::{Modelled, Picture, inspect};
 
 use self::index::Entry;
+pub(crate) use self::index::max_len as max_index_len;
 use crate::picture_codec::{PictureCodec, Sections};
 use crate::{Codec, Error, Level, Options, allowance::Allowance, error::Passed, varint};
 
 pub(crate) const CODEC: PictureCodec = PictureCodec {
     id: 8,
     name: Codec::Jpeg,
-    find: extent::find,
-    encode,
     decode,
     sections,
 };
@@ -36,8 +35,24 @@ pub(crate) const CODEC: PictureCodec = PictureCodec {
 /// The levels by their number in a payload.
 const LEVELS: [Level; 3] = [Level::Fast, Level::Default, Level::Max];
 
+pub(crate) fn level_number(level: Level) -> u8 {
+    LEVELS.iter().take_while(|&&other| other != level).count() as u8
+}
+
+pub(crate) fn read_level(input: &mut &[u8]) -> Result<Level, Error> {
+    let level = LEVELS.get(usize::from(varint::read_byte(input)?));
+    level
+        .copied()
+        .ok_or_else(|| Error::damaged("unknown JPEG model"))
+}
+
 /// Appends the payload for `input`, unless it holds no picture that can be modelled.
-fn encode(input: &[u8], options: &Options, passed: &mut Passed, output: &mut Vec<u8>) -> bool {
+pub(crate) fn encode(
+    input: &[u8],
+    options: &Options,
+    passed: &mut Passed,
+    output: &mut Vec<u8>,
+) -> bool {
     let part_count = |scan_bytes| {
         (options.jpeg_parts)
             .unwrap_or_else(|| coefficients::part_count(options.level.into(), scan_bytes))
@@ -89,7 +104,7 @@ fn write_payload(
     let entries: Vec<Entry> = (pictures.iter().zip(&parts).zip(originals))
         .map(|((picture, parts), original)| Entry::new(&picture.pieces, parts, original))
         .collect();
-    output.push(LEVELS.iter().take_while(|&&other| other != level).count() as u8);
+    output.push(level_number(level));
     output.extend(headers);
     output.extend(stream::encode(&index::write(&entries), level));
     output.extend(others);
@@ -109,9 +124,8 @@ struct Payload<'a> {
 
 impl<'a> Payload<'a> {
     fn parse(mut input: &'a [u8]) -> Result<Self, Error> {
-        let level = LEVELS.get(usize::from(varint::read_byte(&mut input)?));
         Ok(Self {
-            level: *level.ok_or_else(|| Error::damaged("unknown JPEG model"))?,
+            level: read_level(&mut input)?,
             headers: stream::Coded::parse(&mut input)?,
             index: stream::Coded::parse(&mut input)?,
             others: stream::Coded::parse(&mut input)?,
@@ -121,7 +135,7 @@ impl<'a> Payload<'a> {
 }
 
 /// Appends the `len` bytes that `payload` stands for.
-fn decode(
+pub(crate) fn decode(
     payload: &[u8],
     len: usize,
     allowance: &Allowance,

@@ -46,7 +46,7 @@ pub(super) struct Part {
 }
 
 /// A quantiser that is missing or zero counts as one.
-pub(super) fn layout(structure: &Structure<'_>) -> Layout {
+pub(crate) fn layout(structure: &Structure<'_>) -> Layout {
     let frame = structure.frame();
     let component = |index| {
         let (h, v) = frame.sampling(index);
@@ -61,7 +61,7 @@ pub(super) fn layout(structure: &Structure<'_>) -> Layout {
 }
 
 /// The number of blocks in `rows` rows of MCUs of one component.
-pub(super) fn stripe_len(frame: &Frame, component: usize, rows: usize) -> usize {
+pub(crate) fn stripe_len(frame: &Frame, component: usize, rows: usize) -> usize {
     let (h, v) = frame.sampling(component);
     frame.mcus().0 * h * v * rows
 }

@@ -35,7 +35,7 @@ enum Coder {
     General,
 }
 
-pub(super) fn encode(input: &[u8], level: Level) -> Vec<u8> {
+pub(crate) fn encode(input: &[u8], level: Level) -> Vec<u8> {
     let runs = choose_runs(input, level);
     let encode = |(coder, range): &(Coder, Range<usize>)| {
         encode_run(&input[range.clone()], *coder, range.end < input.len())
@@ -127,13 +127,13 @@ impl Run<'_> {
 }
 
 /// A stream whose runs have been found but not decoded.
-pub(super) struct Coded<'a> {
+pub(crate) struct Coded<'a> {
     runs: Vec<Run<'a>>,
     coded_len: usize,
 }
 
 impl<'a> Coded<'a> {
-    pub(super) fn parse(input: &mut &'a [u8]) -> Result<Self, Error> {
+    pub(crate) fn parse(input: &mut &'a [u8]) -> Result<Self, Error> {
         let (mut runs, before) = (Vec::new(), input.len());
         loop {
             let tag = varint::read_len(input, MAX_RUN_BYTES << 3 | 7)?;
@@ -156,7 +156,7 @@ impl<'a> Coded<'a> {
         self.coded_len
     }
 
-    pub(super) fn decode(&self, max_len: usize) -> Result<Vec<u8>, Error> {
+    pub(crate) fn decode(&self, max_len: usize) -> Result<Vec<u8>, Error> {
         if self.runs.iter().map(|run| run.len as u64).sum::<u64>() > max_len as u64 {
             return Err(Error::damaged("there are too many side bytes"));
         }

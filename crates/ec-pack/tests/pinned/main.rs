@@ -7,11 +7,17 @@
 //! A line of `digests.txt` is never changed. For a new input, add the line that the failure prints.
 
 mod bytes;
+#[path = "../wrappers/cases.rs"]
+mod cases;
+#[path = "../wrappers/files.rs"]
+mod files;
 mod jpegs;
 mod photo;
 mod rasters;
 mod salvage;
 mod scene;
+#[path = "../wrappers/whimsy.rs"]
+mod whimsy;
 
 use ec_pack::{Codec, Frames, Level, Limits, Options};
 use rayon::prelude::*;
@@ -112,4 +118,31 @@ fn jpeg() {
 #[test]
 fn image() {
     check(Codec::Image, 9, rasters::INPUTS);
+}
+
+/// These reach what the frozen files do not: a full window, a stream that goes on in the next frame,
+/// several stripes of tiles, and a mosaic's later learning.
+#[test]
+fn wrapper() {
+    fn case(name: &str, side: usize) -> Vec<u8> {
+        let [file, _] = cases::CASES.iter().find(|case| case.0 == name).unwrap().2(side);
+        file
+    }
+    let inputs: &[Input] = &[
+        ("tiles.dng", ALL, || case("tiles.dng", 256)),
+        ("tables.tif", QUICK, || case("tables.tif", 320)),
+        ("long.tgz", FAST, || {
+            let members = [
+                bytes::noise(950_000),
+                cases::ppm(160),
+                bytes::text(90_000),
+                cases::photo(256),
+            ];
+            files::gzip(&whimsy::deflate(
+                &files::tar(&members.each_ref().map(Vec::as_slice)),
+                1,
+            ))
+        }),
+    ];
+    check(Codec::Wrapper, 10, inputs);
 }

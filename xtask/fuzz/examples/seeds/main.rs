@@ -19,6 +19,8 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     }
     write("container", pack::container()?)?;
     write("h264", h264::streams())?;
+    write("mp4", h264::mp4_files())?;
+    write("wrappers", pack::wrappers()?)?;
     write("jpeg_optimize", jpeg_optimize::files()?)?;
     write("jbig", images::jbig()?)?;
     write("jpeg_ls", images::jpeg_ls()?)?;

@@ -19,6 +19,16 @@ pub fn round_trip() -> io::Result<Vec<Vec<u8>>> {
     Ok(seeds)
 }
 
+pub fn wrappers() -> io::Result<Vec<Vec<u8>>> {
+    let files = round_trip()?
+        .into_iter()
+        .filter(|seed| seed[0] == 0)
+        .map(|seed| seed[1..].to_vec());
+    Ok(files
+        .filter(|file| ec_pack::wrapper::has_signature(file))
+        .collect())
+}
+
 /// The same inputs, compressed, and two of them joined.
 pub fn container() -> io::Result<Vec<Vec<u8>>> {
     let compress = |seed: Vec<u8>| {

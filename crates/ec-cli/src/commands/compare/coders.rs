@@ -58,7 +58,7 @@ pub(super) fn all() -> Vec<Coder> {
             arith::context::decode,
         ),
     ];
-    for codec in [Codec::Jpeg, Codec::Image] {
+    for codec in [Codec::Jpeg, Codec::Image, Codec::Wrapper] {
         coders.extend(Level::ALL.iter().map(|&level| picture_coder(codec, level)));
     }
     coders.extend(super::classical::all());
@@ -95,6 +95,7 @@ fn picture_coder(codec: Codec, level: Level) -> Coder {
         patience: PATIENCE,
         applies: match codec {
             Codec::Jpeg => |input| takes_most(Codec::Jpeg, input),
+            Codec::Wrapper => |input| takes_most(Codec::Wrapper, input),
             _ => |input| takes_most(Codec::Image, input),
         },
         encode: Box::new(move |input, output| {

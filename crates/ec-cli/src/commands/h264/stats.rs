@@ -5,12 +5,12 @@ use std::path::PathBuf;
 
 use ec_h264::slice_data::SliceType;
 use ec_h264::stats::{Analyzer, SliceStats, Stats};
-use ec_h264::{Element, Tolerance};
+use ec_h264::{Element, Tolerance, mp4};
 use serde_json::{Map, Value, json};
 
-use super::{LimitArgs, explain, read_piece, warn};
+use super::{Input, LimitArgs, explain, read_piece, video_error, warn};
 use crate::error::Result;
-use crate::{input, report};
+use crate::report;
 
 const TYPES: [SliceType; 3] = [SliceType::I, SliceType::P, SliceType::B];
 
@@ -18,7 +18,7 @@ const TYPES: [SliceType; 3] = [SliceType::I, SliceType::P, SliceType::B];
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  ec-cli h264 stats camera.264")]
 pub(super) struct Args {
-    /// The stream; - is standard input
+    /// The stream, or an MP4 or MOV file; - is standard input
     #[arg(value_name = "IN")]
     input: PathBuf,
     /// Print one JSON object instead of tables
@@ -32,17 +32,24 @@ pub(super) struct Args {
 }
 
 pub(super) fn run(args: &Args) -> Result<()> {
-    let (mut input, mut piece) = (input::open(&args.input)?, Vec::new());
     let tolerance = match args.strict {
         true => Tolerance::Strict,
         false => Tolerance::SameFrames,
     };
-    let mut analyzer = Analyzer::with_tolerance(args.limits.limits(), tolerance);
-    let failed = |error| explain(&args.input, &error, "");
-    while read_piece(&mut input, &args.input, &mut piece)? {
-        analyzer.push(&piece).map_err(failed)?;
-    }
-    let stats = analyzer.finish().map_err(failed)?;
+    let (path, limits) = (&args.input, args.limits.limits());
+    let failed = |error| explain(path, &error, "");
+    let stats = match Input::open(path)? {
+        Input::Mp4(file) => mp4::stats(file, limits, tolerance)
+            .or_else(|error| Err(failed(video_error(path, error)?)))?,
+        Input::Stream(mut input) => {
+            let (mut analyzer, mut piece) =
+                (Analyzer::with_tolerance(limits, tolerance), Vec::new());
+            while read_piece(&mut input, path, &mut piece)? {
+                analyzer.push(&piece).map_err(failed)?;
+            }
+            analyzer.finish().map_err(failed)?
+        }
+    };
     if stats.damaged_units > 0 {
         let count = stats.damaged_units;
         let text = format_args!("units that cannot be read, and count as outside slices: {count}");

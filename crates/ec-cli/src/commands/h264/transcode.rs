@@ -1,27 +1,27 @@
 //! `h264 transcode`.
 
 use std::fs::File;
-use std::io::{self, IsTerminal, Read, Seek, Write};
-use std::path::{Path, PathBuf};
+use std::io::{self, IsTerminal};
+use std::path::PathBuf;
 
-use ec_h264::{Coder, InitIdc, Options, Summary, Tolerance, Transcoder};
+use ec_h264::{Coder, InitIdc, Options, Summary, Tolerance, Transcoder, Warning, mp4};
 use serde_json::json;
 
-use super::{LimitArgs, explain, read_piece, warn};
+use super::ends::{Sink, Source};
+use super::{Input, LimitArgs, explain, video_error, warn};
 use crate::error::{About, Error, Result};
-use crate::output::{self, Temporary};
-use crate::{input, platform, report};
+use crate::{input, output, report};
 
-/// Rewrite a raw (Annex B) stream in CABAC or CAVLC; every frame decodes as before
+/// Rewrite an MP4 or MOV file, or a raw (Annex B) stream, in CABAC or CAVLC; every frame decodes as before
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   ec-cli h264 transcode camera.264 -o smaller.264 --to cabac
-  ffmpeg -i film.mp4 -c:v copy -an -f h264 - | ec-cli h264 transcode - -o film.264 --to cavlc")]
+  ec-cli h264 transcode film.mp4 -o simpler.mp4 --to cavlc")]
 pub(super) struct Args {
-    /// The stream; - is standard input
+    /// The file; - is standard input
     #[arg(value_name = "IN")]
     input: PathBuf,
-    /// The new stream; - is standard output
+    /// The new file, of the same kind; - is standard output
     #[arg(short, long, value_name = "OUT")]
     output: PathBuf,
     /// The entropy coder of the output
@@ -121,16 +121,35 @@ pub(super) fn run(args: &Args) -> Result<()> {
     output::check_free(&args.output, args.force)?;
     let may_restart = matches!(args.to, Target::Cavlc) && !args.high_profile;
     let mut source = Source::open(&args.input, may_restart)?;
-    let mut sink = Sink::open(&args.output, may_restart)?;
+    // An MP4 file's tables are corrected last, which a pipe does not allow.
+    let mut sink = Sink::open(
+        &args.output,
+        may_restart || matches!(source.input, Input::Mp4(_)),
+    )?;
     let mut told = 0;
-    let mut outcome = pass(args, &args.options(), &mut source, &mut sink, &mut told)?;
+    let mut run_pass = |options: &Options, source: &mut Source, sink: &Sink| {
+        let mut seen = 0;
+        // A second pass does not repeat the warnings of the first.
+        let tell = |warning| {
+            seen += 1;
+            if seen > told {
+                warn(&args.input, warning);
+                told = seen;
+            }
+        };
+        match &source.input {
+            Input::Mp4(file) => pass_mp4(args, options, file, sink, tell),
+            Input::Stream(_) => pass(args, options, source, sink, tell),
+        }
+    };
+    let mut outcome = run_pass(&args.options(), &mut source, &sink)?;
     let needs_high_profile = ec_h264::Error::NeedsHighProfile;
     let restarts = matches!(&outcome, Err(error) if *error.root_cause() == needs_high_profile);
     if restarts {
         source.restart(&args.input)?;
         sink.restart().about(&args.output)?;
         let options = args.options().high_profile(true);
-        outcome = pass(args, &options, &mut source, &mut sink, &mut told)?;
+        outcome = run_pass(&options, &mut source, &sink)?;
     }
     let way_past_unit = match args.strict || args.copy_anyway {
         true => "",
@@ -141,42 +160,33 @@ pub(super) fn run(args: &Args) -> Result<()> {
     totals.report(args, restarts)
 }
 
-/// Transcodes the whole input. The outer error is about a file, the inner one about the stream.
-///
-/// `told` counts the warnings printed, which a second pass does not repeat.
+/// The outer error is about a file, the inner one about the stream.
+type Outcome = Result<std::result::Result<Totals, ec_h264::Error>>;
+
+/// Transcodes the whole of a raw stream.
 fn pass(
     args: &Args,
     options: &Options,
     source: &mut Source,
-    sink: &mut Sink,
-    told: &mut usize,
-) -> Result<std::result::Result<Totals, ec_h264::Error>> {
+    sink: &Sink,
+    mut tell: impl FnMut(Warning),
+) -> Outcome {
     let mut transcoder = Transcoder::new(options);
     let (mut piece, mut ready) = (Vec::new(), Vec::new());
     let (mut read, mut written) = (0, 0);
-    let mut repeats = *told;
-    let mut tell = |transcoder: &mut Transcoder| {
-        for warning in transcoder.take_warnings() {
-            if repeats == 0 {
-                warn(&args.input, warning);
-                *told += 1;
-            }
-            repeats = repeats.saturating_sub(1);
-        }
-    };
     while source.read_piece(&args.input, &mut piece)? {
         read += piece.len() as u64;
         if let Err(error) = transcoder.push(&piece, &mut ready) {
             return Ok(Err(error));
         }
-        tell(&mut transcoder);
+        transcoder.take_warnings().into_iter().for_each(&mut tell);
         written += sink.drain(&args.output, &mut ready)?;
     }
     let summary = match transcoder.close(&mut ready) {
         Ok(summary) => summary,
         Err(error) => return Ok(Err(error)),
     };
-    tell(&mut transcoder);
+    transcoder.take_warnings().into_iter().for_each(&mut tell);
     written += sink.drain(&args.output, &mut ready)?;
     Ok(Ok(Totals {
         summary,
@@ -185,104 +195,26 @@ fn pass(
     }))
 }
 
-fn spool() -> Result<File> {
-    tempfile::tempfile().about(&std::env::temp_dir())
-}
-
-/// The input, which a second pass must be able to read again.
-struct Source {
-    reader: Box<dyn Read>,
-    /// What a pipe has delivered so far.
-    copy: Option<File>,
-}
-
-impl Source {
-    fn open(path: &Path, may_restart: bool) -> Result<Self> {
-        let is_pipe = input::is_dash(path) || !path.is_file();
-        Ok(Self {
-            reader: input::open(path)?,
-            copy: (may_restart && is_pipe).then(spool).transpose()?,
-        })
-    }
-
-    fn read_piece(&mut self, path: &Path, piece: &mut Vec<u8>) -> Result<bool> {
-        let has_more = read_piece(&mut self.reader, path, piece)?;
-        if let Some(copy) = &mut self.copy {
-            copy.write_all(piece).about(&std::env::temp_dir())?;
+/// As [`pass`], for an MP4 file.
+fn pass_mp4(
+    args: &Args,
+    options: &Options,
+    file: &File,
+    sink: &Sink,
+    tell: impl FnMut(Warning),
+) -> Outcome {
+    match mp4::transcode(file, sink.file(), options, tell) {
+        Ok(summary) => {
+            let [read, written] =
+                [file, sink.file()].map(|file| file.metadata().map(|data| data.len()));
+            Ok(Ok(Totals {
+                summary,
+                read: read.about(&args.input)?,
+                written: written.about(&args.output)?,
+            }))
         }
-        Ok(has_more)
-    }
-
-    fn restart(&mut self, path: &Path) -> Result<()> {
-        let unread = std::mem::replace(&mut self.reader, Box::new(io::empty()));
-        self.reader = match self.copy.take() {
-            Some(mut copy) => {
-                copy.rewind().about(path)?;
-                Box::new(copy.chain(unread))
-            }
-            None => input::open(path)?,
-        };
-        Ok(())
-    }
-}
-
-/// The output, which a second pass must be able to take back.
-enum Sink {
-    File(Temporary),
-    Pipe(File),
-    /// Held in the first file until it is sure, then sent to the pipe.
-    Spooled(File, File),
-}
-
-impl Sink {
-    fn open(path: &Path, may_restart: bool) -> Result<Self> {
-        let pipe = match input::is_dash(path) {
-            true => Some(platform::as_file(io::stdout())?),
-            false => output::open_device(path)?,
-        };
-        match pipe {
-            Some(pipe) if may_restart => Ok(Self::Spooled(spool()?, pipe)),
-            Some(pipe) => Ok(Self::Pipe(pipe)),
-            None => output::create_like(&output::follow_link(path)?, None).map(Self::File),
-        }
-    }
-
-    fn file(&self) -> &File {
-        match self {
-            Self::File(temporary) => temporary.file(),
-            Self::Pipe(file) | Self::Spooled(file, _) => file,
-        }
-    }
-
-    /// Writes and empties `bytes`, and returns how many there were.
-    fn drain(&self, path: &Path, bytes: &mut Vec<u8>) -> Result<u64> {
-        match self {
-            Self::File(_) => self.file().write_all(bytes).about(path)?,
-            _ => self.file().write_all(bytes)?,
-        }
-        Ok(bytes.drain(..).len() as u64)
-    }
-
-    fn restart(&mut self) -> io::Result<()> {
-        self.file().set_len(0)?;
-        self.file().rewind()
-    }
-
-    fn commit(self, path: &Path, force: bool) -> Result<()> {
-        match self {
-            Self::File(temporary) => {
-                // What is replaced may be the input, so the new bytes must be safe first.
-                if path.exists() {
-                    temporary.file().sync_all().about(path)?;
-                }
-                temporary.commit(force)
-            }
-            Self::Pipe(_) => Ok(()),
-            Self::Spooled(mut spool, mut pipe) => {
-                spool.rewind()?;
-                Ok(io::copy(&mut spool, &mut pipe).map(drop)?)
-            }
-        }
+        Err(mp4::Error::Write(error)) => Err(error).about(&args.output),
+        Err(error) => video_error(&args.input, error).map(Err),
     }
 }
 

@@ -18,7 +18,7 @@ use crate::{
     report,
 };
 
-/// Show the structure of an .ec, JPEG or JPEG-LS file, and where its bits go
+/// Show the structure of an .ec, JPEG or JPEG-LS file or the pictures in a wrapper, and where its bits go
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub(crate) struct Args {
@@ -33,6 +33,7 @@ pub(crate) struct Args {
 const EXAMPLES: &str = "\
 Examples:
   ec-cli info photo.jpg          also what the JPEG model takes, what it does not, and why
+  ec-cli info album.zip          each picture inside, and what compressing it saves
   ec-cli info --json photo.jpg.ec";
 
 pub(crate) fn run(args: Args) -> Result<()> {
@@ -64,15 +65,28 @@ pub(crate) fn run(args: Args) -> Result<()> {
             _ => jpeg::describe(&bytes, &limits, &mut sheet).about(path)?,
         }
     } else {
-        let described = container::describe(bytes.chain(source), &limits, &mut sheet);
+        let source = bytes.chain(source);
+        let is_wrapper = ec_pack::wrapper::has_signature(&bytes);
+        let described = match is_wrapper {
+            true => container::try_out(source, &limits).and_then(|spool| {
+                container::describe(
+                    spool.ok_or(ec_pack::Error::NotEc)?,
+                    true,
+                    &limits,
+                    &mut sheet,
+                )
+            }),
+            false => container::describe(source, false, &limits, &mut sheet),
+        };
         described.map_err(|error| match error {
             _ if bytes.is_empty() => Error::about(path, "is empty"),
             ec_pack::Error::NotEc => {
                 let found = foreign::identify(&bytes).map_or(String::new(), |found| {
                     format!(", but {}; {}", found.name, found.way_out)
                 });
+                let inside = if is_wrapper { "; no picture that can be modelled is in it" } else { "" };
                 let cause = format!(
-                    "not an .ec, JPEG or JPEG-LS file{found}; `ec-cli compare` takes any file"
+                    "not an .ec, JPEG or JPEG-LS file{found}{inside}; `ec-cli compare` takes any file"
                 );
                 Error::about(path, cause)
             }
@@ -106,14 +120,16 @@ fn describe_picture(
     }
 }
 
-/// A table that stops after 1,000 rows, with a row that says so. An empty one is left out.
+const MAX_ROWS: usize = 1000;
+
+/// A table that stops after [`MAX_ROWS`], with a row that says so. An empty one is left out.
 fn limited_table(
     sheet: &mut Sheet,
     label: &'static str,
     columns: &'static [&'static str],
     mut rows: impl Iterator<Item = Vec<Cell>>,
 ) {
-    let mut shown: Vec<_> = rows.by_ref().take(1000).collect();
+    let mut shown: Vec<_> = rows.by_ref().take(MAX_ROWS).collect();
     if let left_out @ 1.. = rows.count() {
         shown.push(vec![Cell::Text(format!("({left_out} more)"))]);
     }

@@ -17,6 +17,7 @@ use self::channel::{Channel, Decoder, Encoder};
 use self::guess::SampleCoder;
 use self::plane::{Plane, Row};
 use self::softmax::Softmax;
+use self::taps::{MOSAIC_TAPS, TAPS};
 use self::tokens::Tokens;
 use crate::{Error, Level};
 
@@ -24,6 +25,8 @@ use crate::{Error, Level};
 const JPEG_LS: u8 = 0;
 const TOKENS: u8 = 1;
 const SOFTMAX: u8 = 2;
+/// Added to each of those for a mosaic.
+const MOSAIC: u8 = 4;
 
 /// The size of a tile, and its largest possible sample.
 #[derive(Clone, Copy)]
@@ -32,13 +35,18 @@ pub(super) struct Shape {
     pub(super) height: usize,
     pub(super) planes: usize,
     pub(super) max_value: u16,
+    pub(super) is_mosaic: bool,
 }
 
 impl Shape {
     /// Three or more planes are taken for red, green and blue. Green is coded first, and the other
     /// two as their differences from it.
     fn is_color(self) -> bool {
-        self.planes >= 3
+        self.planes >= 3 && !self.is_mosaic
+    }
+
+    fn first_byte(self, method: u8) -> Vec<u8> {
+        vec![method + if self.is_mosaic { MOSAIC } else { 0 }]
     }
 
     /// Changes between the image's order and the order of coding.
@@ -58,7 +66,7 @@ pub(super) fn encode(shape: Shape, mut planes: Vec<Vec<u16>>, level: Level) -> V
     };
     let mut encoder = Encoder::default();
     code(method, shape, &mut planes, &mut encoder, Simd::best()).expect("only decoding fails");
-    let modelled = [vec![method], encoder.finish()].concat();
+    let modelled = [shape.first_byte(method), encoder.finish()].concat();
     // Drawings have long runs and sharp edges, which can suit JPEG-LS better.
     if modelled.len() * 8 < shape.width * shape.height * shape.planes {
         return std::cmp::min_by_key(modelled, encode_jpeg_ls(shape, planes), Vec::len);
@@ -66,12 +74,13 @@ pub(super) fn encode(shape: Shape, mut planes: Vec<Vec<u16>>, level: Level) -> V
     modelled
 }
 
-pub(super) fn decode(shape: Shape, mut input: &[u8]) -> Result<Vec<Vec<u16>>, Error> {
+pub(super) fn decode(mut shape: Shape, mut input: &[u8]) -> Result<Vec<Vec<u16>>, Error> {
     let mut planes = vec![Vec::new(); shape.planes];
-    match *input
+    let first = *input
         .split_off_first()
-        .ok_or(ec_bits::Error::UnexpectedEnd)?
-    {
+        .ok_or(ec_bits::Error::UnexpectedEnd)?;
+    shape.is_mosaic = first & MOSAIC != 0;
+    match first & !MOSAIC {
         JPEG_LS => planes = decode_jpeg_ls(shape, input)?,
         method => code(
             method,
@@ -94,7 +103,6 @@ fn code(
 ) -> Result<(), Error> {
     match method {
         TOKENS => walk::<Tokens, 8, 64>(shape, planes, channel, simd),
-
         SOFTMAX => walk::<Softmax, 20, 32>(shape, planes, channel, simd),
         _ => Err(Error::Damaged("a tile has an unknown method")),
     }
@@ -126,6 +134,10 @@ fn walk<S: SampleCoder, const K: usize, const B: usize>(
         let (earlier_planes, planes) = planes.split_at_mut(index);
         let (plane, span) = (&mut planes[0], y * width..(y + 1) * width);
         plane.resize(plane.len().max(span.end), 0);
+        let (taps, nearest) = match shape.is_mosaic {
+            true => (&MOSAIC_TAPS[index], index.min(2)),
+            false => (&TAPS[index.min(2)], index),
+        };
         let row = Row {
             y,
             bases: match index {
@@ -134,7 +146,9 @@ fn walk<S: SampleCoder, const K: usize, const B: usize>(
             },
             samples: &mut plane[span],
             max_value,
-            references: [1, 2].map(|back| Some(earlier_models[index.checked_sub(back)?].history())),
+            references: [1, 2]
+                .map(|back| Some(earlier_models[nearest.checked_sub(back)?].history())),
+            taps,
         };
         simd.run_narrow(
             #[inline(always)]
@@ -148,7 +162,7 @@ fn walk<S: SampleCoder, const K: usize, const B: usize>(
 /// Applies `step(sample, green)` to red and blue, and adds half the range, modulo the range.
 fn transform(shape: Shape, planes: &mut [Vec<u16>], step: impl Fn(u16, u16) -> u16) {
     let mask = full_range(shape);
-    if let [green, red, blue, ..] = planes {
+    if let (true, [green, red, blue, ..]) = (shape.is_color(), planes) {
         for plane in [red, blue] {
             for (sample, &green) in plane.iter_mut().zip(&*green) {
                 *sample = step(*sample, green).wrapping_add(mask / 2 + 1) & mask;
@@ -168,7 +182,11 @@ fn encode_jpeg_ls(shape: Shape, mut planes: Vec<Vec<u16>>) -> Vec<u8> {
     options.interleave = jpeg_ls::Interleave::None;
     let image = Image::from_planes(shape.width, shape.height, full_range(shape), planes);
     let file = image.and_then(|image| jpeg_ls::encode(&image, &options));
-    [vec![JPEG_LS], file.expect("JPEG-LS holds any tile")].concat()
+    [
+        shape.first_byte(JPEG_LS),
+        file.expect("JPEG-LS holds any tile"),
+    ]
+    .concat()
 }
 
 fn decode_jpeg_ls(shape: Shape, input: &[u8]) -> Result<Vec<Vec<u16>>, Error> {
@@ -195,6 +213,7 @@ mod tests {
             height: 20,
             planes: 3,
             max_value: 65535,
+            is_mosaic: false,
         };
         let plane = |scale: u32| (0..1400).map(|i| (i * i % 71 * scale + i) as u16).collect();
         for method in [TOKENS, SOFTMAX] {

@@ -8,7 +8,7 @@ use super::channel::Channel;
 use super::guess::{Guess, LEVELS, SampleCoder, level};
 use super::regression::{Moments, WEIGHT_BITS, add_weighted};
 use super::rows::{History, Offset, Place, Rows};
-use super::taps::TAPS;
+use super::taps::Tap;
 
 /// Errors are in eighths.
 const ERROR_BITS: u32 = 3;
@@ -44,6 +44,7 @@ pub(super) struct Row<'a> {
     pub(super) max_value: u16,
     /// The planes before this one, the nearest first.
     pub(super) references: [Option<&'a History>; 2],
+    pub(super) taps: &'a [Tap; 20],
 }
 
 /// A plane predicted from `K` neighbours, in blocks of `B` samples.
@@ -107,7 +108,7 @@ impl<S: SampleCoder, const K: usize, const B: usize> Plane<S, K, B> {
         self.history.errors.start_row(y);
         for column in 0..self.weights.len() {
             let place = (column * B, y);
-            self.gather(place, row.references);
+            self.gather(place, row.references, row.taps);
             self.code_block(channel, &mut row, place);
             self.history.values.set_block(place, &self.block.values);
             self.history.errors.set_block(place, &self.block.errors);
@@ -125,14 +126,13 @@ impl<S: SampleCoder, const K: usize, const B: usize> Plane<S, K, B> {
 
     /// Fills in the features that do not depend on the current row of this plane.
     #[inline(always)]
-    fn gather(&mut self, place: Place, references: [Option<&History>; 2]) {
+    fn gather(&mut self, place: Place, references: [Option<&History>; 2], taps: &[Tap; 20]) {
         let (own, block) = (&self.history, &mut self.block);
         let planes = [
             own,
             references[0].unwrap_or(own),
             references[1].unwrap_or(own),
         ];
-        let taps = &TAPS[references.iter().flatten().count()];
         for (feature, &(back, offset)) in block.features.iter_mut().zip(taps).skip(SERIAL.len()) {
             *feature = step_from_above(&planes[back].values, place, offset);
         }

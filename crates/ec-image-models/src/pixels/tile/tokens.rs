@@ -131,8 +131,8 @@ impl SampleCoder for Tokens {
         };
         let plain_bits = (guess.level as u32 / 4).saturating_sub(3);
         let lean = (5 * fraction.unsigned_abs() as usize) >> WEIGHT_BITS;
-        let [left, above] = [(-1, 0), (0, -1)]
-            .map(|at| number_of(guess.repeat_of(at)).min(REPEATS as u32 - 1) as usize);
+        let left = number_of(guess.repeat_of((-1, 0))).min(REPEATS as u32 - 1) as usize;
+        let above = number_of(guess.repeat_of((0, -1))).min(REPEATS as u32 - 1) as usize;
         let at_end = usize::from((nearest == 0) | (nearest == max_value)) * (LEANS - 1);
         let detail = ((left * REPEATS + above) * LEANS + lean) * usize::from(plain_bits == 0);
         let frequencies = &mut self.0[(detail | at_end) * LEVELS + guess.level];
