@@ -12,6 +12,7 @@ pub mod page;
 pub mod peers;
 pub mod photo;
 pub mod report;
+pub mod results;
 pub mod row;
 pub mod timing;
 
@@ -110,6 +111,11 @@ impl Bench {
     pub fn optional<T>(&mut self, peer: Result<T>) -> Option<T> {
         peer.map_err(|error| self.note(format!("**Not compared:** {error}")))
             .ok()
+    }
+
+    /// The pictures so far, by name.
+    pub fn charts(&self) -> &[(String, String)] {
+        &self.charts
     }
 
     /// The rows so far.

@@ -8,10 +8,10 @@ use std::{env, fs};
 use clap::Parser;
 use clap::builder::PossibleValuesParser;
 use ec_benches::groups::{GROUPS, Group};
-use ec_benches::page::Page;
-use ec_benches::row::{Pair, width_of};
-use ec_benches::{Bench, Corpus, Result, Row, peers, report, timing};
+use ec_benches::row::width_of;
+use ec_benches::{Bench, Corpus, Result, page, peers, report, results, timing};
 use ec_simd::Simd;
+use serde_json::Value;
 
 /// Time ec beside its peers, and mark every missed target
 #[derive(Parser)]
@@ -35,19 +35,19 @@ struct Args {
     /// Repeat less, and leave out the narrower instruction sets
     #[arg(long)]
     quick: bool,
-    /// Rewrite docs/benchmarks.md and its charts
+    /// Print every measurement as a JSON object on a line, instead of tables
+    #[arg(long)]
+    json: bool,
+    /// Rewrite the tables and charts of docs/benchmarks.md and the README
     #[arg(long, conflicts_with_all = ["filter", "quick"])]
     write: bool,
     /// Build the Rust peers first
     #[arg(long, hide = true)]
     build_peers: bool,
-    /// Print only ratios, as JSON, for the run that started this one
+    /// This is a repeat at a narrower width, for the run that started it
     #[arg(long, hide = true)]
-    ratios: bool,
+    repeat: bool,
 }
-
-/// A row's job, data and ratios.
-type Ratios = (String, String, Pair);
 
 fn main() -> ExitCode {
     let args = Args::parse();
@@ -87,62 +87,60 @@ fn run(args: &Args) -> Result {
     let groups = GROUPS
         .iter()
         .filter(|group| args.only.is_empty() || args.only.iter().any(|name| name == group.name));
-    if args.ratios {
-        return groups
-            .into_iter()
-            .try_for_each(|group| print_ratios(&measure(group, &corpus, args)?));
-    }
     if args.build_peers
         && let Err(error) = peers::build_rust_peers()
     {
         eprintln!("warning: {error}");
     }
-    let mut page = args.write.then(Page::open).transpose()?;
     let setup = setup(&corpus);
-    println!("{setup}");
-
+    if !args.json {
+        println!("{setup}");
+    }
     let mut rows = Vec::new();
     for group in groups {
         let mut bench = measure(group, &corpus, args)?;
-        if !args.quick && bench.rows().iter().any(|row| row.job.at_each_width) {
-            add_capped_ratios(group, &mut bench, args)?;
+        let mut found = results::of(group.name, &bench);
+        if !args.quick && !args.repeat && bench.rows().iter().any(|row| row.job.at_each_width) {
+            found.extend(repeat_narrower(group, &mut bench, args)?);
         }
-        println!("## {}\n\n{}", group.title, bench.markdown());
+        match args.json {
+            true => print!("{}", results::to_lines(&found)),
+            false => println!("## {}\n\n{}", group.title, bench.markdown()),
+        }
         rows.extend_from_slice(bench.rows());
-        if let Some(page) = &mut page {
-            page.set_group(group.name, group.title, &bench)?;
-            page.save()?;
+        if args.write {
+            results::save(group.name, &found)?;
+            bench
+                .charts()
+                .iter()
+                .try_for_each(|(name, svg)| page::save_chart(name, svg))?;
         }
     }
-    print!("## Summary\n\n{}", report::summary(&rows));
-    if let Some(page) = page.as_mut().filter(|_| args.only.is_empty()) {
-        page.set("setup", "Setup", &setup);
-        page.set_summary(&rows)?;
-        page.save()?;
+    if !args.json {
+        print!("## Summary\n\n{}", report::summary(&rows));
     }
-    Ok(())
+    if args.write {
+        page::write(&setup)
+    } else {
+        Ok(())
+    }
 }
 
 fn measure(group: &Group, corpus: &Corpus, args: &Args) -> Result<Bench> {
-    let budget = Duration::from_millis(if args.quick || args.ratios { 20 } else { 60 });
+    let budget = Duration::from_millis(if args.quick || args.repeat { 20 } else { 60 });
     let mut bench = Bench::new(corpus.clone(), args.filter.clone(), budget);
-    bench.is_repeat = args.ratios;
+    bench.is_repeat = args.repeat;
     (group.run)(&mut bench).map_err(|error| format!("{}: {error}", group.name))?;
     Ok(bench)
 }
 
-fn print_ratios(bench: &Bench) -> Result {
-    let ratios = |row: &Row| (row.job.name.into(), row.data.clone(), row.ratios());
-    let all: Vec<Ratios> = bench.rows().iter().map(ratios).collect();
-    Ok(serde_json::to_writer(std::io::stdout(), &all)?)
-}
-
-/// Runs the group again under each lower cap.
-fn add_capped_ratios(group: &Group, bench: &mut Bench, args: &Args) -> Result {
+/// Runs the group again under each lower cap, and returns those results.
+fn repeat_narrower(group: &Group, bench: &mut Bench, args: &Args) -> Result<Vec<Value>> {
+    let mut found = Vec::new();
     for simd in Simd::available().filter(|&simd| simd != Simd::best()) {
         let cap = simd.name();
         let mut child = capped(cap)?;
-        child.args(["--ratios", "--only", group.name]);
+        child.args(["--repeat", "--json", "--only", group.name]);
         child.args(
             args.filter
                 .iter()
@@ -155,17 +153,17 @@ fn add_capped_ratios(group: &Group, bench: &mut Bench, args: &Args) -> Result {
         if !output.status.success() {
             return Err(format!("{} failed with EC_SIMD={cap}", group.name).into());
         }
-        for (job, data, ratios) in serde_json::from_slice::<Vec<Ratios>>(&output.stdout)? {
-            if let Some(row) = bench
-                .rows_mut()
-                .iter_mut()
-                .find(|row| row.job.name == job && row.data == data)
+        for result in results::parse(&output.stdout)? {
+            let mut rows = bench.rows_mut().iter_mut();
+            if let Some(row) =
+                rows.find(|row| result["job"] == row.job.name && result["data"] == row.data)
             {
-                row.capped[width_of(simd)] = ratios;
+                row.capped[width_of(simd)] = results::ratios(&result);
             }
+            found.push(result);
         }
     }
-    Ok(())
+    Ok(found)
 }
 
 fn setup(corpus: &Corpus) -> String {

@@ -37,7 +37,7 @@ pub fn table(header: &[&str], lines: &[Vec<String>]) -> String {
 }
 
 /// The rows of each job, in the order in which the jobs first appear.
-pub fn by_job(rows: &[Row]) -> Vec<(Job, Vec<&Row>)> {
+fn by_job(rows: &[Row]) -> Vec<(Job, Vec<&Row>)> {
     let mut jobs: Vec<(Job, Vec<&Row>)> = Vec::new();
     for row in rows {
         match jobs.iter_mut().find(|(job, _)| *job == row.job) {
@@ -163,7 +163,7 @@ fn cells(row: &Row) -> Vec<String> {
 }
 
 /// The lowest, the geometric mean and the highest of a job's encode (0) or decode (1) ratios.
-pub fn spread(rows: &[&Row], way: usize) -> Option<[f64; 3]> {
+fn spread(rows: &[&Row], way: usize) -> Option<[f64; 3]> {
     let ratios = || rows.iter().filter_map(|row| row.ratios()[way]);
     let mean = (ratios().map(f64::ln).sum::<f64>() / ratios().count() as f64).exp();
     Some([ratios().reduce(f64::min)?, mean, ratios().reduce(f64::max)?])

@@ -55,9 +55,14 @@ impl Job {
     }
 
     /// Sets other speeds for AVX2, and has the job timed at each width.
-    pub const fn avx2(mut self, encode: f64, decode: f64) -> Self {
+    pub const fn avx2(self, encode: f64, decode: f64) -> Self {
+        self.each_width().target(1, encode, decode)
+    }
+
+    /// Has the job timed at each width.
+    pub const fn each_width(mut self) -> Self {
         self.at_each_width = true;
-        self.target(1, encode, decode)
+        self
     }
 
     /// Sets the least speeds with 128-bit vectors.

@@ -1,73 +1,53 @@
-use super::{Canvas, GRID, INK, WIDTH, colour, label, linear_ticks};
+use super::{Canvas, GRID, INK, WIDTH, colour, label};
 
-const LEFT: f64 = 270.0;
-const RIGHT: f64 = WIDTH - 80.0;
-const THICKNESS: f64 = 14.0;
+const LEFT: f64 = 190.0;
+const RIGHT: f64 = WIDTH - 30.0;
+const THICKNESS: f64 = 8.0;
 const GAP: f64 = 10.0;
-const TARGET_COLOUR: &str = "#c00";
 
-/// One bar.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Bar {
-    /// Its length, not below 0.
-    pub value: f64,
-    /// The ends of a thin line over it.
-    pub range: Option<(f64, f64)>,
-    /// The place of a red tick.
-    pub target: Option<f64>,
-}
-
-/// Horizontal bars. Each group has a label, and a bar or a gap for each of `series`.
-pub fn bars(
-    title: &str,
-    unit: &str,
-    series: &[&str],
-    groups: &[(String, Vec<Option<Bar>>)],
-) -> String {
+/// Ratios as bars from 1, to the right for a gain and to the left for a loss, on a scale of
+/// doublings. Each group has a label, and a bar or a gap for each of `series`.
+pub fn bars(title: &str, series: &[String], groups: &[(String, Vec<Option<f64>>)]) -> String {
     let group_height = THICKNESS * series.len() as f64 + GAP;
     let bottom = Canvas::TOP + group_height * groups.len() as f64;
-    let mut canvas = Canvas::new(bottom + 32.0, title, series.iter().copied());
+    let mut canvas = Canvas::new(bottom + 32.0, title, series.iter().map(String::as_str));
 
-    // A range may run off the scale, so that one outlier does not flatten the bars.
-    let all = groups.iter().flat_map(|(_, bars)| bars.iter().flatten());
-    let ticks = linear_ticks(
-        0.0,
-        all.map(|bar| bar.value.max(bar.target.unwrap_or(0.0)))
-            .fold(0.0, f64::max),
-    );
-    let x = |value: f64| LEFT + (RIGHT - LEFT) * (value / ticks[ticks.len() - 1]).min(1.02);
-    for &tick in &ticks {
-        canvas.line((x(tick), Canvas::TOP), (x(tick), bottom), GRID, 1.0);
-        canvas.text((x(tick), bottom + 12.0), "middle", &(label(tick) + unit));
+    let doublings = groups
+        .iter()
+        .flat_map(|(_, bars)| bars.iter().flatten())
+        .map(|ratio| ratio.log2());
+    let (low, high) = doublings.fold((-1.0, 1.0), |(low, high), at: f64| {
+        (at.floor().min(low), at.ceil().max(high))
+    });
+    let x = |ratio: f64| LEFT + (RIGHT - LEFT) * (ratio.log2() - low) / (high - low);
+    for tick in (low as i32..=high as i32).map(|power| 2_f64.powi(power)) {
+        canvas.line(
+            (x(tick), Canvas::TOP),
+            (x(tick), bottom),
+            if tick == 1.0 { INK } else { GRID },
+            1.0,
+        );
+        let text = if tick < 1.0 {
+            format!("1/{}", label(1.0 / tick))
+        } else {
+            label(tick) + "x"
+        };
+        canvas.text((x(tick), bottom + 12.0), "middle", &text);
     }
-
     for (index, (name, bars)) in groups.iter().enumerate() {
         let top = Canvas::TOP + group_height * index as f64;
+        canvas.line((LEFT, top), (RIGHT, top), GRID, 0.5);
         canvas.text((LEFT - 8.0, top + group_height / 2.0), "end", name);
-        for (series, bar) in bars.iter().enumerate() {
-            let Some(bar) = bar else { continue };
+        for (series, ratio) in bars
+            .iter()
+            .enumerate()
+            .filter_map(|(series, bar)| Some((series, (*bar)?)))
+        {
             let y = top + GAP / 2.0 + THICKNESS * series as f64;
-            let middle = y + THICKNESS / 2.0;
             canvas.rectangle(
-                (LEFT, y),
-                (x(bar.value) - LEFT, THICKNESS - 1.0),
+                (x(ratio.min(1.0)), y),
+                ((x(ratio) - x(1.0)).abs(), THICKNESS - 1.0),
                 colour(series),
-            );
-            if let Some((low, high)) = bar.range {
-                canvas.line((x(low), middle), (x(high), middle), INK, 1.0);
-            }
-            if let Some(target) = bar.target {
-                canvas.line(
-                    (x(target), y),
-                    (x(target), y + THICKNESS),
-                    TARGET_COLOUR,
-                    2.5,
-                );
-            }
-            canvas.text(
-                (WIDTH - 12.0, middle),
-                "end",
-                &format!("{:.2}{unit}", bar.value),
             );
         }
     }

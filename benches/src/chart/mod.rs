@@ -3,7 +3,7 @@
 mod bars;
 mod plot;
 
-pub use bars::{Bar, bars};
+pub use bars::bars;
 pub use plot::{Axis, Series, plot};
 
 const WIDTH: f64 = 820.0;

@@ -12,7 +12,7 @@ use tempfile::TempDir;
 use crate::chart::{Axis, Series, plot};
 use crate::{Bench, Job, Race, Result, Row, report};
 
-const PEER: &str = "ffmpeg decoding, one thread";
+const PEER: &str = "FFmpeg decoding";
 const ONE_THREAD: Job = Job::new("H.264 transcoding, one thread", PEER)
     .speed(1.0, 1.0)
     .avx2(1.0, 1.0);

@@ -27,7 +27,7 @@ const SPLIT_RICE: Job = Job::new("Rice, split streams", "dsi-bitstream")
     .avx2(1.0, 1.0)
     .size(1.01)
     .unit(VALUES);
-const FIELD_PEERS: &str = "the faster of bitstream-io and dsi-bitstream";
+const FIELD_PEERS: &str = "bitstream-io or dsi-bitstream";
 const FIELDS: Job = Job::new("Bit fields, a call each", FIELD_PEERS)
     .speed(1.1, 1.1)
     .avx2(1.0, 1.0)

@@ -18,17 +18,17 @@ mod wrappers;
 
 use crate::{Bench, Result};
 
-/// Benchmarks that run together and share a section of the page.
+/// Benchmarks that run together.
 pub struct Group {
     /// The name that `--only` takes.
     pub name: &'static str,
-    /// The heading of its section.
+    /// The heading of its tables.
     pub title: &'static str,
     /// Measures and records.
     pub run: fn(&mut Bench) -> Result,
 }
 
-/// Every group, in the order of the page.
+/// Every group.
 #[rustfmt::skip]
 pub const GROUPS: &[Group] = &[
     Group { name: "scans", title: "JPEG scans", run: scans::run },

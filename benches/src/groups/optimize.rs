@@ -12,6 +12,7 @@ use crate::photo::Photo;
 use crate::{Bench, Job, Result, Row, workspace_root};
 
 const BASELINE: Job = Job::new("Optimise, baseline", "jpegtran -optimize")
+    .each_width()
     .size(1.0)
     .speed(2.0, 0.0);
 const PROGRESSIVE: Job = Job::new("Optimise, progressive", "jpegtran -progressive")

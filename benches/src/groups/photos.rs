@@ -40,16 +40,27 @@ const SMALL: [Job; 3] = [
         .avx2(0.8, 0.8),
     Job::new("Small or re-saved, max", LEPTON),
 ];
+/// With the check that `ec-cli` makes by default. Lepton's own check is one decoding.
+const CHECKED: [(Level, Job); 2] = [
+    (
+        Level::Fast,
+        Job::new("Photos, fast, checked", LEPTON).each_width(),
+    ),
+    (
+        Level::Default,
+        Job::new("Photos, default, checked", LEPTON).each_width(),
+    ),
+];
 const THREADS: Job = Job::new("One photo on two threads", "one thread").speed(1.7, 1.7);
 
 /// A name, and the files that are measured together.
 type Set = (String, Vec<Vec<u8>>);
 
-fn ours<'a>(level: Level, threads: usize) -> AnyCodec<'a, u8> {
+fn ours<'a>(level: Level, threads: usize, verify: bool) -> AnyCodec<'a, u8> {
     // Clones share their threads, as in a program that codes many files.
     let options = Options::default()
         .level(level)
-        .verify(false)
+        .verify(verify)
         .threads(threads);
     let decoding = options.clone();
     from_functions(
@@ -230,9 +241,30 @@ pub(super) fn run(bench: &mut Bench) -> Result {
         if levels.is_empty() {
             continue;
         }
-        let mut codecs: Vec<_> = levels.iter().map(|&(level, _)| ours(level, 1)).collect();
+        let mut codecs: Vec<_> = levels
+            .iter()
+            .map(|&(level, _)| ours(level, 1, false))
+            .collect();
         codecs.extend(lepton.map(|lepton| lepton.codec([])));
-        let totals = race(bench, &set.1, &mut codecs)?;
+        let unchecked = codecs.len();
+        let checked: Vec<_> = CHECKED
+            .iter()
+            .filter(|(_, job)| *jobs == PHOTOS && bench.wants(job, &set.0))
+            .collect();
+        codecs.extend(checked.iter().map(|(level, _)| ours(*level, 1, true)));
+        let mut totals = race(bench, &set.1, &mut codecs)?;
+        for (&&(_, job), total) in checked.iter().zip(totals.split_off(unchecked)) {
+            let peer = totals.get(levels.len()).map(
+                |&Total {
+                     size,
+                     seconds: [encode, decode],
+                 }| Total {
+                    size,
+                    seconds: [encode + decode, decode],
+                },
+            );
+            record(bench, job, set, total, peer);
+        }
         for (&(_, job), &total) in levels.iter().zip(&totals) {
             record(bench, job, set, total, totals.get(levels.len()).copied());
         }
@@ -359,7 +391,10 @@ fn large_photo(bench: &mut Bench, photos: &[Vec<u8>]) -> Result {
     let totals = race(
         bench,
         &set.1,
-        &mut [ours(Level::Default, 2), ours(Level::Default, 1)],
+        &mut [
+            ours(Level::Default, 2, false),
+            ours(Level::Default, 1, false),
+        ],
     )?;
     record(bench, THREADS, &set, totals[0], Some(totals[1]));
 

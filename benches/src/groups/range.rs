@@ -12,7 +12,7 @@ const RANGE: Job = Job::new("Range coder, static model", "constriction")
     .avx2(1.0, 1.0)
     .size(1.01);
 
-const TANS: Job = Job::new("Table-driven ANS", "zstd's FSE");
+const TANS: Job = Job::new("Table-driven ANS", "zstd's FSE").each_width();
 
 /// That of the peer's small preset.
 const PRECISION: u32 = 12;

@@ -103,9 +103,10 @@ pub(super) fn run(bench: &mut Bench) -> Result {
 fn race(bench: &Bench, mut row: Row, files: [&[u8]; 2]) -> Result<Row> {
     let options = Options::default().threads(1).verify(false);
     let packed = files.map(|file| compress_with(file, &options));
-    let [ours, bare] = files
-        .map(|file| || Ok(ec_pack::compress_stream(file, std::io::sink(), &options).map(drop)?));
-    row.encode = Some(bench.race(ours, Some(bare))?);
+    let pack = |side: usize| {
+        Ok(ec_pack::compress_stream(files[side], std::io::sink(), &options).map(drop)?)
+    };
+    row.encode = Some(bench.race(|| pack(0), Some(|| pack(1)))?);
     let restores = |side: usize| match decompress_with(&packed[side], &options)? == files[side] {
         true => Ok(()),
         false => Err("a wrapper was decoded wrongly".into()),

@@ -36,8 +36,8 @@ def seconds(work: Work) -> float:
 def race(job: str, peer: str, target: float, ours: Work, theirs: Work, rounds: int = 7) -> None:
     times = [(seconds(ours), seconds(theirs)) for _ in range(rounds)]
     ratio, best = statistics.median(b / a for a, b in times), min(a for a, _ in times)
-    mark = " **miss**" if ratio < target else ""
-    print(f"| {job} | {1000 * best:,.1f} | {peer} | {ratio:.2f}x{mark} | {target}x |", flush=True)
+    mark = f" (below the aim of {target}x)" if ratio < target else ""
+    print(f"| {job} | {1000 * best:,.1f} | {peer} | {ratio:.2f}x{mark} |", flush=True)
 
 
 def photos(paths: list[Path]) -> None:
@@ -159,7 +159,7 @@ def main() -> None:
     test_photos = sorted(args.corpus.glob("jpeg/test/*"))
     if not test_photos:
         parser.error(f"{args.corpus}/jpeg/test has no photos")
-    print("| job | ms | peer | vs peer | target |\n|---|--:|---|--:|--:|")
+    print("| job | ms | peer | vs peer |\n|---|--:|---|--:|")
     if args.ray:
         archive(test_photos)
     else:

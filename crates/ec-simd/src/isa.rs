@@ -32,11 +32,12 @@ pub trait Isa: Registers {
     /// Calls `body` out of line, compiled for this instruction set.
     fn run<R>(self, body: impl FnOnce() -> R) -> R;
 
-    /// Calls `body`, which only the portable path keeps out of line: lane by lane,
-    /// a long inner loop is too much for the optimiser.
+    /// Calls `body`, a stage of a long inner loop. The portable path keeps it out of line, as lane by
+    /// lane such a loop is too much for the optimiser. So does a debug build, which gives everything
+    /// that it inlines a place of its own on the stack, and would overflow a thread's 2 MiB.
     #[inline(always)]
     fn apart<R>(self, body: impl FnOnce() -> R) -> R {
-        if Self::IS_SIMD {
+        if const { Self::IS_SIMD && !cfg!(debug_assertions) } {
             body()
         } else {
             self.run(body)

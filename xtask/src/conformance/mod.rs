@@ -9,6 +9,7 @@ mod h264_mp4;
 mod images;
 mod jpeg;
 mod library_examples;
+mod manual;
 mod recompression;
 mod round_trip;
 mod wrappers;
@@ -23,6 +24,9 @@ use checks::Checks;
 
 /// Runs a group's checks. An error counts as one more failed or skipped check.
 type Group = fn(&Corpus, &Checks) -> Result;
+
+/// It takes a quarter of an hour.
+const ONLY_WHEN_NAMED: &str = "manual-builds";
 
 const GROUPS: &[(&str, Group)] = &[
     // One line a group, in order of name.
@@ -41,6 +45,8 @@ const GROUPS: &[(&str, Group)] = &[
     ("jpeg-read", jpeg::reader::run),
     ("jpeg-write", jpeg::writer::run),
     ("library-examples", library_examples::run),
+    ("manual", manual::run),
+    (ONLY_WHEN_NAMED, manual::run_builds),
     ("recompression", recompression::run),
     ("round-trip", round_trip::run),
     ("wrappers", wrappers::run),
@@ -60,7 +66,9 @@ fn group_names() -> PossibleValuesParser {
 }
 
 pub(crate) fn run(args: &Args) -> Result {
-    let chosen = |name| args.only.is_empty() || args.only.iter().any(|only| only == name);
+    let chosen = |name| {
+        args.only.is_empty() && name != ONLY_WHEN_NAMED || args.only.iter().any(|only| only == name)
+    };
     let (mut passed, mut failed, mut skipped) = (0, 0, 0);
     println!("{:<24} passed  failed  skipped  seconds", "group");
     for &(name, group) in GROUPS.iter().filter(|&&(name, _)| chosen(name)) {

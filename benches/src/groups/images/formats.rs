@@ -10,9 +10,11 @@ use super::{add, add_sizes, ensure, sets};
 use crate::peers::{CharLs, Library, Program};
 use crate::{Bench, Job, Race, Result, Row};
 
-const JPEG_LS: Job = Job::new("JPEG-LS", "CharLS").speed(1.5, 1.5);
-const JBIG: Job = Job::new("JBIG", "JBIG-KIT").speed(1.5, 1.5);
-const LOSSLESS_JPEG: Job = Job::new("Lossless JPEG", "FFmpeg").speed(0.0, 1.5);
+const JPEG_LS: Job = Job::new("JPEG-LS", "CharLS").speed(1.5, 1.5).each_width();
+const JBIG: Job = Job::new("JBIG", "JBIG-KIT").speed(1.5, 1.5).each_width();
+const LOSSLESS_JPEG: Job = Job::new("Lossless JPEG", "FFmpeg")
+    .speed(0.0, 1.5)
+    .each_width();
 
 pub(in crate::groups) fn run(bench: &mut Bench) -> Result {
     let charls = bench.optional(CharLs::load());

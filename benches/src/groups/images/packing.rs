@@ -12,9 +12,13 @@ use crate::{Bench, Job, Result, Row};
 
 /// Each level, and the effort of `cjxl` that it is compared with.
 const JOBS: [(Job, Level, &str); 3] = [
-    (Job::new("Images, fast", "cjxl -d 0 -e 2"), Level::Fast, "2"),
     (
-        Job::new("Images, default", "cjxl -d 0 -e 3"),
+        Job::new("Images, fast", "cjxl -d 0 -e 2").each_width(),
+        Level::Fast,
+        "2",
+    ),
+    (
+        Job::new("Images, default", "cjxl -d 0 -e 3").each_width(),
         Level::Default,
         "3",
     ),

@@ -5,10 +5,10 @@
 //! The layout is in `docs/format/image.md`.
 
 mod lossless_jpeg;
-mod plain;
 mod raster;
 #[cfg(test)]
 mod tests;
+mod text;
 
 use ec_jpeg_entropy::lossless;
 use ec_lossless::pnm::{Header, Kind};
@@ -56,7 +56,7 @@ fn extent(head: &[u8]) -> Option<u64> {
     }
     let header = Header::parse(head).ok()?;
     let len = if header.plain {
-        plain::extent(&header)
+        text::extent(&header)
     } else {
         header.raster_len()
     };
@@ -96,13 +96,13 @@ fn encode_image(input: &[u8], options: &Options, passed: &mut Passed) -> Option<
     let header = Header::parse(input)
         .ok()
         .filter(|header| header.components <= MAX_PLANES)?;
-    let (text, rest) = input.split_at(header.raster_offset);
+    let (head, rest) = input.split_at(header.raster_offset);
     let level = options.level;
-    encode_bytes(text, level, &mut output);
+    encode_bytes(head, level, &mut output);
     if header.plain {
         output.push(PLAIN_RASTER);
-        let len = plain::encode(&header, rest, level, &mut output)?;
-        return Some((output, text.len() + len));
+        let len = text::encode(&header, rest, level, &mut output)?;
+        return Some((output, head.len() + len));
     }
     let raster = rest.get(..usize::try_from(header.raster_len()?).ok()?)?;
     if header.kind == Kind::Pbm {
@@ -115,7 +115,7 @@ fn encode_image(input: &[u8], options: &Options, passed: &mut Passed) -> Option<
         output.push(NARROW_RASTER);
         raster::encode(&header, raster, |[byte]| byte.into(), level, &mut output);
     }
-    Some((output, text.len() + raster.len()))
+    Some((output, head.len() + raster.len()))
 }
 
 fn encode_bytes(bytes: &[u8], level: Level, output: &mut Vec<u8>) {
@@ -140,7 +140,7 @@ fn decode(
             NARROW_RASTER => raster::decode(input, room, |sample| [sample as u8], output)?,
             WIDE_RASTER => raster::decode(input, room, u16::to_be_bytes, output)?,
             BIT_RASTER => raster::decode_bits(input, room, output)?,
-            PLAIN_RASTER => plain::decode(input, room, output)?,
+            PLAIN_RASTER => text::decode(input, room, output)?,
             LOSSLESS_JPEG => lossless_jpeg::decode(input, room, allowance, output)?,
             _ => return Err(Error::damaged("an image has an unknown kind of section")),
         }
