@@ -66,7 +66,7 @@ pub(crate) fn run(args: Args) -> Result<()> {
         }
     } else {
         let source = bytes.chain(source);
-        let is_wrapper = ec_pack::wrapper::has_signature(&bytes);
+        let is_wrapper = ec_pack::wrapper::has_signature(&bytes) && !bytes.starts_with(b"\xECec");
         let described = match is_wrapper {
             true => container::try_out(source, &limits).and_then(|spool| {
                 container::describe(
