@@ -1,54 +1,21 @@
 //! The range coders and the adaptive byte coder.
 //!
-//! The oracle is the format as its page states it, in unbounded integers: it
-//! has no window, no carries and no vector code.
+//! The oracles are the plain versions, which have no window, no carries and no vector code.
+
+extern crate alloc;
+
+#[path = "../src/range/plain.rs"]
+mod plain;
+#[path = "../src/adaptive/plain.rs"]
+mod plain_model;
 
 use ec_arith::range::{self, Decoder, Encoder};
 use ec_arith::{Error, adaptive};
-use ec_bits::varint;
 use ec_models::{AdaptiveBit, AdaptiveModel, ContextModel, Model, StaticModel};
 use ec_simd::Simd;
-use num_bigint::BigUint;
 use quickcheck::{Arbitrary, Gen, QuickCheck};
 
-/// The start, size and total of a symbol's interval.
-type Step = (u32, u32, u32);
-
-/// One stream. It scales after step `index` if `scales(index, range)`, and at its end.
-fn exact_stream(steps: impl Iterator<Item = Step>, scales: impl Fn(usize, u64) -> bool) -> Vec<u8> {
-    let (mut low, mut range, mut len) = (BigUint::ZERO, (1_u64 << 56) - 1, 7);
-    let mut steps = steps.enumerate().peekable();
-    while let Some((index, (start, size, total))) = steps.next() {
-        let unit = range / u64::from(total);
-        low += unit * u64::from(start);
-        range = unit * u64::from(size);
-        if scales(index, range) || steps.peek().is_none() {
-            let bytes = (55 - range.ilog2()) / 8;
-            (low, range, len) = (low << (8 * bytes), range << (8 * bytes), len + bytes);
-        }
-    }
-    let dropped = (range / 2).ilog2() / 8;
-    let digits = ((low + ((1_u64 << (8 * dropped)) - 1)) >> (8 * dropped)).to_bytes_be();
-    [vec![0; (len - dropped) as usize - digits.len()], digits].concat()
-}
-
-fn exact_lanes(steps: &[Step]) -> Vec<u8> {
-    let mut output = Vec::new();
-    for block in steps.chunks(122_880) {
-        let lanes = [0, 1, 2, 3].map(|lane| {
-            exact_stream(block.iter().copied().skip(lane).step_by(4), |index, _| {
-                index % 3 == 2
-            })
-        });
-        lanes[..3]
-            .iter()
-            .for_each(|lane| varint::write(lane.len() as u64, &mut output));
-        output.extend(lanes.concat());
-    }
-    output
-}
-
-fn model_steps(mut model: impl Model, symbols: &[u16]) -> Vec<Step> {
+fn model_steps(mut model: impl Model, symbols: &[u16]) -> Vec<plain::Step> {
     let step = |&symbol: &u16| {
         let (interval, total) = (model.interval(symbol.into()).unwrap(), model.total());
         model.update(symbol.into());
@@ -61,40 +28,10 @@ fn exact_adaptive(input: &[u8]) -> Vec<u8> {
     if !input.is_empty() && input.iter().all(|&byte| byte == input[0]) {
         return vec![0, input[0]];
     }
-    let mut mass: Vec<u32> = (1..=256).map(|count| count * 65_280).collect();
-    let interval = |mass: &[u32], byte: u8| {
-        let end = |byte: u8| {
-            if byte == 255 {
-                65_536
-            } else {
-                mass[usize::from(byte)] / 256 + u32::from(byte) + 1
-            }
-        };
-        let start = byte.checked_sub(1).map_or(0, end);
-        (start, end(byte) - start, 65_536)
-    };
-    let (mut steps, mut weight) = (Vec::new(), 18);
-    while steps.len() < input.len() {
-        let start = steps.len();
-        let end =
-            (start + 12 * (start / 96).clamp(1, 20)).min((start + 1).next_multiple_of(122_880));
-        let period = &input[start..end.min(input.len())];
-        steps.extend(period.iter().map(|&byte| interval(&mass, byte)));
-        let len = period.len() as u32;
-        let keep = 256 * weight / (weight + len);
-        let mut count = 0;
-        let counts = ec_models::count_bytes(period);
-        for (mass, more) in mass.iter_mut().zip(counts) {
-            count += more as u32;
-            *mass = *mass * keep / 256 + count * ((256 - keep) * 65_280 / len);
-        }
-        let is_skewed = (0..=255).any(|byte| interval(&mass, byte).1 >= 32_768);
-        weight = (weight + len).min(if is_skewed { 720 } else { 1920 });
-    }
-    exact_lanes(&steps)
+    plain::lanes(&plain_model::intervals(input))
 }
 
-fn assert_stream(model: impl Model + Clone, symbols: &[u16]) {
+fn assert_stream(model: impl Model + Clone, symbols: &[u16]) -> Vec<u8> {
     let mut encoder = Encoder::new();
     encoder.encode_slice(&mut model.clone(), symbols).unwrap();
     let bytes = encoder.finish();
@@ -104,10 +41,7 @@ fn assert_stream(model: impl Model + Clone, symbols: &[u16]) {
         .map(|&(_, size, total)| (f64::from(total) / f64::from(size)).log2())
         .sum();
     assert!(8.0 * bytes.len() as f64 <= information + 9.5);
-    assert_eq!(
-        bytes,
-        exact_stream(steps.into_iter(), |_, range| range < 1 << 40)
-    );
+    assert_eq!(bytes, plain::stream(&steps));
 
     let mut decoded = vec![0_u16; symbols.len()];
     for after in [&[][..], &[0; 9], &[0xFF; 9]] {
@@ -127,6 +61,7 @@ fn assert_stream(model: impl Model + Clone, symbols: &[u16]) {
                 .is_err()
         );
     }
+    bytes
 }
 
 #[test]
@@ -143,7 +78,9 @@ fn any_model_gives_the_exact_stream() {
                 .map(|symbol| symbol % count as u16)
                 .collect::<Vec<_>>()
         };
-        assert_stream(StaticModel::new(&sizes).unwrap(), &below(sizes.len()));
+        let symbols = below(sizes.len());
+        let bytes = assert_stream(StaticModel::new(&sizes).unwrap(), &symbols);
+        assert_eq!(plain::decode(&sizes, &bytes, symbols.len()), symbols);
         assert_stream(AdaptiveModel::new(1000).unwrap(), &below(1000));
         assert_stream(
             ContextModel::new(AdaptiveBit::<2>::new(), 2, 3).unwrap(),
@@ -196,7 +133,7 @@ fn the_static_coder_gives_the_exact_lanes() {
         let model = StaticModel::from_counts(&counts, 9 + symbols.len() as u32 % 8).unwrap();
         let mut coded = Vec::new();
         range::encode(&symbols, &model, &mut coded).unwrap();
-        assert_eq!(coded, exact_lanes(&model_steps(&model, &symbols)));
+        assert_eq!(coded, plain::lanes(&model_steps(&model, &symbols)));
         for model in [model.clone(), model.with_lookup()] {
             let mut decoded = vec![0_u16; symbols.len()];
             range::decode(&coded, &model, &mut decoded).unwrap();

@@ -14,6 +14,8 @@ mod fit;
 mod golomb;
 mod kernel;
 mod limited;
+#[cfg(test)]
+mod plain;
 mod run_length;
 mod split;
 mod unary;

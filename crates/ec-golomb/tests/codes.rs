@@ -1,5 +1,10 @@
 //! Every code against known codewords, and against its definition spelt out as text.
 
+extern crate alloc;
+
+#[path = "../src/plain.rs"]
+mod plain;
+
 use ec_bits::{MsbReader, MsbWriter};
 use ec_golomb::Polarity::{Ones, Zeros};
 use ec_golomb::*;
@@ -98,32 +103,10 @@ fn known_codewords() -> Result<(), Error> {
     Ok(())
 }
 
-fn binary(value: u128, len: u32) -> String {
-    format!("{value:0128b}")[128 - len as usize..].into()
-}
-
-fn truncated(value: u64, count: u64) -> String {
-    let long = u128::from(count).next_power_of_two();
-    match (u128::from(value), long - u128::from(count)) {
-        (value, spare) if value < spare => binary(value, long.ilog2() - 1),
-        (value, spare) => binary(value + spare, long.ilog2()),
-    }
-}
-
-fn exp_golomb(value: u64, k: u32) -> String {
-    let digits = format!("{:b}", u128::from(value) + (1 << k));
-    "0".repeat(digits.len() - 1 - k as usize) + &digits
-}
-
 #[test]
 fn dividing_codes_follow_their_definitions() {
     fn property(parts: Vec<(u8, u64)>, m: u64, shift: u8, ones: bool) {
-        let (polarity, repeated, end) = if ones {
-            (Ones, "1", "0")
-        } else {
-            (Zeros, "0", "1")
-        };
-        let unary = |run: u64| repeated.repeat(run as usize) + end;
+        let polarity = if ones { Ones } else { Zeros };
         let values = |m: u64| -> Vec<u64> {
             let value = |&(run, rest): &(u8, u64)| {
                 (u64::from(run) >> (rest % 8))
@@ -138,15 +121,17 @@ fn dividing_codes_follow_their_definitions() {
         );
         let (golomb, rice) = (Golomb::new(m).unwrap(), Rice::new(k).unwrap());
         assert_spells(golomb.with_polarity(polarity), &values(m), |value| {
-            unary(value / m) + &truncated(value % m, m)
+            plain::golomb(value, m, polarity)
         });
         assert_spells(rice.with_polarity(polarity), &values(1 << k), |value| {
-            unary(value >> k) + &binary(value.into(), k)
+            plain::rice(value, k, polarity)
         });
-        assert_spells(Unary::new(polarity), &values(1), unary);
+        assert_spells(Unary::new(polarity), &values(1), |value| {
+            plain::unary(value, polarity)
+        });
         let below: Vec<_> = parts.iter().map(|part| part.1 % m).collect();
         assert_spells(TruncatedBinary::new(m).unwrap(), &below, |value| {
-            truncated(value, m)
+            plain::truncated_binary(value, m)
         });
         let capped: Vec<_> = values(1)
             .into_iter()
@@ -159,8 +144,8 @@ fn dividing_codes_follow_their_definitions() {
             LimitedRice::new(k, 70, 64).unwrap(),
             &values(1 << k),
             |value| match value >> k {
-                run @ 0..5 => binary(1, run as u32 + 1) + &binary(value.into(), k),
-                _ => binary(1, 6) + &binary(u128::from(value) - 1, 64),
+                run @ 0..5 => plain::binary(1, run as u32 + 1) + &plain::binary(value.into(), k),
+                _ => plain::binary(1, 6) + &plain::binary(u128::from(value) - 1, 64),
             },
         );
     }
@@ -178,13 +163,13 @@ fn logarithmic_codes_follow_their_definitions() {
             .collect();
         for k in [0, u32::from(k % 64)] {
             assert_spells(ExpGolomb::new(k).unwrap(), &values, |value| {
-                exp_golomb(value, k)
+                plain::exp_golomb(value, k)
             });
         }
         values.retain(|&value| value > 0);
-        assert_spells(EliasGamma, &values, |value| exp_golomb(value - 1, 0));
+        assert_spells(EliasGamma, &values, |value| plain::exp_golomb(value - 1, 0));
         assert_spells(EliasDelta, &values, |value| {
-            exp_golomb(value.ilog2().into(), 0) + &format!("{value:b}")[1..]
+            plain::exp_golomb(value.ilog2().into(), 0) + &format!("{value:b}")[1..]
         });
     }
     check(property as fn(_, _, _));

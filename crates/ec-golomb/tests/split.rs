@@ -1,26 +1,15 @@
 //! The split layout on every instruction set, against one written a field at a time.
 
+extern crate alloc;
+
+#[path = "../src/split/plain.rs"]
+mod plain;
+
 use std::fmt::Debug;
 
-use ec_bits::LsbWriter;
 use ec_golomb::{Error, Limits, SplitRice, Value};
 use ec_simd::Simd;
 use quickcheck::{Arbitrary, Gen};
-
-fn naive(values: &[u64], k: u32) -> Vec<u8> {
-    let mut writer = LsbWriter::new();
-    for low in (0..k).step_by(8) {
-        values
-            .iter()
-            .for_each(|value| writer.write_bits(value >> low, (k - low).min(8)));
-    }
-    writer.align(false);
-    for value in values {
-        writer.write_run(false, value >> k);
-        writer.write_bit(true);
-    }
-    writer.finish()
-}
 
 fn assert_matches<T: Value + TryFrom<u64> + Debug>(wide: &[u64], k: u32) {
     let Ok(values) = wide
@@ -31,7 +20,7 @@ fn assert_matches<T: Value + TryFrom<u64> + Debug>(wide: &[u64], k: u32) {
         panic!("the test made too large a value");
     };
     let offset = values.len() % 7;
-    let expected = [vec![0xFF; offset], naive(wide, k)].concat();
+    let expected = [vec![0xFF; offset], plain::encode(wide, k)].concat();
     for simd in Simd::available() {
         let code = SplitRice::new(k).unwrap().with_simd(simd);
         let (mut bytes, mut decoded) = (vec![0xFF; offset], vec![T::from(0xFF); values.len()]);

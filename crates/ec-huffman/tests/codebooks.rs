@@ -1,5 +1,10 @@
 //! Streams written with codebooks, and what their decoders refuse.
 
+extern crate alloc;
+
+#[path = "../src/table/plain.rs"]
+mod plain;
+
 use ec_bits::{MsbReader, MsbWriter};
 use ec_huffman::{CanonicalCode, Codebook, Error, ExtendedCode, ModifiedCode, build};
 use ec_models::analysis::Source;
@@ -50,7 +55,7 @@ fn every_kind_of_code_round_trips() {
 }
 
 #[test]
-fn the_table_decoder_agrees_with_the_tree_walk_on_any_bits() {
+fn the_table_and_the_tree_walk_agree_with_the_plain_decoder_on_any_bits() {
     fn property(counts: Vec<u8>, dropped: usize, bytes: Vec<u8>) {
         let counts: Vec<u64> = counts.iter().map(|&count| 1 << (count % 40)).collect();
         let mut lengths = ec_huffman::limited_lengths(&counts, 32).unwrap();
@@ -61,12 +66,15 @@ fn the_table_decoder_agrees_with_the_tree_walk_on_any_bits() {
         let code = CanonicalCode::from_lengths(&lengths).unwrap();
         let (table, tree) = (ec_huffman::DecodeTable::new(&code), Codebook::from(&code));
         let (mut fast, mut slow) = (MsbReader::new(&bytes), MsbReader::new(&bytes));
+        let mut bits = (0..8 * bytes.len()).map(|at| bytes[at / 8] >> (7 - at % 8) & 1 == 1);
         loop {
             let symbol = table
                 .read_symbol(&mut fast)
                 .ok()
                 .filter(|_| fast.check().is_ok());
-            assert_eq!(symbol.map(usize::from), tree.read_symbol(&mut slow).ok());
+            let expected = plain::decode(&lengths, &mut bits);
+            assert_eq!(symbol.map(usize::from), expected);
+            assert_eq!(tree.read_symbol(&mut slow).ok(), expected);
             if symbol.is_none() {
                 break;
             }

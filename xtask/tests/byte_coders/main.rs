@@ -1,7 +1,13 @@
 //! What the Huffman and rANS byte coders all promise, on every instruction set.
 
+extern crate alloc;
+
 #[cfg(unix)]
 mod guarded;
+#[path = "../../../crates/ec-huffman/src/bytes/plain.rs"]
+mod plain_huffman;
+#[path = "../../../crates/ec-arith/src/interleaved/plain.rs"]
+mod plain_rans;
 mod reference;
 mod streams;
 mod tables;

@@ -1,7 +1,8 @@
-//! Second decoders, written from `docs/format/` a bit and a symbol at a time. They share no
-//! code with the product, and expect valid input.
+//! Second decoders, written from `docs/format/`. This file reads the blocks and tables, and the
+//! crates' `plain.rs` decode what is inside and check that they would have encoded it alike. They
+//! share no code with the tuned coders, and expect valid input.
 
-use std::collections::BTreeMap;
+use crate::{plain_huffman, plain_rans};
 
 struct Bits<'a> {
     bytes: &'a [u8],
@@ -80,67 +81,34 @@ fn blocks(
     output
 }
 
-/// The symbols of each group, by `(depth, path)`.
-type Groups = BTreeMap<(u32, u64), Vec<u8>>;
-
 pub(crate) fn huffman(bytes: &[u8], len: usize) -> Vec<u8> {
-    let mut code = Groups::new();
+    use plain_huffman::{Code, ROOT, decode, encode};
+    let mut code = Code::new();
     blocks(bytes, len, 1 << 15, |bits, kind, n| {
         if kind == 2 {
-            code = groups(&bits.table());
+            code = plain_huffman::code(&lengths(&bits.table()));
             bits.align();
         }
-        node(bits, &code, (0, 0), n)
+        let mut read = Vec::new();
+        let block = decode(&code, ROOT, n, &mut || {
+            let bit = bits.read(1) == 1;
+            read.push(bit);
+            bit
+        });
+        assert!(encode(&code, ROOT, &block) == read);
+        block
     })
 }
 
-fn groups(weights: &[(u8, u64)]) -> Groups {
-    let longest = weights
-        .iter()
-        .map(|&(_, weight)| 1u64 << (weight - 1))
-        .sum::<u64>()
-        .ilog2();
-    let mut list = Vec::new();
-    for length in 1..=longest {
-        let has_length = |entry: &&(u8, u64)| entry.1 == u64::from(longest + 1 - length);
-        let mut symbols: Vec<u8> = weights
-            .iter()
-            .filter(has_length)
-            .map(|entry| entry.0)
-            .collect();
-        while let Some(width) = symbols.len().checked_ilog2() {
-            list.push((length - width, width, symbols.drain(..1 << width).collect()));
-        }
-    }
-    list.sort();
-    let (mut groups, mut path, mut last_depth) = (Groups::new(), 0, 0);
-    for (depth, _, symbols) in list {
-        path <<= depth - last_depth;
-        groups.insert((depth, path), symbols);
-        (path, last_depth) = (path + 1, depth);
-    }
-    groups
+/// Each symbol's code length, from its weight.
+fn lengths(weights: &[(u8, u64)]) -> Vec<(u8, u32)> {
+    let space: u64 = weights.iter().map(|&(_, weight)| 1 << (weight - 1)).sum();
+    let length = |&(symbol, weight): &(u8, u64)| (symbol, space.ilog2() + 1 - weight as u32);
+    weights.iter().map(length).collect()
 }
 
-fn node(bits: &mut Bits, groups: &Groups, (depth, path): (u32, u64), n: usize) -> Vec<u8> {
-    if let Some(symbols) = groups.get(&(depth, path)) {
-        return (0..n)
-            .map(|_| symbols[bits.read(symbols.len().ilog2()) as usize])
-            .collect();
-    }
-    let bitmap: Vec<u64> = (0..n).map(|_| bits.read(1)).collect();
-    let mut children = [1, 0].map(|side| {
-        let count = bitmap.iter().filter(|&&bit| bit == side).count();
-        node(bits, groups, (depth + 1, 2 * path + side), count).into_iter()
-    });
-    bitmap
-        .iter()
-        .map(|&bit| children[1 - bit as usize].next().unwrap())
-        .collect()
-}
-
-/// Symbol, frequency and offset for each slot.
-fn slots(levels: &[(u8, u64)], total_slots: u64) -> Vec<(u8, u64, u64)> {
+/// The first slot of each byte value, and the end of the last.
+fn starts(levels: &[(u8, u64)], total_slots: u64) -> Vec<u64> {
     let total: u64 = levels.iter().map(|&(_, level)| level * level).sum();
     let is_rare = |weight: &u64| weight * (total_slots - levels.len() as u64) < total;
     let rare = || {
@@ -151,56 +119,41 @@ fn slots(levels: &[(u8, u64)], total_slots: u64) -> Vec<(u8, u64, u64)> {
     };
     let scale = ((total_slots - rare().count() as u64) << 32)
         .div_ceil((total - rare().sum::<u64>()).max(1));
-    let (mut position, mut slots) = (1u64 << 31, Vec::new());
+    let (mut position, mut starts) = (1u64 << 31, Vec::new());
     for &(symbol, level) in levels {
+        starts.resize(usize::from(symbol) + 1, position >> 32);
         position += if is_rare(&(level * level)) {
             1 << 32
         } else {
             level * level * scale
         };
-        let frequency = (position >> 32) - slots.len() as u64;
-        slots.extend((0..frequency).map(|offset| (symbol, frequency, offset)));
     }
-    slots
+    starts.push(position >> 32);
+    starts
 }
 
 pub(crate) fn rans<const ORDER: u32>(bytes: &[u8], len: usize) -> Vec<u8> {
     blocks(bytes, len, 1 << (20 + 4 * ORDER), |bits, shape, n| {
         let (precision, lanes) = ((shape / 16) as u32, 1 << (shape % 16));
-        let contexts = 1 << bits.read(4 * ORDER);
-        let tables: Vec<_> = (0..contexts)
-            .map(|_| slots(&bits.table(), 1 << precision))
-            .collect();
+        let (total, contexts) = (1 << precision, 1 << bits.read(4 * ORDER));
+        let coder = plain_rans::Coder {
+            lanes,
+            total,
+            is_order_1: ORDER == 1,
+            tables: (0..contexts)
+                .map(|_| starts(&bits.table(), total))
+                .collect(),
+        };
         bits.align();
-        let mut words: Vec<u64> = (0..bits.read(32)).map(|_| bits.read(16)).collect();
+        let words: Vec<u16> = (0..bits.read(32)).map(|_| bits.read(16) as u16).collect();
         let read_state = |_| {
             let width = precision + 3 + bits.read(4) as u32;
-            ((1 << width) + bits.read(width), 0)
+            (1 << width) + bits.read(width)
         };
-        let mut states: Vec<(u64, u8)> = (0..lanes).map(read_state).collect();
+        let states: Vec<u64> = (0..lanes).map(read_state).collect();
 
-        let steps = n / lanes;
-        let place = |step, lane| {
-            if ORDER == 0 {
-                step * lanes + lane
-            } else {
-                lane * steps + step
-            }
-        };
-        let body =
-            (0..steps).flat_map(|step| (0..lanes).rev().map(move |lane| (lane, place(step, lane))));
-        let mut block = vec![0; n];
-        for (lane, index) in body.chain((steps * lanes..n).map(|index| (lanes - 1, index))) {
-            let (x, context) = states[lane];
-            let (symbol, frequency, offset) =
-                tables[usize::from(context)][x as usize % (1 << precision)];
-            let mut x = frequency * (x >> precision) + offset;
-            if x < 8 << precision {
-                x = x << 16 | words.pop().unwrap();
-            }
-            (block[index], states[lane]) = (symbol, (x, symbol * ORDER as u8));
-        }
-        assert!(words.is_empty() && states.iter().all(|&(x, _)| x == 8 << precision));
+        let block = coder.decode(states.clone(), words.clone(), n);
+        assert!(coder.encode(&block) == (states, words));
         block
     })
 }

@@ -20,6 +20,8 @@
 //! ```
 
 mod model;
+#[cfg(test)]
+mod plain;
 
 use alloc::vec::Vec;
 

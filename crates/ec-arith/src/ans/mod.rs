@@ -28,6 +28,8 @@
 mod indexed;
 mod lanes;
 mod parametric;
+#[cfg(test)]
+mod plain;
 mod stack;
 
 pub use indexed::Tables;

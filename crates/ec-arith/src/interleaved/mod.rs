@@ -25,6 +25,8 @@ mod decode;
 mod encode;
 mod kernel;
 mod levels;
+#[cfg(test)]
+mod plain;
 mod portable;
 mod table;
 mod tile;

@@ -26,6 +26,8 @@
 
 mod fixed;
 pub(crate) mod lanes;
+#[cfg(test)]
+mod plain;
 mod state;
 
 use alloc::vec;

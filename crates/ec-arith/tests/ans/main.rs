@@ -1,9 +1,17 @@
 //! The ANS coders that take a model: against plain versions, known sizes, pinned bytes and damage.
 
+extern crate alloc;
+
+#[path = "../../src/ans/plain.rs"]
 mod plain;
+#[path = "../../src/tans/plain.rs"]
+mod plain_tans;
 mod slices;
 mod stack;
 mod tans;
+
+// `plain` finds this in its parent, here as in the crate.
+use ec_arith::ans::Family;
 
 /// Calls `decode` on every cut of `bytes`, which must fail, and with each bit flipped, which must
 /// not give the message.

@@ -72,7 +72,7 @@ fn every_instruction_set_writes_what_the_plain_coder_does() {
                 latents.scales[i],
             )
         };
-        let expected = plain::lanes(&Vec::from_iter((0..len).map(code)));
+        let expected = plain::encode(&Vec::from_iter((0..len).map(code)));
         for simd in Simd::available() {
             assert!(
                 latents.encode(family, simd).unwrap() == expected,
@@ -222,17 +222,10 @@ fn tables_write_what_the_plain_coder_does() {
         let ((tables, symbols, indexes), mut bytes) = (indexed(len), Vec::new());
         let code = |(&symbol, &index): (&i32, &u32)| {
             let (first, frequencies) = FREQUENCIES[index as usize];
-            let entry = symbol.wrapping_sub(first);
-            match frequencies.get(entry as usize) {
-                None | Some(0) => plain::escaped(entry),
-                Some(&size) => (
-                    (frequencies[..entry as usize].iter().sum(), size),
-                    String::new(),
-                ),
-            }
+            plain::indexed(first, frequencies, symbol)
         };
         tables.encode(&symbols, &indexes, &mut bytes).unwrap();
-        assert!(bytes == plain::lanes(&Vec::from_iter(symbols.iter().zip(&indexes).map(code))));
+        assert!(bytes == plain::encode(&Vec::from_iter(symbols.iter().zip(&indexes).map(code))));
         let decode = |bytes: &[u8]| {
             let mut decoded = vec![0; len];
             tables

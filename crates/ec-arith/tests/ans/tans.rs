@@ -2,7 +2,7 @@ use ec_arith::Error;
 use ec_arith::tans::{Table, max_encoded_len};
 use ec_models::{count_symbols, entropy, normalize};
 
-use crate::{Random, check_damage, digest, plain};
+use crate::{Random, check_damage, digest, plain_tans};
 
 /// The small symbols are the likelier.
 fn message(alphabet: u64, len: usize) -> Vec<u16> {
@@ -40,7 +40,11 @@ fn it_writes_what_the_plain_coder_does_and_notices_cuts() {
         let table = Table::new(&frequencies).unwrap();
         for symbols in [0, 1, 4, 103].map(|len| message[..len].to_vec()) {
             let bytes = encode(&table, &symbols);
-            assert_eq!(bytes, plain::tans(&frequencies, &symbols));
+            assert_eq!(bytes, plain_tans::encode(&frequencies, &symbols));
+            assert_eq!(
+                plain_tans::decode(&frequencies, &bytes, symbols.len()),
+                symbols
+            );
             check_damage(&bytes, &symbols, |bytes| {
                 decode(&table, bytes, symbols.len())
             });

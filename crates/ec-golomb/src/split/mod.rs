@@ -5,6 +5,8 @@
 //! between the ones of a bitmap. Both are loops over arrays that the compiler
 //! turns into vector code.
 
+#[cfg(test)]
+mod plain;
 mod quotients;
 mod remainders;
 

@@ -34,6 +34,8 @@ mod bitmap;
 mod decode;
 mod encode;
 mod kernel;
+#[cfg(test)]
+mod plain;
 mod portable;
 mod table;
 mod tree;

@@ -34,6 +34,8 @@ mod context;
 mod decoder;
 mod encoder;
 #[cfg(test)]
+mod plain;
+#[cfg(test)]
 mod tests;
 
 pub use batch::{BatchEncoder, Bin};

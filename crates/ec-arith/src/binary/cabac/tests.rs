@@ -4,92 +4,48 @@ use alloc::vec::Vec;
 use ec_simd::Simd;
 use quickcheck::{Gen, QuickCheck};
 
-use super::context::{LPS_RANGE, STATE_AFTER_LPS};
 use super::*;
 use crate::Error;
 use crate::binary::{BinaryDecoder, BinaryEncoder};
 
-/// The standard's flowcharts: a bit at a time, with outstanding bits in place of carries.
-struct Oracle {
-    low: u32,
-    range: u32,
-    outstanding: usize,
-    bits: Vec<bool>,
-    states: Vec<(usize, bool)>,
-}
+/// What the plain encoder writes, once the plain decoder has read it back.
+fn plain_bytes(start: &[Context], bins: &[Bin]) -> Vec<u8> {
+    let convert = |context: &Context| plain::Context {
+        state: context.state().into(),
+        mps: context.most_probable(),
+    };
+    let start: Vec<_> = start.iter().map(convert).collect();
 
-impl Oracle {
-    fn put(&mut self, bit: bool) {
-        self.bits.push(bit);
-        let opposite = core::iter::repeat_n(!bit, core::mem::take(&mut self.outstanding));
-        self.bits.extend(opposite);
-    }
-
-    /// Settles the top bit of `low`, which is worth `half`.
-    fn settle(&mut self, half: u32) {
-        if self.low >= half {
-            self.low -= half;
-            self.put(true);
-        } else if self.low < half / 2 {
-            self.put(false);
-        } else {
-            self.low -= half / 2;
-            self.outstanding += 1;
-        }
-    }
-
-    fn narrow(&mut self, lps_range: u32, is_lps: bool) {
-        self.range -= lps_range;
-        if is_lps {
-            self.low += self.range;
-            self.range = lps_range;
-        }
-        while self.range < 256 {
-            self.settle(512);
-            self.low *= 2;
-            self.range *= 2;
-        }
-    }
-
-    fn code(&mut self, bin: Bin) {
+    let (mut encoder, mut contexts) = (plain::Encoder::new(), start.clone());
+    for &bin in bins {
         if bin == Bin::CONTINUE {
-            self.narrow(2, false);
+            encoder.encode_terminate(false);
         } else if bin == Bin::bypass(bin.bit()) {
-            self.low = 2 * self.low + self.range * u32::from(bin.bit());
-            self.settle(1024);
+            encoder.encode_bypass(bin.bit());
         } else {
-            let (state, mps) = self.states[bin.context()];
-            let lps_range = LPS_RANGE[state][self.range as usize >> 6 & 3];
-            self.narrow(lps_range.into(), bin.bit() != mps);
-            self.states[bin.context()] = match bin.bit() == mps {
-                true => (62.min(state + 1), mps),
-                false => (STATE_AFTER_LPS[state].into(), mps ^ (state == 0)),
-            };
+            encoder.encode_decision(&mut contexts[bin.context()], bin.bit());
         }
     }
+    encoder.encode_terminate(true);
+    let bytes = encoder.flush();
 
-    fn encode(contexts: &[Context], bins: &[Bin]) -> Vec<u8> {
-        let states = contexts.iter();
-        let mut oracle = Self {
-            low: 0,
-            range: 510,
-            outstanding: 0,
-            bits: Vec::new(),
-            states: states
-                .map(|context| (context.state().into(), context.most_probable()))
-                .collect(),
+    let (mut decoder, mut contexts) = (plain::Decoder::new(&bytes), start);
+    for &bin in bins {
+        let decoded = if bin == Bin::CONTINUE {
+            decoder.decode_terminate()
+        } else if bin == Bin::bypass(bin.bit()) {
+            decoder.decode_bypass()
+        } else {
+            decoder.decode_decision(&mut contexts[bin.context()])
         };
-        bins.iter().for_each(|&bin| oracle.code(bin));
-        oracle.narrow(2, true);
-        oracle.put(oracle.low & 512 != 0);
-        oracle.bits.extend([oracle.low & 256 != 0, true]);
-        let pack = |bits: &[bool]| (0..bits.len()).map(|i| u8::from(bits[i]) << (7 - i)).sum();
-        oracle.bits[1..].chunks(8).map(pack).collect()
+        assert_eq!(decoded, bin.bit());
     }
+    assert!(decoder.decode_terminate());
+    bytes
 }
 
 fn assert_matches_oracle(start: &[Context], bins: &[Bin]) {
-    let expected = Oracle::encode(start, bins);
+    let expected = plain_bytes(start, bins);
 
     for simd in Simd::available() {
         let mut batched = BatchEncoder::with_simd(simd);
@@ -152,7 +108,7 @@ fn a_carry_crosses_many_bytes() {
     let bins: Vec<_> = (0..300)
         .map(|_| Bin::bypass(decoder.decode_bypass()))
         .collect();
-    assert_eq!(Oracle::encode(&[], &bins)[..30], bytes[..30]);
+    assert_eq!(plain_bytes(&[], &bins)[..30], bytes[..30]);
     assert_matches_oracle(&[], &bins);
 }
 

@@ -1,5 +1,8 @@
 //! Writing and reading the codewords of a [`CanonicalCode`] on a bit stream.
 
+#[cfg(test)]
+mod plain;
+
 use alloc::boxed::Box;
 use alloc::vec::Vec;
 use core::marker::PhantomData;

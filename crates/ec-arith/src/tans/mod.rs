@@ -20,6 +20,9 @@
 //! ```
 #![doc(alias = "FSE")]
 
+#[cfg(test)]
+mod plain;
+
 use alloc::vec;
 use alloc::vec::Vec;
 use core::mem::{replace, take};
