@@ -1,5 +1,9 @@
 //! Interleaved rANS for bytes, with one table of frequencies (order 0).
 //!
+//! rANS is Duda's (2013), and interleaving several states in one stream is Giesen's (2014).
+//! `src/interleaved/plain.rs` is the plain version, and `src/interleaved/mod.rs` says how the tuned
+//! one differs.
+//!
 //! Unlike a Huffman code it spends fractions of a bit, so it comes close to the entropy
 //! even where one byte value dominates.
 //!
@@ -17,6 +21,12 @@
 //! ```
 //!
 //! For many short messages, build one [`Table`]. A [`Decoder`] does not allocate.
+#![doc(
+    alias = "range ANS",
+    alias = "ryg_rans",
+    alias = "interleaved rANS",
+    alias = "order-0"
+)]
 
 pub mod wide;
 

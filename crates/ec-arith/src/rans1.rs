@@ -1,5 +1,8 @@
 //! Interleaved rANS for bytes, with a table for each value of the byte before (order 1).
 //!
+//! It is the coder of [`rans`](crate::rans), and has the same plain version,
+//! `src/interleaved/plain.rs`.
+//!
 //! The tables take room, so this pays on inputs of some tens of kilobytes and more.
 //!
 //! ```
@@ -13,6 +16,7 @@
 //! assert_eq!(unpacked, ramp);
 //! # Ok::<(), ec_arith::Error>(())
 //! ```
+#![doc(alias = "order-1 rANS")]
 
 use alloc::vec::Vec;
 

@@ -1,13 +1,15 @@
 //! Slices of fields whose widths are known beforehand.
 //!
-//! The widest field of a stretch says how many can share a refill or a flush.
+//! A slice is taken a *stretch* at a time. The widest field of a stretch says how many make a
+//! *batch*, which shares one refill or flush of 56 bits: 7 fields of up to 8 bits, 4 of 14, or 2 of
+//! 28.
 
 use ec_simd::Simd;
 
 use crate::order::low_bits;
 use crate::{BitOrder, BitReader, BitWriter, Sink, Source};
 
-/// A multiple of every batch size.
+/// A multiple of every batch size: 9 * 7 * 4.
 const STRETCH: usize = 252;
 
 #[inline(always)]

@@ -3,6 +3,9 @@
 //! Reads never fail: past the end the input continues with zeros, and the
 //! position keeps counting. Comparing that position with the length, once a
 //! block, finds any overrun.
+//!
+//! The refill has no branch on how many bits are left. It is the one that Giesen describes in
+//! "Reading bits in far too many ways" (2018).
 
 use core::marker::PhantomData;
 
@@ -228,6 +231,8 @@ impl<O: BitOrder, S: Source> BitReader<O, S> {
     /// the `_buffered` methods and [`consume`](Self::consume).
     #[inline(always)]
     pub fn refill(&mut self) {
+        // `(63 - buffered) / 8` whole bytes fit. They bring the count to between 56 and 63 and
+        // leave its low three bits alone, which is what the OR with 56 does.
         let whole_bytes = (!self.buffered >> 3) & 7;
         self.buffer |= O::load(self.source.load(whole_bytes as usize), self.buffered);
         self.buffered |= BUFFER_BITS;

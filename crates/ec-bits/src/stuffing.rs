@@ -3,6 +3,7 @@
 //! In JPEG and JPEG-LS a marker starts with `FF`, so each has a rule for an `FF`
 //! in the data. Here the rule is applied to a whole segment at once, which
 //! leaves a plain [`MsbReader`] or [`MsbWriter`] for the hot loop.
+#![doc(alias = "byte stuffing", alias = "bit stuffing")]
 
 use alloc::vec::Vec;
 

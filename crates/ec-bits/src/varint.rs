@@ -9,6 +9,7 @@
 //! assert_eq!(bytes, [0xAC, 0x02]);
 //! assert_eq!(varint::read(&mut &bytes[..]), Ok(300));
 //! ```
+#![doc(alias = "LEB128", alias = "ULEB128")]
 
 use bytes::{Buf, BufMut};
 

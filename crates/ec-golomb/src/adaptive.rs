@@ -30,6 +30,7 @@ const ESCAPE_RUN: u32 = 32;
 /// # Ok::<(), ec_golomb::Error>(())
 /// ```
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[doc(alias = "adaptive Golomb")]
 pub struct AdaptiveRice {
     /// The running mean, times `2^RATE`.
     scaled_mean: u128,

@@ -63,6 +63,7 @@ pub trait Code: Kernel {
     ///
     /// As [`write`](Self::write).
     #[inline(always)]
+    #[doc(alias = "se(v)")]
     fn write_signed<S: Sink>(
         &self,
         writer: &mut BitWriter<Msb, S>,
@@ -153,6 +154,7 @@ pub trait Code: Kernel {
 /// assert_eq!([0, -1, 1, i16::MIN.into()].map(ec_golomb::zigzag), [0, 1, 2, u16::MAX.into()]);
 /// ```
 #[inline]
+#[doc(alias = "fold sign", alias = "signed to unsigned")]
 pub const fn zigzag(value: i64) -> u64 {
     (value << 1 ^ value >> 63) as u64
 }

@@ -1,4 +1,5 @@
-//! Codes whose length grows with the logarithm of the value.
+//! Codes whose length grows with the logarithm of the value: gamma and delta (Elias, 1975), and
+//! Exp-Golomb (Teuhola, 1978; ITU-T H.264, 9.1).
 
 use ec_bits::{BitReader, Msb, Source};
 
@@ -16,6 +17,12 @@ fn first_bits(word: u64, len: u64) -> u64 {
 /// Order 0, the default, is H.264's `ue(v)`, and with
 /// [`write_signed`](Code::write_signed) its `se(v)`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[doc(
+    alias = "Exp-Golomb",
+    alias = "exponential Golomb",
+    alias = "ue(v)",
+    alias = "se(v)"
+)]
 pub struct ExpGolomb {
     pub(crate) k: u32,
 }
@@ -66,6 +73,7 @@ impl Kernel for ExpGolomb {
         let sum = value.saturating_add(1 << self.k);
         (
             sum,
+            // With `n = 64 - leading zeros` digits in the sum, the length is `2n - 1 - k`.
             u64::from(127 - self.k) - 2 * u64::from(sum.leading_zeros()),
         )
     }
@@ -93,6 +101,7 @@ impl Kernel for ExpGolomb {
 
 /// A value of at least 1 in binary, after one zero for each bit but its first.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[doc(alias = "gamma code")]
 pub struct EliasGamma;
 
 impl Code for EliasGamma {
@@ -129,6 +138,7 @@ impl Kernel for EliasGamma {
 /// The bit count of a value of at least 1 in [`EliasGamma`], then the value
 /// without its leading 1. From 32 on, it is shorter than gamma.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[doc(alias = "delta code")]
 pub struct EliasDelta;
 
 impl Code for EliasDelta {

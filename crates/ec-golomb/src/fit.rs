@@ -22,7 +22,8 @@ impl Golomb {
     ///
     /// [`Error::InvalidParameter`] if `mean` is negative or not finite.
     pub fn for_geometric(mean: f64) -> Result<Self, Error> {
-        // Gallager and Van Voorhis: the least m with q^m + q^(m+1) <= 1.
+        // Gallager and Van Voorhis (1975): the least m with q^m + q^(m+1) <= 1, which is m >= ln(1
+        // + q) / -ln(q), for q = mean / (mean + 1).
         let m = libm::ceil(libm::log1p(mean / (mean + 1.0)) / decay(mean)?);
         Self::new((m as u64).max(1))
     }
@@ -58,7 +59,9 @@ impl Rice {
     ///
     /// [`Error::InvalidParameter`] if `mean` is negative or not finite.
     pub fn for_geometric(mean: f64) -> Result<Self, Error> {
-        // One more remainder bit pays while q^(2^k) is above 1 / golden ratio.
+        // With t = q^(2^k), the mean quotient is t / (1 - t). One more remainder bit squares t,
+        // which saves t / (1 - t^2) bits of it. That is more than 1 while t is above 1 / golden
+        // ratio.
         const LN_GOLDEN_RATIO: f64 = 0.481_211_825_059_603_4;
         let k = libm::ceil(libm::log2(LN_GOLDEN_RATIO / decay(mean)?));
         Self::new((k as u32).min(63))

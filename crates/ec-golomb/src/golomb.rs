@@ -1,4 +1,7 @@
 //! Codes that divide: the quotient in unary, the remainder in binary.
+//!
+//! They are Golomb's (1966), and Rice's (1979) where the divisor is a power of two. `plain.rs` has
+//! their definitions, and `kernel.rs` says what `pack` and `unpack` are for.
 
 use ec_bits::{BitReader, Msb, Source};
 
@@ -8,6 +11,7 @@ use crate::{Code, Codeword, Error, Field, Limits, Polarity, Unary};
 /// The best code for `count` equally likely values: the first few take one bit
 /// less than the others, so that no codeword is wasted.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[doc(alias = "phased-in code", alias = "minimal binary")]
 pub struct TruncatedBinary {
     count: u64,
     /// `floor(log2(count))`.
@@ -185,6 +189,7 @@ pub(crate) fn combine(quotient: u64, m: u64, remainder: u64) -> Result<u64, Erro
 
 /// The Golomb code with `m = 2^k`, which needs no division.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[doc(alias = "Golomb-Rice", alias = "GPO2")]
 pub struct Rice {
     pub(crate) quotient: Unary,
     pub(crate) k: u32,

@@ -1,5 +1,8 @@
 //! The fast paths that all codes share.
 //!
+//! `plain.rs` is the plain version, which spells a codeword a digit at a time. Here a unary run is
+//! measured by counting leading zeros, and a whole codeword is made or taken apart by a few shifts.
+//!
 //! A code is defined by its [`Codeword`](crate::Codeword) and by a reader for it,
 //! which cover all of `u64`. Most codewords are far shorter than the bit buffer,
 //! so a code may add a branch-free shortcut for those. The loops here take the
@@ -11,11 +14,12 @@ use ec_simd::Simd;
 use crate::value::narrow;
 use crate::{Code, Error, Value};
 
-/// Codewords that share one refill or flush.
+/// Codewords that share one refill or flush. Four fit the buffer's 56 bits if they average 14.
 const GROUP: usize = 4;
+/// The same for input whose codewords average under 8 bits, where 9 each would still fit.
 const LARGE_GROUP: usize = 6;
 
-/// A length that sends a value to the general path.
+/// A length beyond the bit buffer, which sends a value to the general path.
 pub(crate) const TOO_LONG: u64 = 64;
 
 /// The part of a code that users do not call.
@@ -53,6 +57,8 @@ pub trait Kernel: Copy {
     }
 }
 
+/// Runs `body` compiled for BMI2 and LZCNT if the CPU has them: they make shifts by a variable
+/// count and counts of leading zeros cheaper.
 #[inline(always)]
 pub(crate) fn with_bmi2<R>(body: impl FnOnce() -> R) -> R {
     Simd::best().run_scalar(body)

@@ -20,6 +20,7 @@ use crate::{Code, Codeword, Error, Field, Limits, Polarity, Rice};
 /// # Ok::<(), ec_golomb::Error>(())
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[doc(alias = "limited-length Golomb", alias = "JPEG-LS", alias = "LOCO-I")]
 pub struct LimitedRice {
     /// Limited to the runs that are not an escape.
     rice: Rice,

@@ -18,6 +18,7 @@ pub fn runs<T: PartialEq>(items: &[T]) -> impl Iterator<Item = (&T, usize)> {
 ///
 /// A length is written less 1, so its code must have a codeword for 0.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[doc(alias = "RLE", alias = "run-length encoding")]
 pub struct RunLength<V, L> {
     values: V,
     lengths: L,

@@ -138,7 +138,10 @@ fn dividing_codes_follow_their_definitions() {
             .map(|value| value.min(k.into()))
             .collect();
         assert_spells(TruncatedUnary::new(polarity, k.into()), &capped, |value| {
-            unary(value).chars().take(k as usize).collect()
+            plain::unary(value, polarity)
+                .chars()
+                .take(k as usize)
+                .collect()
         });
         assert_spells(
             LimitedRice::new(k, 70, 64).unwrap(),

@@ -1,4 +1,4 @@
-//! Canonical prefix codes, which are fixed by their lengths alone.
+//! Canonical prefix codes (Schwartz and Kallick, 1964), which are fixed by their lengths alone.
 
 use alloc::vec;
 use alloc::vec::Vec;
@@ -19,6 +19,7 @@ use crate::{Error, limited_lengths};
 /// # Ok::<(), ec_huffman::Error>(())
 /// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[doc(alias = "canonical Huffman")]
 pub struct CanonicalCode {
     lengths: Vec<u8>,
     words: Vec<u32>,

@@ -10,9 +10,8 @@ use crate::{CanonicalCode, Codeword, Error, message};
 
 /// Any prefix code, in any radix up to 36: your own, or one from [`build`](crate::build).
 ///
-/// It decodes by walking down the code tree a digit at a time. That is slow and plainly right,
-/// so it is the oracle for [`DecodeTable`](crate::DecodeTable). In a bit stream a digit takes
-/// `ceil(log2 radix)` bits.
+/// It decodes by walking down the code tree a digit at a time, which is slow: for a canonical code,
+/// use [`DecodeTable`](crate::DecodeTable). In a bit stream a digit takes `ceil(log2 radix)` bits.
 ///
 /// ```
 /// use ec_huffman::Codebook;
@@ -28,6 +27,7 @@ use crate::{CanonicalCode, Codeword, Error, message};
 /// # Ok::<(), ec_huffman::Error>(())
 /// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[doc(alias = "prefix code", alias = "instantaneous code")]
 pub struct Codebook {
     radix: usize,
     codewords: Vec<Codeword>,

@@ -22,6 +22,7 @@ use crate::{Codebook, Error, build, message};
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[doc(alias = "extended Huffman", alias = "block Huffman")]
 pub struct ExtendedCode {
     alphabet_size: usize,
     block_len: usize,

@@ -1,4 +1,8 @@
 //! Code lengths of least total cost, with and without a limit on the longest.
+//!
+//! The first is Huffman's algorithm (1952), with van Leeuwen's two queues (1976), kept in place
+//! much as Moffat and Katajainen do (1995). The second is Larmore and Hirschberg's package-merge
+//! (1990).
 
 use alloc::vec;
 use alloc::vec::Vec;
@@ -14,6 +18,7 @@ use crate::Error;
 /// ```
 /// assert_eq!(ec_huffman::optimal_lengths(&[8u32, 1, 0, 1, 3]), [1, 3, 0, 3, 2]);
 /// ```
+#[doc(alias = "Huffman code lengths", alias = "Moffat-Katajainen")]
 pub fn optimal_lengths<C: Copy + Into<u128>>(counts: &[C]) -> Vec<u8> {
     let leaves = Leaves::new(counts);
     leaves.spread(&huffman(&leaves.weights))
@@ -31,6 +36,11 @@ pub fn optimal_lengths<C: Copy + Into<u128>>(counts: &[C]) -> Vec<u8> {
 /// # Errors
 ///
 /// If `max_length` bits cannot tell apart the symbols that occur.
+#[doc(
+    alias = "package-merge",
+    alias = "length-limited Huffman",
+    alias = "Larmore-Hirschberg"
+)]
 pub fn limited_lengths<C: Copy + Into<u128>>(
     counts: &[C],
     max_length: u32,

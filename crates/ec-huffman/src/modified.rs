@@ -1,4 +1,5 @@
-//! Modified Huffman codes: one escape codeword for all the rare symbols.
+//! Modified Huffman codes (Hankamer, 1979): one escape codeword for all the rare symbols. The
+//! run-length code of fax machines has the same name, and is something else.
 
 use alloc::vec::Vec;
 
@@ -25,6 +26,7 @@ use crate::{Codebook, Codeword, Error, build, message};
 /// # Ok::<(), ec_models::Error>(())
 /// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[doc(alias = "modified Huffman", alias = "Hankamer")]
 pub struct ModifiedCode {
     alphabet_size: usize,
     /// Ascending.

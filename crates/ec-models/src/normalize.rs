@@ -24,6 +24,11 @@ const MAX_PRECISION: u32 = 31;
 ///
 /// If all counts are zero, `precision` is above 31, or more than
 /// `1 << precision` symbols occur.
+#[doc(
+    alias = "Webster",
+    alias = "Sainte-Lague",
+    alias = "quantize frequencies"
+)]
 pub fn normalize<C: Copy + Into<u64>>(counts: &[C], precision: u32) -> Result<Vec<u32>, Error> {
     if precision > MAX_PRECISION {
         return Err(Error::PrecisionTooHigh { precision });

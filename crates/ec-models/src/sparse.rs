@@ -183,6 +183,7 @@ impl SparseTable {
     #[inline(always)]
     fn run(&self, first: u32, end: u32) -> (u32, u32) {
         let symbol = |index: u32| u32::from(self.entries[index as usize].0);
+        // At least one absent symbol lies between two runs, or they would be one.
         let earliest = first.checked_sub(1).map_or(0, |before| symbol(before) + 2);
         (symbol(first) - earliest, end - first)
     }
@@ -271,7 +272,8 @@ impl SparseTable {
 #[derive(Clone, Copy, Default)]
 struct Costs(u64);
 
-/// How many numbers an order is chosen by.
+/// How many numbers an order is chosen by. Each counts for at most 15 bits, so their sum fits a
+/// field of [`Costs`].
 const SAMPLE: usize = 4096;
 
 impl Costs {

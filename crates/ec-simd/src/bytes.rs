@@ -25,6 +25,7 @@ impl Bytes {
     /// The bytes at `indices`, and zero for a negative index. One from 16 to 127 gives an
     /// unspecified byte.
     #[inline(always)]
+    #[doc(alias = "pshufb", alias = "tbl", alias = "swizzle")]
     pub fn shuffle(self, indices: Self) -> Self {
         Self(self.1.shuffle(self.0, indices.0), self.1)
     }

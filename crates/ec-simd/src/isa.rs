@@ -45,8 +45,10 @@ pub trait Isa: Registers {
     }
 
     /// Spreads the low bits of `bits` over the ones of `mask`.
+    #[doc(alias = "pdep")]
     fn deposit(self, bits: u64, mask: u64) -> u64;
     /// Gathers the bits of `bits` under the ones of `mask`.
+    #[doc(alias = "pext")]
     fn extract(self, bits: u64, mask: u64) -> u64;
     /// The one of `mask` that has `n < 64` ones below it, or zero.
     fn nth_one(self, mask: u64, n: u32) -> u64;

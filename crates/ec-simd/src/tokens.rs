@@ -1,4 +1,7 @@
 //! Tokens that prove which instructions the CPU has, and the choice between them.
+//!
+//! A *token* is a value of no size that can only be made after its instructions have been detected.
+//! So a function that is given one may use them safely.
 
 /// Proves nothing: only what the build target guarantees is used.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

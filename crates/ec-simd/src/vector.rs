@@ -327,6 +327,7 @@ impl<S: Width> Ints<S> {
 
     /// The lanes whose sign bit is set.
     #[inline(always)]
+    #[doc(alias = "movemask")]
     pub fn lanes(self) -> LaneSet {
         LaneSet(u32::from(self.1.signs(self.0)))
     }

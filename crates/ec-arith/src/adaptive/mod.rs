@@ -1,5 +1,8 @@
 //! Adaptive order-0 arithmetic coding of bytes.
 //!
+//! `src/adaptive/plain.rs` is the plain version of the model, and `src/range/plain.rs` of the
+//! coder.
+//!
 //! No table is stored: both sides learn the distribution from the bytes so far,
 //! and follow it as it drifts. They do not learn after every byte, though. They
 //! count for a short period and then rebuild the whole table with vector
@@ -18,6 +21,7 @@
 //! assert_eq!(decoded, text);
 //! # Ok::<(), ec_arith::Error>(())
 //! ```
+#![doc(alias = "adaptive arithmetic coding")]
 
 mod model;
 #[cfg(test)]

@@ -1,5 +1,10 @@
 //! The byte distribution, kept as cumulative sums.
 //!
+//! `plain.rs` is the plain version. It counts a period once for each byte value, and works out an
+//! interval when asked. Here every loop runs over whole arrays, which compiles to vector code, and
+//! a decoder finds a byte with two vector comparisons: one for its row of 16, and one inside the
+//! row.
+//!
 //! A weighted mean of two cumulative distributions is a third, with the same
 //! total. So learning needs neither a division nor a normalising pass: it mixes
 //! the period's running counts into the table, entry by entry.
@@ -8,18 +13,21 @@ use ec_simd::Isa;
 
 use crate::range::lanes::{LANES, ROUND};
 
+/// The frequencies sum to `2^PRECISION`.
 pub(super) const PRECISION: u32 = 16;
 
 /// The part of the total that is learned. Each byte has 1 besides.
 const LEARNED: u32 = (1 << PRECISION) - 256;
 
-/// The longest period, which keeps every running count within a byte.
+/// The longest period, in bytes between two updates: 20 rounds of the coder. It must be below 256,
+/// so that a running count fits a byte.
 const MAX_PERIOD: usize = 240;
 
 /// At first, a period is this fraction of the bytes before it.
 const WARM_UP: usize = 8;
 
-/// How many bytes the uniform distribution counts for at the start.
+/// How many bytes the uniform distribution counts for at the start. This and the two below are
+/// choices that trade fast learning against noise, and are part of the format.
 const PRIOR: usize = 18;
 
 /// How many bytes the past counts for, at most.
@@ -87,12 +95,15 @@ impl ByteModel {
     #[inline(always)]
     pub(super) fn learn(&mut self, period: &[u8]) {
         let weight = self.weight + period.len();
+        // In 256ths, the past keeps `keep`. Each byte of the period brings an equal `step` of the
+        // rest.
         let keep = (256 * self.weight / weight) as u32;
         let step = (256 - keep) * LEARNED / period.len() as u32;
         for (mass, count) in self.mass.iter_mut().zip(running_counts(period)) {
             *mass = ((*mass * keep) >> 8) + u32::from(count) * step;
         }
         self.tabulate();
+        // No size reaches the total, so the OR has its top bit exactly if one size is half of it.
         let is_skewed = self.sizes.iter().fold(0, |all, size| all | size) >= 1 << (PRECISION - 1);
         self.weight = weight.min(if is_skewed { SKEWED_MEMORY } else { MEMORY });
         self.seen = (self.seen + period.len()).min(WARM_UP * MAX_PERIOD);

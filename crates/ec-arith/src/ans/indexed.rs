@@ -1,4 +1,7 @@
 //! A choice of tables, one for each symbol.
+//!
+//! `plain.rs` is the plain version, which sums frequencies for every symbol. Here the sums are
+//! stored, and a coarse index of the slots takes a decoder to the right symbol or just before it.
 
 use alloc::vec::Vec;
 use core::mem::take;
@@ -10,7 +13,8 @@ use ec_simd::{Ints, Isa, LANES, Simd};
 use super::lanes::{self, ESCAPE, Intervals, Models, PRECISION, check_len, first_invalid};
 use crate::Error;
 
-/// A decoder's search starts from a note of each this many slots.
+/// The slots are cut into *cells* of this many. A decoder's search starts at the symbol that owns
+/// the first slot of the cell.
 const CELL_SLOTS: usize = 64;
 const CELLS: usize = (1 << PRECISION) / CELL_SLOTS;
 
@@ -95,6 +99,8 @@ impl Tables {
         if largest == 0.0 {
             return Err(ec_models::Error::NoSymbols.into());
         }
+        // Whole counts, with the largest at 2^40: far finer than the slots. No weight above zero
+        // becomes zero.
         let count = |&weight: &f32| {
             (f64::from(weight) / largest * (1_u64 << 40) as f64) as u64 + u64::from(weight > 0.0)
         };
@@ -211,7 +217,7 @@ struct Choices<'a> {
     indexes: &'a [u32],
 }
 
-/// From each lane's start, and above that its end.
+/// The intervals of `edges`, each with its start in the low 16 bits and its end in the high.
 #[inline(always)]
 fn unpack<S: Isa>(isa: S, edges: [i32; LANES]) -> Intervals<S> {
     let edges = Ints::from_array(isa, edges);

@@ -1,7 +1,13 @@
-//! Up to sixteen rANS coders that take the symbols of a slice in turn, and share one stream.
+//! Up to sixteen rANS coders, the *lanes*, that take the symbols of a slice in turn and share one
+//! stream.
 //!
-//! A lane's last slot is the *escape*. What an escaped symbol was, and any bits that are not worth
-//! modelling, go into a second stream: the *extras*. `docs/format/ans.md` has the layout.
+//! `plain.rs` is the plain version. Here a *step*, which is one symbol for each lane, is a few
+//! vector instructions: lanes renormalise under a mask instead of a branch, and as vectors have no
+//! integer division, the quotient is estimated in floats and then corrected.
+//!
+//! A *slot* is one of the 2^15 values that the frequencies share out. The last is the *escape*, for
+//! a symbol that has none. What an escaped symbol was, and any bits that are not worth modelling,
+//! go into a second stream: the *extras*. `docs/format/ans.md` has the layout.
 
 use alloc::vec::Vec;
 use core::ops::Range;
@@ -16,9 +22,10 @@ use crate::backwards::{finish_backwards, read_backwards};
 pub(super) const PRECISION: u32 = 15;
 const TOTAL: i32 = 1 << PRECISION;
 pub(super) const ESCAPE: i32 = TOTAL - 1;
-/// A state is an unsigned 32-bit number, never below this. The encoder starts here.
+/// rANS's `L`. A state is an unsigned 32-bit number, never below this. The encoder starts here.
 const LOWEST: i32 = 1 << 16;
-/// A lane costs about three bytes, so it must have this many symbols.
+/// A lane's final state wastes about three bytes. With this many symbols, that is under 1/40 of a
+/// bit for each.
 const SYMBOLS_FOR_A_LANE: usize = 1024;
 
 const MISMATCH: Error = Error::Damaged("the code does not fit these models and this length");
@@ -26,7 +33,7 @@ const MISMATCH: Error = Error::Damaged("the code does not fit these models and t
 /// The most bytes that [`Family::encode`](super::Family::encode) and
 /// [`Tables::encode`](super::Tables::encode) append for `len` symbols.
 pub const fn max_encoded_len(len: usize) -> usize {
-    // For each a word, and at most 65 extra bits.
+    // A symbol takes at most a word of 16 bits and an Exp-Golomb code of 65: 10 bytes and a bit.
     let symbols = len.saturating_mul(10).saturating_add(len / 8);
     symbols.saturating_add(varint::MAX_LEN + 1 + 4 * LANES)
 }
@@ -146,8 +153,10 @@ fn encode_on<S: Isa>(
     for (number, step) in symbols.chunks(lanes).enumerate().rev() {
         let active = Ints::indices(isa).below(step.len() as i32);
         let intervals = models.intervals(isa, number * lanes, step, extras);
+        // A lane without a symbol codes a certainty, which leaves its state as it is.
         let Intervals { start, size } = intervals.or(active, 0..TOTAL);
 
+        // A lane emits a word if `state * TOTAL / size` would reach 2^32.
         let is_full = states.unsigned_shr(32 - PRECISION as i32).exceeds(size - 1);
         let (mut words, end) = ([0; 2 * LANES], output.len() + 2 * is_full.lanes().len());
         states.store_words(is_full.lanes(), &mut words);
@@ -155,11 +164,16 @@ fn encode_on<S: Isa>(
         output.truncate(end);
         let kept = is_full.select_ints(states.unsigned_shr(16), states);
 
-        // The quotient has 17 bits, so a float is at most one too small. The bit that halving
-        // drops, to make the state a signed number, costs one more at a size of 1.
+        // `kept / size` is below 2^17. Halving `kept` makes it fit a signed number, so the factor
+        // is `2 / size`, less a millionth so that rounding never makes it too large. The estimate
+        // is then at most one too small, or two at a size of 1, where the bit that halving drops
+        // counts too.
         let twice_inverse = Floats::splat(isa, 1.999_998) / size.float();
         let quotient = (kept.unsigned_shr(1).float() * twice_inverse).truncate();
         let (remainder, spare) = (kept - quotient * size, Ints::splat(isa, TOTAL) - size);
+        // The rANS step, `quotient * TOTAL + start + remainder`, equals
+        // `kept + start + quotient * spare`. So each unit that the estimate lacks adds one more
+        // `spare`.
         let lacking =
             (spare & remainder.exceeds(size - 1)) + (spare & remainder.exceeds((size << 1) - 1));
         states = (kept + start + quotient * spare) + lacking;

@@ -1,5 +1,8 @@
 //! Asymmetric numeral systems (Duda, 2009) under models of your own.
 //!
+//! `src/ans/plain.rs` is the plain version of the slice coders. The tuned one keeps sixteen states
+//! in one vector, evaluates sixteen distributions at once, and divides by multiplying with a float.
+//!
 //! | you have | use |
 //! |---|---|
 //! | integers, each with a mean and a scale | a [`Family`] |
@@ -24,6 +27,7 @@
 //!
 //! Both sides must have the same means and scales, to the bit. A neural network that computes them
 //! in floats may not give that on two different machines.
+#![doc(alias = "asymmetric numeral systems")]
 
 mod indexed;
 mod lanes;

@@ -1,5 +1,8 @@
 //! Continuous distributions, rounded to integers.
 //!
+//! `plain.rs` is the plain version. This one does the same float operations, in the same order, on
+//! sixteen symbols at once.
+//!
 //! There are no tables. The encoder evaluates the distribution function at both edges of a symbol.
 //! The decoder inverts it roughly to guess the symbol, and checks the guess as the encoder would.
 
@@ -116,7 +119,7 @@ impl Family {
             0.021_141_006,
             0.049_867_347,
         ];
-        /// The series of `exp(x / 16)`.
+        /// The Taylor series of `exp(x / 16)`: `1 / (n! * 16^n)`, for `n` from 6 down to 1.
         const EXPONENTIAL: [f32; 6] = [
             1.0 / 12_079_595_520.0,
             1.0 / 125_829_120.0,
@@ -159,8 +162,11 @@ impl Family {
 /// The natural logarithm of a positive number, within 0.0001.
 #[inline(always)]
 fn logarithm<S: Isa>(value: Floats<S>) -> Floats<S> {
+    // `value` is `near_one * 2^exponent`, with `near_one` between `sqrt(1/2)` and `sqrt(2)`.
     let exponent = (value.bits() - core::f32::consts::FRAC_1_SQRT_2.to_bits() as i32) >> 23;
     let near_one = (value.bits() - (exponent << 23)).as_float_bits();
+    // `ln(near_one) = 2r + (2/3)r^3 + (2/5)r^5 + ...` for this ratio `r`. As `r^2` is below 0.03,
+    // raising 2/3 to 0.677 stands in for the later terms.
     let ratio = (near_one - 1.0) / (near_one + 1.0);
     exponent.float() * core::f32::consts::LN_2 + ratio * (ratio.squared() * 0.677 + 2.0)
 }
@@ -192,10 +198,14 @@ impl<'a> Parameters<'a> {
     fn step<S: Isa>(&self, isa: S, first: usize, len: usize) -> Step<S> {
         let mean = Floats::from_array(isa, padded(&self.means[first..][..len], 0.0));
         let scale = Floats::from_array(isa, padded(&self.scales[first..][..len], 1.0));
+        // The least and the greatest float that fit an `i32`, and scales from 2^-20 to 2^31.
         let mean = mean.clamp(-2_147_483_648.0, 2_147_483_520.0);
         let scale = scale.clamp(1.0 / 1_048_576.0, 2_147_483_648.0);
+        // A float's exponent field is `127 + floor(log2)`. A scale below 32 has a logarithm of at
+        // most 4, and each more takes a raw bit.
         let (centre, excess) = (mean.truncate(), (scale.bits() >> 23) - (127 + 4));
         let raw_bits = excess & excess.above(0);
+        // `2^-raw_bits`, made from its exponent field.
         let unit = ((Ints::splat(isa, 127) - raw_bits) << 23).as_float_bits();
         Step {
             family: self.family,
@@ -246,6 +256,7 @@ impl<S: Isa> Step<S> {
             Floats::splat(slots.isa(), 0.5),
             Floats::splat(slots.isa(), 1.0),
         );
+        // The probability below the middle of the slot, less 1/2: its sign is the side of the mean.
         let side = (slots.float() + 0.5) * (1.0 / ESCAPE as f32) - 0.5;
         let distance = self.family.distance(half - side.abs()).times_sign_of(side);
         let mut bin = (distance * self.scale + (self.offset - 0.5)).round();

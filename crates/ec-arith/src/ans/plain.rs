@@ -88,7 +88,7 @@ fn cdf(family: Family, z: f32) -> f32 {
 /// `symbol` under a continuous distribution: it gets the probability within 1/2 of it.
 pub(crate) fn parametric(family: Family, symbol: i32, mean: f32, scale: f32) -> Coded {
     let mean = mean.clamp(-2_147_483_648.0, 2_147_483_520.0); // The floats that fit an i32.
-    let scale = scale.clamp(1.0 / 1_048_576.0, 2_147_483_648.0); // 2^-20 and 2^31.
+    let scale = scale.clamp(1.0 / 1_048_576.0, 2_147_483_648.0); // From 2^-20 to 2^31.
 
     // A wide distribution has too many symbols for the slots. So neighbours share a *bin*, and the
     // low bits that tell them apart are sent raw.

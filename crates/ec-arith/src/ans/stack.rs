@@ -1,4 +1,5 @@
-//! Plain rANS: one state, a symbol at a time.
+//! rANS with one state, a symbol at a time. For bits-back coding with it, see Townsend, Bird and
+//! Barber (2019).
 
 use alloc::vec::Vec;
 use core::ops::Range;
@@ -10,7 +11,8 @@ use crate::range::narrow_symbol;
 
 /// Every model is stretched to this many bits of slots, so that models of any totals can be mixed.
 const PRECISION: u32 = 32;
-/// The state is at least this, unless no byte lies under it.
+/// rANS's `L`: the state is at least this, unless no byte lies under it. Bytes move one at a time,
+/// so it stays below `2^56 * 2^8`, and fills a `u64`.
 const LOWEST: u64 = 1 << 56;
 
 /// Symbols that come off in the reverse of the order in which they went on.
@@ -36,6 +38,7 @@ const LOWEST: u64 = 1 << 56;
 /// ```
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[doc(alias = "AnsCoder", alias = "bits-back")]
+#[doc(alias = "BB-ANS")]
 pub struct Stack {
     /// With `state` above them, these are one number, lowest byte first.
     bytes: Vec<u8>,

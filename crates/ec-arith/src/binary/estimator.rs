@@ -31,6 +31,7 @@ impl Context {
         let rate = (self.seen + 2).ilog2();
         let (up, down) = ((0xFF_FFFF - self.one) >> rate, self.one >> rate);
         self.one = if bit { self.one + up } else { self.one - down };
+        // At 126 the rate is `log2(128)`, and stays there.
         self.seen += u8::from(self.seen < 126);
     }
 }
@@ -40,7 +41,8 @@ impl Context {
 /// swaps the two symbols.
 pub(super) type Row = (u16, u8, u8, u8);
 
-/// A row together with the value of the MPS, so that the common path needs no table look-up.
+/// A row together with the value of the MPS, so that the common path needs no table look-up:
+/// `Qe << 16 | index after an LPS << 8 | index after an MPS`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct State(u32);
 

@@ -3,6 +3,12 @@
 //! It is the [Q-coder](super::q), bit stuffing included, with two ideas of the
 //! [QM coder](super::qm): the two symbols change places when the more probable one would get the
 //! smaller part, and the first rows of the table learn fast.
+#![doc(
+    alias = "MQ-coder",
+    alias = "JBIG2",
+    alias = "JPEG 2000",
+    alias = "T.88"
+)]
 
 use alloc::vec::Vec;
 
@@ -67,6 +73,7 @@ impl BinaryEncoder for Encoder {
     fn encode(&mut self, context: &mut Context, bit: bool) {
         let state = context.0;
         let lps = bit != state.mps();
+        // The standard's conditional exchange: the MPS's part, `width - Qe`, is the smaller.
         let exchanged = self.0.width() < 2 * state.qe();
         if self.0.narrow(state.qe(), lps == exchanged) {
             context.0 = MACHINE.next(state, lps);

@@ -7,6 +7,7 @@
 //!
 //! The registers and the ending are those of the [MQ coder](super::mq), so streams are not
 //! interchangeable with IBM's 12-bit hardware.
+#![doc(alias = "Q-coder")]
 
 use alloc::vec::Vec;
 

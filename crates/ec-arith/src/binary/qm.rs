@@ -7,6 +7,12 @@
 //!
 //! Streams are as both standards store them: a zero byte follows each `0xFF`, and final zeros
 //! are left out. The decoder stops reading at a marker and goes on with zeros.
+#![doc(
+    alias = "QM-coder",
+    alias = "JBIG",
+    alias = "T.82",
+    alias = "JPEG arithmetic coding"
+)]
 
 use alloc::vec::Vec;
 
@@ -100,6 +106,8 @@ impl Encoder {
     pub fn encode_run(&mut self, context: &mut Context, bit: bool, mut count: u32) {
         while count > 0 {
             if bit == context.0.mps() {
+                // So many MPSs only subtract `Qe`: they cause no renormalisation, and so change no
+                // state.
                 let free = count.min((self.width - MIN_WIDTH) / context.0.qe());
                 self.width -= free * context.0.qe();
                 count -= free;
@@ -143,6 +151,7 @@ impl BinaryEncoder for Encoder {
             self.width = lower;
             return;
         }
+        // The LPS has the upper part, but for the standard's conditional exchange.
         let takes_upper = lps != (lower < state.qe());
         let (offset, width) = if takes_upper {
             (lower, state.qe())
@@ -189,7 +198,8 @@ impl BinaryEncoder for Encoder {
     }
 }
 
-/// How many bits of look-ahead the decoder's registers have below the standard's 16.
+/// How many bits of look-ahead the decoder's registers have below the standard's 16. A width can be
+/// `0x10000`, which takes 17 bits, and leaves this many of 64.
 const AHEAD: u32 = 47;
 
 /// The QM decoder.

@@ -3,6 +3,7 @@
 //! The interval is 64 bits wide and is renormalised 32 bits at a time, so the coder seldom
 //! branches. A 1 takes the lower part. A model with probabilities of its own can skip the
 //! contexts and call [`Encoder::encode_with_probability`].
+#![doc(alias = "binary arithmetic coder")]
 
 use alloc::vec::Vec;
 use core::hint::select_unpredictable;

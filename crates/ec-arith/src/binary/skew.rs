@@ -4,6 +4,7 @@
 //! interval's width stays between 1 and 2 and is taken for 1, so that symbol gets a width of
 //! exactly `2^-k` and costs `k` bits. The rounding costs a few percent of size. Carries are
 //! stopped by bit stuffing, as in the [Q-coder](super::q).
+#![doc(alias = "skew coder")]
 
 use alloc::vec::Vec;
 

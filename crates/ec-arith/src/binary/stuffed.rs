@@ -3,6 +3,9 @@
 //! A carry can only run through bytes of `0xFF`. After each such byte the next one takes seven
 //! bits of code, and its top bit is left free to catch the carry, which the decoder adds back.
 //! Only the last byte written can ever change, so these coders need no buffer in hardware.
+//!
+//! In the names of ITU-T T.88 Annex E, `low` is the register C, `width` is A, and `shifts_to_byte`
+//! is CT.
 
 use alloc::vec::Vec;
 
@@ -27,6 +30,8 @@ impl Default for Writer {
         Self {
             low: 0,
             width: MIN_WIDTH,
+            // The first byte is whole after its own 8 shifts, 3 for the spacer bits, and 1 because
+            // the interval starts at half of the 16 bits.
             shifts_to_byte: 12,
             bytes: Vec::new(),
         }
@@ -67,6 +72,7 @@ impl Writer {
     }
 
     fn write_byte(&mut self) {
+        // Above 16 bits of fraction, 3 spacer bits and a byte.
         const CARRY: u32 = 1 << 27;
         if let Some(last @ ..=0xFE) = self.bytes.last_mut() {
             *last += u8::from(self.low >= CARRY);

@@ -54,7 +54,8 @@ impl Matcher {
         self.len
     }
 
-    /// A summary of the match's record, below 64.
+    /// A summary of the match's record, below 64: its recent misses, up to 3, times 16, plus its
+    /// length, which counts exactly up to 8 and then in fours.
     #[inline(always)]
     pub(super) fn state(&self) -> u8 {
         let len = self.len.min(6 + self.len / 4).min(15);
@@ -76,6 +77,7 @@ impl Matcher {
             self.consider(self.candidate + 1);
         }
         let key = recent & ((1 << (8 * KEY_LEN)) - 1);
+        // The top bits of a multiplicative hash are the well-mixed ones.
         let place = (hash(key) >> 44) as usize & (self.index.len() - 1);
         self.candidate = self.index[place] as usize;
         self.index[place] = self.history.len() as u32;

@@ -1,5 +1,7 @@
 //! Context mixing: the smallest and slowest of the byte coders.
 //!
+//! The design follows Mahoney's PAQ and lpaq compressors.
+//!
 //! Five contexts and a match model each predict the next bit, a mixer weighs their predictions,
 //! and a binary range coder codes the bit. Tables are sized by the input, up to 5 MiB.
 //!
@@ -16,6 +18,7 @@
 //! assert_eq!(decoded, text);
 //! # Ok::<(), ec_arith::Error>(())
 //! ```
+#![doc(alias = "context mixing", alias = "CM", alias = "PAQ", alias = "lpaq")]
 
 mod matcher;
 mod model;

@@ -10,6 +10,8 @@ use super::matcher::Matcher;
 use super::table::{Place, Slot, Table};
 use crate::binary::range::BitCoder;
 
+/// The match's predicted byte, orders 1 and 2, and two that depend on the kind of data: see
+/// `Model::contexts`.
 const CONTEXTS: usize = 5;
 /// From this length, a match's prediction is trusted enough to get its own mixer weights.
 const TRUSTED_MATCH_LEN: usize = 12;
@@ -27,13 +29,14 @@ impl BitCoder for Learner {
 
 pub(super) struct Model<'a> {
     table: Table,
-    /// Where a context that `table` lacks starts from. Sharing it saves copying it for each input.
+    /// A dictionary's table, from which a context that `table` lacks starts. Sharing it saves
+    /// copying it for each input.
     primed: Option<&'a Table>,
     matcher: Matcher,
     mixer: Mixer<{ CONTEXTS + 1 }>,
     /// By the match's state and predicted bit.
     match_counters: [Counter; 256],
-    /// That a long match goes on, by the logarithm of its length.
+    /// The probability, in 65,536ths, that a long match goes on, by the logarithm of its length.
     run_probabilities: [u16; 16],
     /// The last eight bytes, the latest lowest.
     recent: u64,
@@ -163,12 +166,16 @@ impl Model<'_> {
             .iter()
             .map(|slot| u8::from(slot.uses() > 0))
             .sum();
+        // This picks the match's counter and weight: `128 + 2 * state + predicted bit`, or 0 once
+        // the bits so far have left the prediction.
         let match_state = 128 + 2 * self.matcher.state();
         let trust = 1 + u8::from(self.matcher.len() >= TRUSTED_MATCH_LEN);
         let mut prefix = 1;
         for shift in (0..4).rev() {
             let on_track = u8::from(guess >> (shift + 1) == prefix);
             let match_state = on_track * (match_state + (guess >> shift & 1) as u8);
+            // 4 values of `known` by 3 of trust in the match, each with a weight for the 16 counts
+            // that a counter can have.
             let weight_set = 16 * (3 * known + on_track * trust);
             let match_counter = &mut self.match_counters[usize::from(match_state)];
             // The bound is never reached, but spares the checks below.

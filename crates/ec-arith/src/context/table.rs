@@ -56,6 +56,7 @@ impl Table {
     /// Nothing here branches on the table, so the cache misses of several calls overlap.
     #[inline(always)]
     pub(super) fn load<'a>(&'a self, hash: u64, absent: &'a Slot) -> (&'a Slot, Place) {
+        // The top 20 bits of the hash choose the bucket, and the next 16 are the check.
         let bucket = (hash >> 44) as usize & (self.0.len() - 1);
         let check = (hash >> 28) as u16;
         let slots = &self.0[bucket].0;

@@ -75,6 +75,7 @@ impl Interval {
     /// # Errors
     ///
     /// [`Error::InvalidRadix`].
+    #[doc(alias = "Shannon-Fano-Elias")]
     pub fn truncated_midpoint(&self, radix: u32) -> Result<Tag, Error> {
         let len = 1 + self.fewest_digits(radix, |scale| &self.width * scale >= self.denominator)?;
         let doubled = (&self.low * 2u8 + &self.width) * BigUint::from(radix).pow(len);

@@ -1,5 +1,8 @@
 //! Arithmetic coding as it is defined: with exact fractions.
 //!
+//! The idea is credited to Elias, and Rissanen and Pasco (both 1976) made it work in finite
+//! precision.
+//!
 //! Each symbol narrows an [`Interval`] to its own share, and any [`Tag`] inside the last one
 //! identifies the message. The numbers grow with every symbol, so the time grows with the square
 //! of the length. Use this coder to learn, and to check others; [`integer`](crate::integer) is
@@ -23,6 +26,7 @@
 //! assert_eq!([(); 3].map(|()| decoder.decode(&source)), [2, 0, 1]);
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
+#![doc(alias = "Elias coding", alias = "arithmetic coding")]
 
 mod interval;
 mod tag;

@@ -1,4 +1,5 @@
-//! The classical integer arithmetic coder, which writes a bit at a time.
+//! The classical integer arithmetic coder (Witten, Neal and Cleary, 1987), which writes a bit at a
+//! time.
 //!
 //! It keeps an interval of whole numbers, and doubles it whenever it fits in the lower, the upper
 //! or the middle half of its range (the scalings E1, E2 and E3). Every step can be watched, at a
@@ -19,6 +20,7 @@
 //! assert_eq!(symbols, [2, 0, 1]);
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
+#![doc(alias = "Witten-Neal-Cleary", alias = "WNC", alias = "CACM87")]
 
 mod window;
 

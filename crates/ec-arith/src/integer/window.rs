@@ -11,11 +11,14 @@ pub enum Action {
     /// It narrowed the interval to this symbol's share.
     Narrow(usize),
     /// E1: it doubled the lower half, which settles a 0.
+    #[doc(alias = "E1")]
     LowerHalf,
     /// E2: it doubled the upper half, which settles a 1.
+    #[doc(alias = "E2")]
     UpperHalf,
     /// E3: it doubled the middle half. The bit is pending: it will be the opposite of the next
     /// one that is settled.
+    #[doc(alias = "E3", alias = "underflow", alias = "bits to follow")]
     MiddleHalf,
 }
 

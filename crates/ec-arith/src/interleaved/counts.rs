@@ -50,7 +50,8 @@ pub(super) fn choose_shape(rows: &[Row], len: usize) -> Shape {
     for row in rows {
         estimate.add(row);
     }
-    // A lane costs nearly three bytes.
+    // More lanes are faster, but each costs nearly three bytes, so their number follows the length
+    // of the block and its coded size in bytes.
     let lanes = match (len, estimate.bits / 8) {
         (..1024, _) => 2,
         (..65_536, ..10_000) | (_, ..4096) => MAX_LANES / 4,
@@ -59,6 +60,8 @@ pub(super) fn choose_shape(rows: &[Row], len: usize) -> Shape {
     };
     // Context 0 may gain a symbol for each lane.
     let symbols = (estimate.most_symbols + lanes as u32).min(256);
+    // A coarser table may cost a 1024th of the size. At order 1 it may cost a 256th, since small
+    // tables matter more when up to 256 compete for the cache.
     let tolerance = estimate.bits / if rows.len() == 1 { 1024 } else { 256 };
     let finest_waste = estimate.waste[estimate.waste.len() - 1];
     let precision = PRECISIONS

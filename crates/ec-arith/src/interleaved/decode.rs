@@ -15,7 +15,8 @@ use crate::Error;
 pub(super) const INVALID_TABLE: Error = Error::Damaged("invalid table of frequencies");
 const WRONG_WORDS: Error = Error::Damaged("the coded words do not match the length");
 
-/// Slots that are filled at once. Too many is quicker than exactly enough.
+/// Slots that are filled at once. Writing a whole vector and dropping the excess is quicker than a
+/// loop that stops at the exact number.
 const FILL: usize = 32;
 
 /// What decoding allocates. It grows as needed, and is kept.

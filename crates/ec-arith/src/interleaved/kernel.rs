@@ -37,7 +37,9 @@ pub(super) fn encoding_entry(start: u32, frequency: u32) -> u32 {
     frequency << 16 | start
 }
 
-/// The entry of a symbol's first slot. Each later slot adds [`NEXT_SLOT`].
+/// The entry of a symbol's first slot. From the top, an entry has the frequency less one in 12
+/// bits, the slot's offset among the symbol's in 12, and the symbol in 8. So each later slot adds
+/// [`NEXT_SLOT`].
 #[inline(always)]
 pub(super) fn decoding_entry(symbol: u8, frequency: u32) -> u32 {
     (frequency - 1) << 20 | u32::from(symbol)
@@ -95,7 +97,7 @@ pub(super) trait Kernel: Isa {
 }
 
 /// `simd`, if `lanes` are enough for its kernels.
-fn fitted(simd: Simd, lanes: usize) -> Simd {
+fn simd_for_lanes(simd: Simd, lanes: usize) -> Simd {
     if lanes >= MIN_VECTOR_LANES {
         simd
     } else {
@@ -112,7 +114,7 @@ pub(super) fn encode<const ORDER_1: bool>(
     steps: Steps,
     words: &mut [u8],
 ) -> usize {
-    dispatch!(fitted(simd, states.len()), |isa| {
+    dispatch!(simd_for_lanes(simd, states.len()), |isa| {
         isa.encode::<ORDER_1>(table, states, steps, words)
     })
 }
@@ -160,7 +162,7 @@ pub(super) fn decode<const ORDER_1: bool>(
     words: &mut &[u8],
     symbols: &mut [u8],
 ) -> usize {
-    dispatch!(fitted(simd, lanes.states.len()), |isa| {
+    dispatch!(simd_for_lanes(simd, lanes.states.len()), |isa| {
         isa.decode::<ORDER_1>(table, lanes, words, symbols)
     })
 }
@@ -169,6 +171,6 @@ pub(super) fn decode<const ORDER_1: bool>(
 /// sides are powers of two.
 pub(super) fn transpose(simd: Simd, from: &[u8], width: usize, to: &mut [u8]) {
     let side = width.min(from.len() / width);
-    let simd = fitted(simd, side);
+    let simd = simd_for_lanes(simd, side);
     dispatch!(simd, |isa| Kernel::transpose(isa, from, width, to));
 }

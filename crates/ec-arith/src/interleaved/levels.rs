@@ -6,6 +6,7 @@
 
 use ec_models::SparseTable;
 
+/// Counts are scaled down until their levels fit a byte. The squares of 256 then sum to under 2^24.
 const MAX_LEVEL: u32 = 255;
 
 /// The level of each small count.
@@ -19,6 +20,7 @@ static SMALL_LEVELS: [u8; 1024] = {
     levels
 };
 
+/// `round(sqrt(count))`, which is half of `floor(2 * sqrt(count))`, rounded up.
 const fn rounded_root(count: u32) -> u32 {
     (4 * count).isqrt().div_ceil(2)
 }
@@ -72,6 +74,7 @@ pub(super) fn for_each_range(
 
     // Slots in 32.32 fixed point.
     let scale = (u64::from(shared_slots) << 32).div_ceil(shared_weight.into());
+    // Starting at one half makes the shift below round to the nearest slot.
     let (mut position, mut start) = (1u64 << 31, 0);
     for (&(symbol, _), weight) in entries.iter().zip(weights()) {
         position +=

@@ -1,10 +1,9 @@
 //! What [`rans`](crate::rans) and [`rans1`](crate::rans1) share.
 //!
-//! An rANS state `x` is a number that holds a message. With frequencies that sum to `M`,
-//! a symbol of frequency `f` whose slots begin at `start` is added by
-//! `x = (x / f) * M + start + x % f`, which makes `x` about `M / f` times larger. The
-//! decoder finds the symbol from `x % M` and undoes the step. Words of 16 bits move
-//! between the state and the stream to keep it in range.
+//! `plain.rs` is the plain version, and the place to start. The tuned one takes a *step*, one
+//! symbol for each state, in vector instructions. It renormalises under a mask instead of a branch,
+//! divides by multiplying with a float, and finds a slot's symbol in a table instead of searching.
+//! A *kernel* is such a loop for one instruction set.
 //!
 //! What may surprise:
 //!
@@ -49,11 +48,13 @@ const RUN: u8 = 1;
 const GIVEN: u32 = 1;
 
 const MAX_LANES: usize = 128;
+/// The frequencies sum to 2 to one of these. With at most 12, a decoding entry fits 32 bits.
 const PRECISIONS: RangeInclusive<u32> = 8..=12;
 const WORD_BITS: u32 = 16;
 
-/// A state is at least `2^3` times the total of the frequencies. More would gain almost
-/// nothing, and this keeps a quotient below 2^19, where `f32` can estimate it.
+/// A state is at least `2^3` times the total of the frequencies. More would gain almost nothing,
+/// and this keeps the quotient of a state by a frequency below `2^(3 + 16)`, where `f32` can
+/// estimate it.
 const HEADROOM_BITS: u32 = 3;
 
 /// How a block is coded.
@@ -62,6 +63,7 @@ struct Shape {
     /// Frequencies sum to `2^precision`.
     precision: u32,
     lanes: usize,
+    /// Whether the block uses a [`Table`] that both sides have, and so stores none.
     is_given: bool,
 }
 
@@ -83,7 +85,7 @@ impl Shape {
     }
 }
 
-/// States lie in `floor..floor << WORD_BITS`. The encoder starts at `floor`.
+/// rANS's `L`. States lie in `L..L << WORD_BITS`, and the encoder starts at `L`.
 #[inline(always)]
 fn state_floor(precision: u32) -> u32 {
     1 << (precision + HEADROOM_BITS)

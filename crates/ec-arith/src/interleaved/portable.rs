@@ -24,6 +24,8 @@ impl Kernel for Portable {
                 let entry = table.get(context << 8 | u32::from(symbol));
                 let (frequency, start) = (entry >> 16, entry & 0xFFFF);
 
+                // With frequencies that sum to `M`, the step multiplies by `M / frequency`, and
+                // must stay below `M << (HEADROOM_BITS + WORD_BITS)`.
                 let too_large = *state >> (HEADROOM_BITS + WORD_BITS) >= frequency;
                 *window_mut(words, written) = (*state as u16).to_le_bytes();
                 written += 2 * usize::from(too_large);

@@ -1,5 +1,6 @@
-//! At order 1 a lane needs its own last byte, so each lane has one long segment of the
-//! block. A tile turns a stretch of all segments into steps, or back.
+//! At order 1 a lane needs its own last byte, so each lane has one long *segment* of the block. But
+//! the kernels want steps, with one byte of every lane side by side. A *tile* takes a *stretch* of
+//! 64 bytes from each segment and transposes those into 64 steps, or back.
 
 use ec_simd::{Simd, prefetch_far};
 

@@ -88,6 +88,8 @@ pub(super) fn push<S: Isa>(
     let reciprocal = Floats::splat(x.isa(), 1.0 + 4.0 * f32::EPSILON) / frequency.float();
     let quotient = (x.float() * reciprocal).truncate();
     let remainder = x - quotient * frequency;
+    // A negative remainder means that the quotient is one too large: take `1 << precision` off, and
+    // give the remainder its `frequency` back.
     let correction = (frequency - (1 << precision)) & (remainder >> 31);
     *states = cast(((quotient << precision as i32) + start + remainder + correction).to_array());
 }

@@ -1,5 +1,7 @@
 //! Several range coders that take turns.
 //!
+//! `plain.rs` is the plain version, which codes one lane after another. Here they advance together.
+//!
 //! Each step of one coder waits for the step before, and leaves the processor
 //! mostly idle. So symbols are dealt in turn to [`LANES`] coders. With totals of
 //! at most 2^16, a range of 2^48 lasts for three symbols, so each lane slides
@@ -21,8 +23,8 @@ const SYMBOLS_PER_SHIFT: usize = 3;
 /// The symbols between two shifts of every lane.
 pub(crate) const ROUND: usize = LANES * SYMBOLS_PER_SHIFT;
 
-/// The symbols after which the lanes end and start again, which bounds the
-/// encoder's scratch space.
+/// The symbols after which the lanes end and start again, which bounds the encoder's scratch space.
+/// It is a whole number of rounds.
 pub(crate) const BLOCK: usize = 120 * 1024;
 
 /// Repeats a statement with a constant lane, so that the lanes stay in registers.
@@ -37,7 +39,8 @@ macro_rules! each_lane {
 
 /// The most bytes that `len` symbols take.
 pub(crate) const fn max_encoded_len(len: usize) -> usize {
-    // A shift moves at most six bytes; a lane adds its length and its ending.
+    // Three symbols take at most 48 bits, so a shift moves at most six bytes. In each block, a lane
+    // adds a length of at most three bytes and an ending of at most two.
     let shifts = len.div_ceil(ROUND).saturating_mul(6 * LANES);
     shifts.saturating_add(len.div_ceil(BLOCK) * LANES * (3 + 2))
 }
@@ -169,7 +172,8 @@ impl<'a> LaneDecoder<'a> {
     ) {
         let (rounds, rest) = symbols.as_chunks_mut::<ROUND>();
         let (mut lanes, input) = (self.lanes, self.input);
-        // A symbol with most of the probability must cover the middle.
+        // If a symbol has 3/4 of the probability, guessing it is quicker than dividing. Only the
+        // one that covers the middle can have that much.
         let likely = find(1 << precision >> 1);
         if 4 * likely.2 >= 3 << precision {
             for round in rounds {

@@ -1,4 +1,8 @@
-//! A range coder: arithmetic coding that writes a byte at a time.
+//! A range coder (Martin, 1979): arithmetic coding that writes a byte at a time.
+//!
+//! `src/range/plain.rs` is the plain version, in which the bottom of the interval is one unbounded
+//! number. The tuned one keeps only its last eight bytes, writes out the rest, and passes a rare
+//! carry back into what it has written.
 //!
 //! [`Encoder`] and [`Decoder`] take any [`Model`], and a different one for each
 //! symbol if you like. For a long message under one [`StaticModel`](ec_models::StaticModel),
@@ -23,6 +27,7 @@
 //! assert_eq!(&decoded, text);
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
+#![doc(alias = "range coding", alias = "range encoder")]
 
 mod fixed;
 pub(crate) mod lanes;
@@ -39,7 +44,8 @@ use state::{DecoderState, EncoderState};
 
 use crate::Error;
 
-/// Below this range the window slides. Any total leaves a unit of at least 2^8.
+/// Below this range the coder renormalises. A total is below 2^32, so a frequency of 1 always gets
+/// at least 2^8, and rounding that down loses under a 256th.
 const MIN_RANGE: u64 = 1 << 40;
 
 const BAD_ENDING: Error = Error::Damaged("the code does not end where the message does");

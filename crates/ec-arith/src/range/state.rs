@@ -4,21 +4,25 @@
 //! `range` stays below 2^56, so the window's top byte belongs to output that is
 //! settled except for a carry. Nearly every carry ends in that byte; only one in
 //! 256 goes on into bytes already written.
+//!
+//! `plain.rs` is the plain version. To *shift*, or slide the window, is to renormalise: all the
+//! bytes that are due move in one store or load, with no loop.
 
+/// The range at the start: seven bytes of ones.
 const FULL_RANGE: u64 = (1 << 56) - 1;
 
-/// The whole bytes, in bits, by which `range` can grow and stay below 2^56.
-/// It is then at least 2^48.
+/// The renormalising shift: the whole bytes, in bits, by which `range` can grow and stay below
+/// 2^56. It is then at least 2^48. The mask rounds down to a multiple of 8.
 #[inline(always)]
 fn slack(range: u64) -> u32 {
     (range << 8).leading_zeros() & 56
 }
 
-/// How a stream ends: the number of bytes, and the value of the last one's lowest bit.
+/// How a stream ends: how many of the window's seven low bytes are sent, and what a 1 in the last
+/// of them is worth, the *unit*.
 ///
-/// A range of two such units holds a whole aligned one, so the stream decodes
-/// the same whatever follows it. The decoder knows the range too, and so finds
-/// the end without being told.
+/// A range of two units holds a whole aligned one, so the stream decodes the same whatever follows
+/// it. The decoder knows the range too, and so finds the end without being told.
 fn ending(range: u64) -> (usize, u64) {
     let spare_bytes = (range >> 1).ilog2() / 8;
     (7 - spare_bytes as usize, 1 << (8 * spare_bytes))

@@ -1,4 +1,8 @@
-//! Table-driven ANS (Duda, 2013), as in zstd's FSE: a look-up for each symbol and no multiplication.
+//! Table-driven ANS (Duda, 2013), as in zstd's FSE (Collet): a look-up for each symbol and no
+//! multiplication.
+//!
+//! `src/tans/plain.rs` is the plain version. It shifts one bit at a time and searches for each next
+//! state. Here both answers are tabulated, and the bits of four symbols move in one word.
 //!
 //! A state is one of `2^precision` slots, of which each symbol owns its frequency. Decoding reads the
 //! owner of the slot, and then a few bits that lead to the next slot. Four states take the symbols
@@ -18,7 +22,7 @@
 //! assert_eq!(decoded, message);
 //! # Ok::<(), ec_arith::Error>(())
 //! ```
-#![doc(alias = "FSE")]
+#![doc(alias = "FSE", alias = "finite state entropy", alias = "tabled ANS")]
 
 #[cfg(test)]
 mod plain;
@@ -35,6 +39,7 @@ use crate::Error;
 use crate::backwards::{finish_backwards, read_backwards};
 use crate::range::narrow_symbol;
 
+/// How many states take the symbols in turn.
 const STATES: usize = 4;
 
 /// The most bytes that [`Table::encode`] appends for `len` symbols.
@@ -46,13 +51,17 @@ pub const fn max_encoded_len(len: usize) -> usize {
     .saturating_add(1)
 }
 
-/// What the encoder knows of a symbol. Its states count from the number of slots up.
+/// What the encoder knows of a symbol. With `L` slots, the encoder's states are `L..2L`. Before it
+/// codes a symbol of frequency `f`, it shifts bits out of the state until that lies in `f..2f`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 struct Symbol {
     frequency: u16,
-    /// Added to a state that has shed its bits, it gives an index into `owned`. It wraps.
+    /// FSE's `deltaFindState`: where the symbol's states start in `owned`, less `f`. Added to the
+    /// shifted state, it gives the index of the next. It wraps.
     offset: u16,
-    /// Added to a state, it has the number of bits to shed in its high half. It wraps.
+    /// FSE's `deltaNbBits`. The shift is some `n` for a state of at least `f << n`, and `n - 1` for
+    /// one below. This is `(n << 16) - (f << n)`, so added to the state it leaves the shift in the
+    /// high half, with no branch. It wraps.
     bits: u32,
 }
 
@@ -65,8 +74,8 @@ struct Slot {
     bits: u8,
 }
 
-/// The symbols of `places`, each `place << 12 | symbol`, by place. No place reaches their number,
-/// so counting sorts them.
+/// The symbols of `places`, each `place << 12 | symbol`, in order of place. A place is less than
+/// `places.len()`, so a counting sort does it.
 fn sort_places(places: &[u32]) -> Vec<u16> {
     let (mut next, mut before) = (vec![0_u16; places.len()], 0);
     places
@@ -96,6 +105,9 @@ impl Table {
     /// The most symbols that a table can have.
     pub const MAX_ALPHABET: usize = 1 << 12;
     /// The largest sum of frequencies is two to this power.
+    ///
+    /// A symbol takes at most that many bits, so one for each of the four states fits one refill of
+    /// the bit buffer.
     pub const MAX_PRECISION: u32 = BUFFER_BITS / STATES as u32;
 
     /// The table closest to `counts` with `1 << precision` slots. Eight for each symbol is plenty.
@@ -139,18 +151,20 @@ impl Table {
         }
         let owners = sort_places(&places);
 
-        let mut shed: Vec<u16> = symbols.iter().map(|symbol| symbol.frequency).collect();
+        // Each symbol numbers its states from its frequency up. That number is what the encoder has
+        // after its shift, and what the decoder shifts bits back into.
+        let mut reduced: Vec<u16> = symbols.iter().map(|symbol| symbol.frequency).collect();
         let (mut owned, mut slots) = (vec![0; places.len()], Vec::with_capacity(places.len()));
         for (state, owner) in (total as u16..).zip(owners) {
             let symbol = usize::from(owner);
-            let (before, bits) = (shed[symbol], precision - shed[symbol].ilog2());
+            let (before, bits) = (reduced[symbol], precision - reduced[symbol].ilog2());
             owned[usize::from(before.wrapping_add(symbols[symbol].offset))] = state;
             slots.push(Slot {
                 symbol: owner,
                 base: (before << bits) - total as u16,
                 bits: bits as u8,
             });
-            shed[symbol] += 1;
+            reduced[symbol] += 1;
         }
         Ok(Self {
             symbols,
@@ -280,8 +294,8 @@ fn encode_group<T: Copy + Into<usize>>(
         let bits = states[k].wrapping_add(symbol.bits) >> 16;
         joined |= u64::from(states[k] & ((1 << bits) - 1)) << len;
         len += bits;
-        let shed = (states[k] >> bits) as u16;
-        states[k] = owned[usize::from(shed.wrapping_add(symbol.offset))].into();
+        let reduced = (states[k] >> bits) as u16;
+        states[k] = owned[usize::from(reduced.wrapping_add(symbol.offset))].into();
     }
     writer.write_buffered(joined, len);
     writer.flush();

@@ -1,5 +1,8 @@
 //! Rice with the parts of its codewords in separate streams.
 //!
+//! `plain.rs` is the plain version, which writes a field at a time. Here each pass takes a chunk of
+//! values: remainders are packed 64 at once, and eight quotients become one word.
+//!
 //! In the standard layout, no codeword can be found before the one in front is
 //! measured. Apart, remainders lie at known places, and quotients are the gaps
 //! between the ones of a bitmap. Both are loops over arrays that the compiler

@@ -1,4 +1,8 @@
 //! Quotients in unary, least significant bit first: a bitmap with a 1 for each value.
+//!
+//! A *place* is the position of a 1 in the bitmap, so a quotient is the gap between two places.
+//! Places are kept modulo 256, in bytes, which lets one vector subtraction find many gaps. That is
+//! right as long as no word of the bitmap is all zeros, for a gap is then below 128.
 
 use ec_bits::{BUFFER_BITS, LsbWriter};
 use ec_simd::Isa;

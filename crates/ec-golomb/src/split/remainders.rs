@@ -1,4 +1,5 @@
-//! The low `k` bits of each value: a plane for each whole byte, then the rest packed.
+//! The low `k` bits of each value. Each whole byte of them makes a *plane*, an array with that byte
+//! of every value, and the bits left over are packed.
 
 use ec_simd::{Batch, Isa, window, window_mut};
 

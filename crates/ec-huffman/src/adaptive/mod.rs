@@ -1,6 +1,8 @@
 //! Adaptive Huffman coding: one pass and no stored table, because the encoder and the decoder
 //! reshape the same tree after every symbol.
 //!
+//! The algorithms are FGK (Faller, 1973; Gallager, 1978; Knuth, 1985) and Vitter's (1987).
+//!
 //! [`encode`] and [`decode`] code bytes with Vitter's algorithm. [`Tree`] takes any alphabet,
 //! either algorithm, and one symbol at a time.
 //!
@@ -17,6 +19,11 @@
 //! assert_eq!(&decoded, text);
 //! # Ok::<(), ec_huffman::Error>(())
 //! ```
+#![doc(
+    alias = "dynamic Huffman",
+    alias = "adaptive Huffman",
+    alias = "Vitter"
+)]
 
 mod tree;
 mod update;

@@ -3,6 +3,9 @@
 //! Nodes lie in one array from the root down, by falling weight, with siblings side by side.
 //! Gallager showed that a tree can be listed so exactly if it is a Huffman tree. A parent belongs
 //! to a place in the array, and children to the node, so a node that moves takes its subtree.
+//!
+//! That is the *sibling property*. A node's *place* is its index in the array: the papers' node
+//! number, counted from the other end.
 
 use alloc::vec;
 use alloc::vec::Vec;
@@ -16,9 +19,11 @@ use crate::{Codeword, Error, message};
 #[non_exhaustive]
 pub enum Algorithm {
     /// Faller, Gallager and Knuth: a node swaps with the first of its weight before it grows.
+    #[doc(alias = "Faller-Gallager-Knuth")]
     Fgk,
     /// Vitter: inner nodes also stay ahead of leaves of their weight. That gives the shallowest
     /// Huffman tree, and under one bit a symbol more than a two-pass code.
+    #[doc(alias = "Algorithm Lambda")]
     Vitter,
 }
 
@@ -26,6 +31,7 @@ pub enum Algorithm {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Node {
     /// The leaf of weight zero that stands for all symbols not yet seen.
+    #[doc(alias = "NYT", alias = "not yet transmitted", alias = "0-node")]
     Escape,
     /// The leaf of a symbol.
     Symbol(usize),

@@ -4,7 +4,7 @@ use smallvec::SmallVec;
 
 use super::tree::{Algorithm, Entry, Tree};
 
-/// What one more occurrence adds to a key.
+/// What one more occurrence adds to a key, which is twice the weight plus a flag.
 const ONE: u32 = 2;
 
 impl Tree {
@@ -48,9 +48,10 @@ impl Tree {
         }
     }
 
-    /// Swaps a node with the first of the run of `alike` nodes before it. Returns its new place.
+    /// Swaps a node with the *leader* of its *block*, in Vitter's terms: the first of the run of
+    /// `alike` nodes before it. Returns its new place.
     #[inline]
-    fn lead(&mut self, place: usize, alike: impl Fn(Entry, Entry) -> bool) -> usize {
+    fn swap_with_leader(&mut self, place: usize, alike: impl Fn(Entry, Entry) -> bool) -> usize {
         let entry = self.entries[place];
         let run = self.entries[..place]
             .iter()
@@ -68,7 +69,7 @@ impl Tree {
 
     fn update_fgk(&mut self, mut place: usize) {
         while place != 0 {
-            place = self.lead(place, |a, b| a.weight() == b.weight());
+            place = self.swap_with_leader(place, |a, b| a.weight() == b.weight());
             self.entries[place].key += ONE;
             place = self.parents[place] as usize;
         }
@@ -77,7 +78,7 @@ impl Tree {
 
     #[inline]
     fn update_vitter(&mut self, leaf: usize) {
-        let leaf = self.lead(leaf, |a, b| a.key == b.key);
+        let leaf = self.swap_with_leader(leaf, |a, b| a.key == b.key);
         // The escape's sibling would slide past its own parent, so it waits until that has grown.
         let waits = leaf + 2 == self.entries.len();
         let mut place = if waits {

@@ -1,4 +1,4 @@
-//! The algorithm of Hu and Tucker.
+//! The algorithm of Hu and Tucker (1971).
 //!
 //! It merges the lightest pair as Huffman's does, but two nodes may pair only if no unmerged
 //! symbol stands between them. The tree that results has crossing branches. Its use lies in
@@ -26,6 +26,11 @@ use crate::Codebook;
 /// assert!(code.codewords().is_sorted());
 /// # Ok::<(), ec_models::Error>(())
 /// ```
+#[doc(
+    alias = "Hu-Tucker",
+    alias = "alphabetic code",
+    alias = "order-preserving code"
+)]
 pub fn hu_tucker(source: &Source) -> Codebook {
     let symbols = possible_symbols(source);
     let mut row = Row::new(symbols.iter().map(|&symbol| source.weights()[symbol]));

@@ -1,4 +1,4 @@
-//! Huffman's algorithm as it is done on paper, with every step kept.
+//! Huffman's algorithm (1952) as it is done on paper, with every step kept.
 
 use alloc::collections::BinaryHeap;
 use alloc::vec;
@@ -65,6 +65,8 @@ impl MergeTree {
         };
         let leaves = possible_symbols(source).into_iter();
         let mut list: BinaryHeap<_> = leaves.map(|leaf| (tree.rank(leaf), leaf)).collect();
+        // A full merge shortens the list by `radix - 1`. The first takes from 2 to `radix` nodes,
+        // so that full ones then end at exactly one.
         let mut group = 2 + list.len().saturating_sub(2) % (radix as usize - 1);
         loop {
             let mut children: Vec<usize> = (0..group).filter_map(|_| Some(list.pop()?.1)).collect();

@@ -42,6 +42,7 @@ pub use top_down::{shannon, shannon_fano};
 /// # Errors
 ///
 /// [`Error::InvalidRadix`] unless `radix` is from 2 to 36.
+#[doc(alias = "n-ary Huffman", alias = "ternary Huffman")]
 pub fn huffman(source: &Source, radix: u32) -> Result<Codebook, Error> {
     Ok(MergeTree::new(source, radix, Ties::MergedBelow)?.codebook())
 }
@@ -51,6 +52,7 @@ pub fn huffman(source: &Source, radix: u32) -> Result<Codebook, Error> {
 /// # Errors
 ///
 /// [`Error::InvalidRadix`] unless `radix` is from 2 to 36.
+#[doc(alias = "minimum variance Huffman")]
 pub fn min_variance(source: &Source, radix: u32) -> Result<Codebook, Error> {
     Ok(MergeTree::new(source, radix, Ties::MergedAbove)?.codebook())
 }
@@ -61,6 +63,7 @@ pub fn min_variance(source: &Source, radix: u32) -> Result<Codebook, Error> {
 /// # Errors
 ///
 /// [`Error::LimitTooShort`] if `max_length` bits cannot tell the symbols apart.
+#[doc(alias = "package-merge")]
 pub fn limited(source: &Source, max_length: u32) -> Result<Codebook, Error> {
     let lengths = limited_lengths(source.weights(), max_length)?;
     let mut symbols = possible_symbols(source);

@@ -1,4 +1,4 @@
-//! The two codes that came before Huffman's.
+//! The two codes that came before Huffman's: Shannon's (1948) and Fano's (1949).
 
 use alloc::vec;
 use alloc::vec::Vec;
@@ -35,6 +35,7 @@ pub fn shannon(source: &Source, radix: u32) -> Result<Codebook, Error> {
 
 /// Fano's code: the ranked symbols are cut into two parts as nearly equal in weight as can be,
 /// and so on within each part. Of two equally good cuts the upper is taken.
+#[doc(alias = "Shannon-Fano", alias = "Fano")]
 pub fn shannon_fano(source: &Source) -> Codebook {
     let symbols = ranked_symbols(source);
     let mut before: Vec<u128> = vec![0];

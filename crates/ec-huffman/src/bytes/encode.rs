@@ -12,7 +12,7 @@ use super::tree::{Node, Shape, Tree};
 use super::weights::counts_to_weights;
 use super::{BLOCK_LEN, Table, max_encoded_len, mode};
 
-/// Bytes that share a code.
+/// The bytes of a *span*: the blocks that share a code.
 pub(super) const SPAN_LEN: usize = 4 * BLOCK_LEN;
 
 pub(super) fn encode<K: Kernel>(

@@ -1,4 +1,9 @@
 //! The steps of coding a list. Those in [`Kernel`] differ by instruction set.
+//!
+//! A node's *list* is the symbols whose codewords pass through it, in the order of the message, and
+//! its *bitmap* has their next bits. The *ones* and the *zeros* are the lists of its two children.
+//! The encoder first replaces each byte by its *rank*, its place among the leaves from left to
+//! right. The bit at a node is then a comparison with a *pivot*, the first rank on its right.
 
 use ec_simd::{Batch, Isa, window, window_mut};
 

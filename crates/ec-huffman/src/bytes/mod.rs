@@ -1,4 +1,8 @@
-//! A Huffman coder for bytes, laid out for SIMD.
+//! A Huffman coder (Huffman, 1952) for bytes, laid out for SIMD.
+//!
+//! `src/bytes/plain.rs` is the plain version, which moves one symbol and one bit at a time. The
+//! tuned one splits and merges 64 symbols at once, in two buffers that serve the whole tree. It
+//! does the job of zstd's huff0, in a format of its own.
 //!
 //! ```
 //! let text = b"she sells sea shells by the sea shore, the shells she sells are sea shells";
@@ -18,13 +22,15 @@
 //!
 //! The codewords are not stored one after another, where each must be decoded to find
 //! the next. The same bits are sorted by the node of the code tree that they belong to,
-//! as in a wavelet tree. The root has a bitmap with the first bit of every codeword; its
-//! two children have the second bits of the symbols that went their way; and so on.
+//! as in a wavelet tree (Grossi, Gupta and Vitter, 2003). The root has a bitmap with the
+//! first bit of every codeword; its two children have the second bits of the symbols that
+//! went their way; and so on.
 //!
 //! Encoding then splits a list of bytes in two by a bitmap, and decoding merges two
 //! lists. Nothing depends on the symbol before, there is no decoding table to build, and
 //! AVX-512 does either step for 64 symbols with two instructions. A subtree whose leaves
 //! all have one depth needs no merging at all: it stores plain fixed-width numbers.
+#![doc(alias = "huff0", alias = "HUF", alias = "wavelet tree")]
 
 #[cfg(target_arch = "x86_64")]
 mod avx2;

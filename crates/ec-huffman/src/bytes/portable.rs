@@ -91,7 +91,8 @@ fn at_least(word: u64, pivot: u8) -> u8 {
     let addend = u64::from(pivot.wrapping_neg()) * EACH_BYTE;
     let low_sum = (word & LOW) + (addend & LOW);
     let carries = (word & addend | (word | addend) & low_sum) & !LOW;
-    // The product lines up the eight top bits in its highest byte.
+    // The factor has a one in every seventh place. It moves the top bit of byte `k` up by
+    // `7 * (7 - k)`, to bit `56 + k`, and no two partial products meet.
     (carries.wrapping_mul(0x0002_0408_1020_4081) >> 56) as u8
 }
 

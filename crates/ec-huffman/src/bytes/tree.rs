@@ -8,7 +8,8 @@ use ec_simd::{window, window_mut};
 
 use crate::Error;
 
-/// No Huffman code for 2^17 symbols is deeper: Fibonacci(27) is more than that.
+/// A Huffman code of depth `d` needs counts that sum to at least Fibonacci(d + 2). A span has 2^17
+/// bytes and Fibonacci(27) is 196,418, so a depth of 25 cannot occur.
 pub(super) const MAX_LENGTH: u32 = 24;
 /// Symbols that are copied at once.
 const COPY: usize = 16;
@@ -64,7 +65,8 @@ impl<'a> Node<'a> {
 
 #[derive(Clone, Debug)]
 pub(super) struct Tree {
-    /// The `n` symbols of one length make at most `3 + n / 15` groups.
+    /// The `n` symbols of one length make a group for each bit set in `n`. Four bits need an `n` of
+    /// 15 and five of 31, so that is at most `3 + n / 15` groups.
     groups: [Group; 3 * MAX_LENGTH as usize + 256 / 15],
     group_count: usize,
     /// The symbols in the order of their ranks, with room to read a whole look-up table.
@@ -87,6 +89,8 @@ impl Tree {
     pub(super) fn build(&mut self, weights: &SparseTable) -> Result<(), Error> {
         let counts =
             count_weights(weights).ok_or(Error::Damaged("the weights are not those of a code"))?;
+        // A counting sort by weight. Each entry of `ends` moves from the start of its weight to the
+        // end.
         let mut ends = counts;
         let mut sum = 0;
         for end in &mut ends {
@@ -179,6 +183,8 @@ fn count_weights(weights: &SparseTable) -> Option<Counts> {
     (complete && weights.entries().len() > 1 && !counts.contains(&256)).then_some(counts)
 }
 
+/// The sum of `2^(weight - 1)`: the Kraft sum, times 2 to the longest length that the weights
+/// allow.
 #[inline(always)]
 fn code_space(counts: &Counts) -> u32 {
     (0..)

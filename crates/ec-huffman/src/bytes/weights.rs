@@ -3,6 +3,9 @@
 //! The code is about a thousandth worse than the best one, because rare symbols
 //! are treated in bundles. That makes it quicker to find, to store and to use: each bundle
 //! is one item for Huffman's algorithm, and its symbols never part in the tree.
+//!
+//! A *bundle* is `2^width` symbols of similar counts, which all get one length. The constants below
+//! are trade-offs between size and speed, not derived values.
 
 use ec_models::SparseTable;
 

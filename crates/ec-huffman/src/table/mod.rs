@@ -1,4 +1,8 @@
 //! Writing and reading the codewords of a [`CanonicalCode`] on a bit stream.
+//!
+//! `plain.rs` is the plain version of the decoder, which tries each length in turn. Here the next
+//! 11 bits index a table, in which a short codeword fills every entry that starts with it. Only the
+//! longer ones, which are rare by design, are still found length by length.
 
 #[cfg(test)]
 mod plain;
@@ -75,6 +79,7 @@ impl CanonicalCode {
 /// # Ok::<(), ec_huffman::Error>(())
 /// ```
 #[derive(Clone, Debug)]
+#[doc(alias = "lookup table", alias = "table decoder")]
 pub struct DecodeTable<O = Msb> {
     /// Symbol and length for each value of the next `LOOKUP_BITS` bits; length 0 if
     /// those are not enough.

@@ -1,3 +1,5 @@
+//! Entropy given a context (Shannon, 1948).
+
 use alloc::collections::BTreeMap;
 
 /// The entropy of a symbol of `data` given the `order` symbols before it, in bits a symbol.
@@ -12,6 +14,7 @@ use alloc::collections::BTreeMap;
 /// assert_eq!(conditional_entropy(b"abababab", 0), 1.0);
 /// assert_eq!(conditional_entropy(b"abababab", 1), 0.0);
 /// ```
+#[doc(alias = "order-k entropy", alias = "Markov entropy")]
 pub fn conditional_entropy<T: Ord>(data: &[T], order: usize) -> f64 {
     if data.len() <= order {
         return 0.0;

@@ -1,3 +1,5 @@
+//! Whether a code can be decoded, by the test of Sardinas and Patterson (1953).
+
 use alloc::collections::{BTreeSet, BinaryHeap};
 use alloc::vec::Vec;
 use core::cmp::Reverse;
@@ -84,6 +86,11 @@ impl Ambiguity {
 /// assert_eq!(ambiguity.string(&codewords), b"010");
 /// assert_eq!(ambiguity.readings(), [[0, 2], [1, 0]]);
 /// ```
+#[doc(
+    alias = "Sardinas-Patterson",
+    alias = "unique decodability",
+    alias = "dangling suffix"
+)]
 pub fn classify<T: Ord>(codewords: &[impl AsRef<[T]>]) -> Class {
     let mut sorted: Vec<(&[T], usize)> = codewords.iter().map(AsRef::as_ref).zip(0..).collect();
     sorted.sort();

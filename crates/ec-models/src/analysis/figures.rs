@@ -1,3 +1,6 @@
+//! How good a code is. The bound on its lengths is Kraft's for prefix codes (1949), and McMillan's
+//! for all uniquely decodable ones (1956).
+
 use alloc::collections::{BTreeMap, BinaryHeap};
 use core::cmp::{Ordering, Reverse};
 
@@ -9,6 +12,7 @@ use crate::Error;
 /// A uniquely decodable code with these lengths exists exactly if the sum is at most 1, and then
 /// a prefix code exists too.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[doc(alias = "Kraft", alias = "Kraft inequality", alias = "Kraft-McMillan")]
 pub struct KraftSum {
     value: f64,
     against_one: Ordering,

@@ -1,3 +1,5 @@
+//! Sources of independent symbols, with exact probabilities.
+
 use alloc::vec::Vec;
 use core::ops::Range;
 
@@ -9,6 +11,7 @@ use crate::Error;
 /// keep ties exact: in floating point 0.1 + 0.2 is not 0.3, and a code builder would break
 /// that tie by accident. Weights are kept as given, and may be zero.
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[doc(alias = "DMS", alias = "discrete memoryless source")]
 pub struct Source {
     weights: Vec<u128>,
     /// The sum of the weights before each symbol, and then the total.

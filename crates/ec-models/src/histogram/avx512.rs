@@ -181,6 +181,7 @@ fn one_hot(bytes: __m512i) -> [__m512i; 8] {
 #[inline]
 #[target_feature(enable = "avx512f")]
 fn add_bits(sum: &mut __m512i, a: __m512i, b: __m512i) -> __m512i {
+    // 0xE8 is the truth table of the majority of three bits, and 0x96 that of their XOR.
     let carry = _mm512_ternarylogic_epi64::<0xE8>(a, b, *sum);
     *sum = _mm512_ternarylogic_epi64::<0x96>(*sum, a, b);
     carry

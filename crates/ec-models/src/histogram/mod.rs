@@ -28,6 +28,7 @@ const CHUNK: usize = 1 << 30;
 /// let counts = ec_models::count_bytes(b"abracadabra");
 /// assert_eq!(counts[usize::from(b'a')], 5);
 /// ```
+#[doc(alias = "histogram")]
 pub fn count_bytes(input: &[u8]) -> [u64; 256] {
     count_bytes_with(Simd::best(), input)
 }
@@ -66,6 +67,7 @@ pub fn count_symbols(symbols: &[u16]) -> alloc::vec::Vec<u64> {
 /// ```
 /// assert_eq!(ec_models::entropy(&[2u32, 1, 1]), 1.5);
 /// ```
+#[doc(alias = "Shannon entropy")]
 pub fn entropy<C: Copy + Into<u64>>(counts: &[C]) -> f64 {
     let present = || counts.iter().map(|&c| c.into() as f64).filter(|&c| c > 0.0);
     let total: f64 = present().sum();

@@ -4,7 +4,7 @@
 /// go to different tables, and a group of equal bytes is counted at once.
 const TABLES: usize = 8;
 const GROUP: usize = 32;
-/// Groups that the tables' 16-bit counters can take.
+/// Groups that the tables' 16-bit counters can take: each adds at most `GROUP / TABLES` to one.
 const MAX_GROUPS: usize = u16::MAX as usize / (GROUP / TABLES);
 
 #[inline(always)]

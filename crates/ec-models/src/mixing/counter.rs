@@ -15,7 +15,8 @@ static NEXT: [[u16; 2]; 1 << 16] = {
     next
 };
 
-/// Moves the estimate of `state` towards `target`, which is in 65,536ths.
+/// Moves the estimate of `state` towards `target`, which is in 65,536ths: 0 after a 0, and after a
+/// 1 `0xFFF0`, the most that twelve bits can say.
 const fn advance(state: u16, target: i32) -> u16 {
     // The share of its error that a counter corrects, in 16,384ths. A share of 1 / (n + 1.5) keeps
     // the average of all bits so far; the last one stays for good.
@@ -25,6 +26,7 @@ const fn advance(state: u16, target: i32) -> u16 {
     };
     // Here the count is below the estimate, and takes part in its rounding.
     let value = (state << 4 | state >> COUNT_SHIFT) as i32;
+    // The shift drops the rate's 14 bits of fraction and the count's 4, and rounds to the nearest.
     let step = ((target - value) * rate + (1 << 17)) >> 18;
     let value = (value + 16 * step + increment) as u16;
     value << COUNT_SHIFT | value >> 4

@@ -38,6 +38,7 @@ static STRETCH: [i16; 4096] = {
 /// The logit ln(p / (1 - p)), in 256ths, of a probability in 65,536ths.
 /// Only the top 12 bits of the probability count.
 #[inline]
+#[doc(alias = "logit")]
 pub fn stretch(probability: u16) -> i16 {
     STRETCH[usize::from(probability >> 4)]
 }
@@ -45,6 +46,7 @@ pub fn stretch(probability: u16) -> i16 {
 /// The probability 1 / (1 + e^-x), in 65,536ths, of a logit in 256ths: the
 /// inverse of [`stretch`]. It is never 0, so either bit can always be coded.
 #[inline]
+#[doc(alias = "sigmoid", alias = "logistic")]
 pub fn squash(logit: i32) -> u16 {
     SQUASH[(logit.clamp(-MAX_LOGIT, MAX_LOGIT) + MAX_LOGIT) as usize]
 }

@@ -1,5 +1,7 @@
 //! Logistic mixing: many guesses at the next bit become one probability.
 //!
+//! The method, and the names `stretch` and `squash`, are from Mahoney's PAQ compressors.
+//!
 //! Each context keeps a [`Counter`]. Averaging their probabilities would let a
 //! context that knows nothing drown one that is sure, so a [`Mixer`] adds their
 //! logits ([`stretch`]) instead, with weights that it learns as it goes, and
@@ -29,6 +31,7 @@
 //! }
 //! assert!(probability > 60_000);
 //! ```
+#![doc(alias = "logistic mixing", alias = "PAQ")]
 
 mod counter;
 mod logistic;

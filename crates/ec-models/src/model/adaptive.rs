@@ -1,3 +1,5 @@
+//! Adaptive frequencies, summed in a binary indexed tree (Fenwick, 1994).
+
 use alloc::vec;
 use alloc::vec::Vec;
 use core::ops::Range;
@@ -20,6 +22,7 @@ const MAX_SYMBOLS: usize = 1 << 24;
 /// # Ok::<(), ec_models::Error>(())
 /// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[doc(alias = "Fenwick tree", alias = "binary indexed tree")]
 pub struct AdaptiveModel {
     frequencies: Vec<u32>,
     /// A Fenwick tree: entry `i` sums the `lowest_bit(i)` frequencies before symbol `i`.

@@ -1,3 +1,5 @@
+//! The probability of one bit, as an exponential moving average.
+
 use core::ops::Range;
 
 use crate::Model;

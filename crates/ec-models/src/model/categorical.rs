@@ -10,6 +10,7 @@ use ec_simd::{Floats, Isa, LANES, Simd, dispatch, prefetch};
 
 use crate::{Error, Model};
 
+/// Every symbol gets one point for certain, which is at most 2^24 of these, or a 64th.
 const TOTAL: u32 = 1 << 30;
 const BLOCKS: usize = 128;
 /// Vectors to fetch ahead: a batch of rows is larger than any cache.
@@ -120,10 +121,11 @@ impl<'a> Categorical<'a> {
         }
     }
 
-    /// Returns the block, and whether any value needs a closer look.
+    /// Returns the block, and whether a value may be invalid: a negative weight, a NaN or an
+    /// infinity.
     #[inline(always)]
     fn sum<S: Isa>(&self, isa: S, values: &[f32]) -> (Block, bool) {
-        let (mut sums, mut odd) = (Floats::zero(isa), Floats::zero(isa).bits());
+        let (mut sums, mut suspect) = (Floats::zero(isa), Floats::zero(isa).bits());
         let mut top = self.nothing();
         if self.are_logits {
             let mut tops = Floats::splat(isa, top);
@@ -134,7 +136,7 @@ impl<'a> Categorical<'a> {
                 |logits| {
                     tops = logits.max(tops);
                     // Of NaN and the infinities, only the negative infinity is allowed.
-                    odd = odd | logits.abs().bits().above(f32::INFINITY.to_bits() as i32);
+                    suspect = suspect | logits.abs().bits().above(f32::INFINITY.to_bits() as i32);
                 },
             );
             top = reduce(tops, |a, b| if a > b { a } else { b });
@@ -145,20 +147,20 @@ impl<'a> Categorical<'a> {
             #[inline(always)]
             |values| {
                 let weights = self.weights(values, top);
-                (sums, odd) = (sums + weights, odd | weights.bits());
+                (sums, suspect) = (sums + weights, suspect | weights.bits());
             },
         );
         let sum = reduce(sums, |a, b| a + b);
-        let is_odd = !odd.lanes().is_empty() || !sum.is_finite() || top == f32::INFINITY;
-        (Block { top, sum, end: 0 }, is_odd)
+        let is_suspect = !suspect.lanes().is_empty() || !sum.is_finite() || top == f32::INFINITY;
+        (Block { top, sum, end: 0 }, is_suspect)
     }
 
     #[inline(always)]
     fn share_out<S: Isa>(&mut self, isa: S) -> Result<(), Error> {
         let (len, mut top) = (self.values.len(), f32::NEG_INFINITY);
         for (number, values) in self.values.chunks(self.block_len).enumerate() {
-            let (block, is_odd) = self.sum(isa, values);
-            if is_odd {
+            let (block, is_suspect) = self.sum(isa, values);
+            if is_suspect {
                 self.check(number, block)?;
             }
             (self.blocks[number], top) = (block, top.max(block.top));
@@ -286,7 +288,8 @@ fn reduce<S: Isa>(vector: Floats<S>, combine: impl Fn(f32, f32) -> f32) -> f32 {
 fn exponential<S: Isa>(x: Floats<S>) -> Floats<S> {
     let power = (x * core::f32::consts::LOG2_E).at_least(-64.0);
     let whole = power.round();
-    // The series of `2^f`.
+    // The Taylor series of `2^f`, whose coefficients are `ln(2)^n / n!`, for `f` within 1/2 of
+    // zero. The whole part is then added to the float's exponent.
     let f = power - whole;
     let fraction =
         (((f * 0.009_618_129 + 0.055_504_11) * f + 0.240_226_5) * f + core::f32::consts::LN_2) * f

@@ -1,3 +1,5 @@
+//! Finite-context models: a distribution for each run of preceding symbols.
+
 use alloc::collections::BTreeMap;
 use alloc::vec;
 use alloc::vec::Vec;
@@ -22,6 +24,11 @@ use crate::{Error, Model};
 /// # Ok::<(), ec_models::Error>(())
 /// ```
 #[derive(Clone, Debug)]
+#[doc(
+    alias = "Markov model",
+    alias = "order-N",
+    alias = "finite-context model"
+)]
 pub struct ContextModel<M> {
     fresh: M,
     /// The shared model, then one for each context seen.

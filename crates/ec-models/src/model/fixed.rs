@@ -1,3 +1,5 @@
+//! Fixed frequencies, as a table of cumulative sums.
+
 use alloc::vec::Vec;
 use core::ops::Range;
 
@@ -18,6 +20,7 @@ const MAX_LOOKUP: u32 = 1 << 16;
 /// # Ok::<(), ec_models::Error>(())
 /// ```
 #[derive(Clone, Debug)]
+#[doc(alias = "CDF", alias = "cumulative frequencies")]
 pub struct StaticModel {
     /// The start and size of each symbol's interval.
     intervals: Vec<(u32, u32)>,

@@ -17,9 +17,11 @@ use crate::{Error, SparseTable};
 
 /// The bits of a place, for each row.
 const WIDTHS: [u8; 16] = [0, 0, 1, 2, 3, 4, 5, 6, 7, 7, 7, 7, 7, 7, 7, 0];
+/// `2^width - 1`, for each row.
 const MASKS: [u8; 16] = [
     0, 0, 1, 3, 7, 15, 31, 63, 127, 127, 127, 127, 127, 127, 127, 0,
 ];
+/// The ranks that the 15 rows of classes hold: `16 * (1 + 1 + 2 + 4 + ... + 64 + 7 * 128)`.
 pub(super) const MAX_RANKS: usize = 1 << 14;
 
 /// Symbols whose buffers stay in the nearest cache.
@@ -27,6 +29,7 @@ const CHUNK: usize = 4096;
 
 /// The class of a rank, and its place there.
 fn class_and_place(rank: usize) -> (u8, u8) {
+    // From rank 32 on, each octave is one row, until a place has 7 bits.
     let width = (rank | 16).ilog2().min(11) - 4;
     let class = 16 * width as usize + (rank >> width);
     (class as u8, (rank % (1 << width)) as u8)
@@ -62,7 +65,8 @@ fn find_masks(isa: impl Isa, classes: &[Batch], masks: &mut [Batch]) {
     );
 }
 
-/// For each symbol, its class and above that its place.
+/// Cuts symbols into class and place. For each symbol it has the class in the low byte and the
+/// place in the high.
 pub(super) struct Cutter(Vec<u16>);
 
 impl Cutter {

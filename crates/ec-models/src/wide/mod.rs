@@ -33,13 +33,13 @@ const BLOCK_LEN: usize = 1 << 20;
 /// The most classes in one call of the byte coder.
 const PIECE_LEN: usize = 1 << 18;
 const BATCH: usize = size_of::<Batch>();
-/// This class, and any above it.
+/// The class of a symbol that escapes. A decoder takes any above it for the same.
 const ESCAPE: u8 = 240;
 
 /// The first byte of a block.
 const STORED: u8 = 0;
 const RANKED: u8 = 1;
-/// Plus its width.
+/// A block whose classes are runs of neighbouring values starts with this plus the bits of a place.
 const WINDOW: u8 = 8;
 
 const WRONG_PLACES: Error = Error::Damaged("the places do not match their classes");

@@ -21,7 +21,8 @@ pub(super) fn levels(
     counts[used]
         .iter_mut()
         .for_each(|count| *count += u32::from(stride > 1));
-    // Two levels to an octave: the exponent of a float, and its first bit.
+    // Two levels to an octave: the exponent of a float, and the first bit of its mantissa. For a
+    // count of 1 those make `2 * 127`, so taking off 253 gives it level 1, and 0 stays 0.
     let level = |&count: &u32| ((count as i32 as f32).to_bits() >> 22).saturating_sub(253) as u8;
     let mut levels: Vec<u8> = counts.iter().map(level).collect();
     let table = |levels: &[u8]| SparseTable::from_dense(levels).expect("symbols have 16 bits");

@@ -1,4 +1,6 @@
 //! Classes that are runs of neighbouring values, all of one width. That needs no table.
+//!
+//! The *window* is the stretch of values that the 240 classes cover.
 
 use alloc::vec::Vec;
 use core::array;
@@ -55,6 +57,7 @@ impl Window {
             symbols += class.iter().filter(|&&count| count > 0).count() as u64;
         }
         let allowed = u64::from(total) / SYMBOLS_FOR_A_BIT + 2 * symbols / *stride as u64;
+        // 3/4 stands for `1 / (2 ln 2)`, which is 0.72.
         (chi_squared.saturating_sub(symbols) * 3 / 4 <= allowed).then_some(Self {
             first: (used.start + low) as u16,
             width,

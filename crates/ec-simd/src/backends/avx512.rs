@@ -116,6 +116,7 @@ impl Isa for Avx512 {
             let fours = _mm512_madd_epi16(twos, _mm512_set1_epi32(1 | 0x1_0000 << (2 * width)));
             let high = _mm512_srlv_epi64(fours, _mm512_set1_epi64(32 - 4 * width as i64));
             let low_mask = _mm512_set1_epi64((1 << (4 * width)) - 1);
+            // 0xCA is the truth table of `if a { b } else { c }`.
             let eights = _mm512_ternarylogic_epi64::<0xCA>(low_mask, fours, high);
             *packed = cast(_mm512_permutexvar_epi8(cast(FIELDS[width % 8].lanes_to_packed), eights));
         }

@@ -27,6 +27,8 @@ pub(super) static BACKWARDS: Aligned<[[u32; 8]; 256]> = {
     while i < 8 * 256 {
         let (lanes, lane) = (i / 8, i % 8);
         if lanes >> lane & 1 == 1 {
+            // Bytes 14 and 15 are the last word, and each lane before this one has taken two bytes
+            // more. The two `FF` clear the lane's high half.
             shuffles[lanes][lane] = 0xFFFF_0F0E - 0x0202 * (lanes & ((1 << lane) - 1)).count_ones();
         }
         i += 1;

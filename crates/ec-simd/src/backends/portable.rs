@@ -144,6 +144,7 @@ impl Isa for Portable {
     fn magnitudes_with(self, values: &[i16; 64], bits: u16) -> u64 {
         let flags: Batch = core::array::from_fn(|k| (values[k].unsigned_abs() & bits != 0).into());
         flags.as_chunks().0.iter().rfold(0, |mask, &eight| {
+            // The factor moves the flag of byte `k`, at bit `8k`, to bit `56 + k`.
             mask << 8 | u64::from_le_bytes(eight).wrapping_mul(0x0102_0408_1020_4080) >> 56
         })
     }
@@ -361,6 +362,7 @@ pub(crate) fn square_root_by_integers(value: f32) -> f32 {
     }
     // The value is `square * 2^exponent`, with an even exponent and 53 or 54 bits in `square`.
     let bits = f64::from(value).to_bits();
+    // 1075 is the bias of 1023, and 52 for reading the mantissa as a whole number.
     let exponent = (bits >> 52) as i64 - 1075;
     let square = (bits & ((1 << 52) - 1) | 1 << 52) << (exponent & 1);
     // One more bit, set if the root is inexact, makes the conversion round correctly.

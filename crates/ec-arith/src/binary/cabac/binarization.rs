@@ -1,4 +1,4 @@
-//! Numbers as strings of bins.
+//! Numbers as strings of bins (ITU-T H.264, 9.3.2).
 
 use super::Context;
 use crate::Error;
@@ -33,11 +33,13 @@ pub enum Binarization {
         max: u32,
     },
     /// Exp-Golomb, with ones before the zero. All of it is [`Place::Suffix`].
+    #[doc(alias = "EGk")]
     ExpGolomb {
         /// The order, at most 31.
         k: u32,
     },
     /// UEGk: a truncated unary prefix, then Exp-Golomb for what is left, then perhaps a sign.
+    #[doc(alias = "UEGk")]
     Ueg {
         /// The order of the suffix, at most 31.
         k: u32,

@@ -1,6 +1,11 @@
 //! The probability states, and the tables that stand in for multiplication.
+//!
+//! MPS and LPS are the more and the less probable symbol. An *event* is a context's state together
+//! with the bin that meets it, in one byte: `state << 2 | MPS << 1 | bin`. That is all there is to
+//! know about a bin, so it indexes the tuned coders' tables.
 
-/// The width of the less probable symbol's interval, by state and quarter of the range.
+/// The standard's `rangeTabLPS`: the width of the LPS's interval, by state and by the quarter of
+/// `256..512` that the range lies in.
 #[rustfmt::skip]
 pub(super) const LPS_RANGE: [[u8; 4]; 64] = [
     [128, 176, 208, 240], [128, 167, 197, 227], [128, 158, 187, 216], [123, 150, 178, 205],
@@ -21,7 +26,7 @@ pub(super) const LPS_RANGE: [[u8; 4]; 64] = [
     [  6,   8,   9,  11], [  6,   7,   9,  10], [  6,   7,   8,   9], [  2,   2,   2,   2],
 ];
 
-/// The state after a less probable symbol. After the other one it goes up by one, to 62.
+/// The standard's `transIdxLPS`: the state after an LPS. After an MPS it goes up by one, to 62.
 #[rustfmt::skip]
 pub(super) const STATE_AFTER_LPS: [u8; 64] = [
      0,  0,  1,  2,  2,  4,  4,  5,  6,  7,  8,  9,  9, 11, 11, 12,
@@ -37,6 +42,7 @@ pub const UNITS_PER_BIT: u32 = 1 << 16;
 /// leading zeros gives the renormalising shift.
 pub(super) const RANGE_SHIFT: u32 = 64 - 9;
 pub(super) const RANGE_MASK: u64 = u64::MAX << RANGE_SHIFT;
+/// The standard starts each codeword with a range of 510.
 pub(super) const FIRST_RANGE: u64 = 510 << RANGE_SHIFT;
 
 /// What the coder has learnt about one kind of bin: which value is more probable, and by how much.
@@ -61,6 +67,8 @@ impl Context {
 
     /// The starting state for slope `m` and offset `n` at the slice's `qp`, clamped to 0..=51.
     pub fn new(m: i8, n: i8, qp: i32) -> Self {
+        // The standard's `preCtxState` (9.3.1.1): from 1, a nearly certain 0, to 126, a nearly
+        // certain 1.
         let level = (((i32::from(m) * qp.clamp(0, 51)) >> 4) + i32::from(n)).clamp(1, 126) as u8;
         if level < 64 {
             Self((63 - level) << 2)
@@ -111,6 +119,7 @@ macro_rules! by_event {
 }
 pub(super) use by_event;
 
+/// The context after each event.
 pub(super) const NEXT: [Context; 256] = by_event!(Context(0), |event| {
     let (state, mps) = (event as u8 >> 2, event as u8 & 2);
     Context(match (state, is_lps(event)) {
@@ -136,6 +145,7 @@ pub(super) const fn pack_widths(state: usize, sign: i64) -> u64 {
 /// A shift is quicker than the load that a table indexed by the range would need.
 #[inline(always)]
 pub(super) fn select_width(widths: u64, range: u64) -> u64 {
+    // Bits 61 and 62 of `range` are its quarter. Moved to bits 4 and 5, they are 16 times that.
     widths << ((range >> 57) & 0x30)
 }
 

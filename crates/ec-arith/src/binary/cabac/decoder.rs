@@ -1,4 +1,8 @@
 //! The decoder.
+//!
+//! `plain.rs` is the plain version, which reads a bit for each doubling of the range. Here the
+//! offset is the top of a 64-bit word with the coming bits below it. So renormalising is a count of
+//! leading zeros and a shift, and input is loaded once in 48 bits.
 
 use core::hint::select_unpredictable;
 
@@ -9,10 +13,12 @@ use super::{Binarization, Context, Place, UNITS_PER_BIT};
 use crate::Error;
 use crate::binary::BinaryDecoder;
 
+/// For each event, its state's four LPS widths in one word.
 const WIDTHS: [u64; 256] = by_event!(0, |event| pack_widths(event >> 2, 1));
 
 /// The bits of the offset that a bin looks at: nine, and one more for a bypass bin.
 const WINDOW_BITS: i32 = 10;
+/// The most whole bytes that fit a word beside the window: `(64 - 10) / 8`.
 const REFILL_BYTES: usize = 6;
 
 /// Turns bytes into bins. Past the end it reads zeros; [`check`](Self::check) tells if it has.

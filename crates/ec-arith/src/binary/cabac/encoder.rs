@@ -1,7 +1,11 @@
 //! The encoder.
 //!
-//! It knows each bin before coding it, so nothing needs comparing: the context and the bin pick a
-//! table row, and one formula serves the probable symbol, the improbable one and bypass bins.
+//! `plain.rs` is the plain version, which settles each bit by a three-way branch and counts those
+//! that a carry may change. Here finished bits pile up in a 64-bit `low`, where a carry is an
+//! ordinary addition, and leave it several bytes at a time.
+//!
+//! An encoder knows each bin before coding it, so nothing needs comparing either: the *event* (see
+//! `context.rs`) picks a table row, and one formula serves the MPS, the LPS and bypass bins.
 
 use alloc::vec::Vec;
 
@@ -12,8 +16,12 @@ use super::{Binarization, Context, Place};
 use crate::Error;
 use crate::binary::{BinaryEncoder, carry};
 
-/// What an event does: `range = (range & kept) + width`, and `low += (range - width) & skipped`
+/// What each event does: `range = (range & kept) + width`, and `low += (range - width) & skipped`
 /// after a shift by `doubling`.
+///
+/// - An MPS keeps the range, adds the LPS's width negated, and skips nothing.
+/// - An LPS keeps nothing, adds its width, and skips the MPS's part.
+/// - A bypass bin keeps the range and doubles `low`. A 1 also skips the range.
 struct Steps {
     widths: [u64; 256],
     kept: [u64; 256],
@@ -24,6 +32,7 @@ struct Steps {
 /// A terminate bin of 1 needs no row, so its event is free to mean that nothing happens.
 pub(super) const IDLE: u8 = Context::TERMINATE.event(true) as u8;
 
+/// Whether an event divides the range. Only the last three do not: [`IDLE`] and the bypass bins.
 const fn splits(event: usize) -> bool {
     event < IDLE as usize
 }
@@ -54,6 +63,7 @@ pub(super) struct Interval {
     /// The bottom of the interval: `pending + 9` bits and perhaps a carry.
     pub(super) low: u64,
     range: u64,
+    /// The finished bits that `low` holds above the nine of the range.
     pub(super) pending: u32,
 }
 
@@ -232,6 +242,7 @@ impl BinaryEncoder for Encoder {
     fn encode(&mut self, context: &mut Context, bit: bool) {
         self.interval.narrow(context.event(bit));
         context.update(bit);
+        // A bin shifts by at most 6, so `low` needs at most 47 + 6 bits, the range's 9 and a carry.
         if self.interval.pending >= 48 {
             self.flush();
         }

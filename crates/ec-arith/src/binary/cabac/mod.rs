@@ -1,4 +1,8 @@
-//! The CABAC engine of H.264 and HEVC.
+//! The CABAC engine of H.264 (ITU-T H.264, 9.3) and HEVC, by Marpe, Schwarz and Wiegand (2003).
+//!
+//! `src/binary/cabac/plain.rs` is the plain version, which follows the standard's flowcharts a bit
+//! at a time. The tuned coders renormalise with one shift, move several bytes at once, and select
+//! where the flowcharts branch, since no CPU can predict a well-coded bin.
 //!
 //! It never multiplies: a [`Context`] is one of 63 probability states, the range is nine bits, and
 //! a table gives their product. There are three kinds of bin. A *decision* adapts its context, a
@@ -27,6 +31,12 @@
 //!
 //! The fastest way to encode is to collect [`Bin`]s and pass them to a [`BatchEncoder`], which
 //! can also choose among the three sets of starting states that a slice may have.
+#![doc(
+    alias = "M coder",
+    alias = "H.264",
+    alias = "HEVC",
+    alias = "context-adaptive binary arithmetic coding"
+)]
 
 mod batch;
 mod binarization;

@@ -1,5 +1,6 @@
-//! Order-0 tables in registers. Two byte permutes look up 64 indices in 256 bytes, in the
-//! time that memory takes for two. So each table is cut into planes of one byte.
+//! Order-0 tables in registers. Two byte permutes look up 64 indices in 256 bytes, in the time that
+//! memory takes for two. So each table is cut into *planes*: one has the first byte of all 256
+//! entries, one the second, and so on.
 
 use core::arch::x86_64::*;
 
@@ -29,6 +30,7 @@ impl Plane {
         let high = _mm512_permutex2var_epi8(self.0[2], index, self.0[3]);
         // Copying the top bit to all eight is quicker than a trip through a mask register.
         let is_high = _mm512_gf2p8affine_epi64_epi8::<0>(index, _mm512_set1_epi8(i8::MIN));
+        // 0xCA is the truth table of `if a { b } else { c }`.
         _mm512_ternarylogic_epi32::<0xCA>(is_high, high, low)
     }
 }

@@ -1,4 +1,6 @@
 //! The instructions that the 128-bit back end is made of. A number in a name is a lane's bits.
+//!
+//! A `Quarter` is one register: a quarter of a sixteen-lane vector.
 
 #[cfg(all(target_arch = "aarch64", target_endian = "little"))]
 pub(crate) use core::arch::aarch64::uint8x16_t as Quarter;

@@ -1,4 +1,8 @@
 //! The second pass: what each eight events do to the interval.
+//!
+//! A *group* is eight events. Given the range before it, its whole effect is a new range and
+//! `low = (low << shift) + addend`. None of these depends on `low`, so groups can be worked out
+//! before any byte is written.
 
 use alloc::vec::Vec;
 use core::ops::Range;
@@ -12,8 +16,8 @@ use super::lanes::{self, LANES, TILE};
 
 pub(super) const GROUP: usize = 8;
 pub(super) const FIRST_RANGE: u32 = 510;
-/// An addend has nine bits more than its group's shift, so beyond this it does not fit its entry.
-/// Such groups are rare, and are coded again when they are written.
+/// An addend has nine bits more than its group's shift, so beyond `32 - 9` it does not fit its
+/// `u32`. Such groups are rare, and are coded again when they are written.
 const MAX_STORED_SHIFT: u32 = 23;
 
 /// An event that is not the same under every start.
@@ -129,7 +133,8 @@ impl Groups {
         start
     }
 
-    /// Works out `groups` in turn; if `UNTIL_MET`, only until a range is as it was.
+    /// Works out `groups` in turn. With `UNTIL_MET` it stops after a group whose range comes out as
+    /// already stored, since all later ones are then right as they are.
     #[inline(always)]
     fn redo<const UNTIL_MET: bool>(&mut self, codeword: &Codeword<'_>, groups: Range<usize>) {
         let mut range = self.range_before(codeword, groups.start);

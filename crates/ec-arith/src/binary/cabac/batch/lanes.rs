@@ -1,4 +1,9 @@
 //! The second pass in 32 lanes, each with its own stretch of the events.
+//!
+//! A lane does not know the range at which its stretch starts, so it guesses, and `groups.rs` mends
+//! the first few groups afterwards. Events are transposed on the way in, so that a vector has one
+//! word of each lane, and the results on the way out. Floats serve only as bits to transpose, and
+//! to count leading zeros.
 
 use ec_simd::{Batch, Floats, Ints, Isa, cast, transpose, window, window_mut};
 
@@ -56,8 +61,8 @@ pub(super) fn solve<S: Isa>(
                 let mut lanes = [Lanes::new(ranges[0]), Lanes::new(ranges[1])];
                 for word in [2 * group, 2 * group + 1] {
                     let fours = [
-                        Four::new(words[0][word].bits(), &widths, word),
-                        Four::new(words[1][word].bits(), &widths, 16 + word),
+                        FourEvents::new(words[0][word].bits(), &widths, word),
+                        FourEvents::new(words[1][word].bits(), &widths, 16 + word),
                     ];
                     for step in 0..4 {
                         for vector in 0..VECTORS {
@@ -87,8 +92,8 @@ pub(super) fn solve<S: Isa>(
     }
 }
 
-/// Four events in each lane, looked up together. A flag is the top bit of its event's byte.
-struct Four<S: Isa> {
+/// FourEvents events in each lane, looked up together. A flag is the top bit of its event's byte.
+struct FourEvents<S: Isa> {
     /// For each quarter of the range.
     widths: [Ints<S>; 4],
     is_lps: Ints<S>,
@@ -97,11 +102,12 @@ struct Four<S: Isa> {
     skips: Ints<S>,
 }
 
-impl<S: Isa> Four<S> {
+impl<S: Isa> FourEvents<S> {
     #[inline(always)]
     fn new(events: Ints<S>, widths: &[[Batch; LANES]; 4], word: usize) -> Self {
-        // The last three events are idle and bypass. They take nothing from the range, where the
-        // rest of their state takes 2.
+        // The events from 253 up are idle and bypass: adding 3 to their low seven bits carries into
+        // the top one, which is set too. They take nothing from the range, but their state, 63, has
+        // a width of 2 in the table. The flag, shifted down by 6, is the 2 to take off again.
         let keeps_range = ((events & 0x7F7F_7F7F) + 0x0303_0303) & events & 0x8080_8080_u32 as i32;
         let mut own = [events; 4];
         for (own, widths) in own.iter_mut().zip(widths) {
@@ -142,14 +148,17 @@ impl<S: Isa> Lanes<S> {
 
     /// Applies event number `step`.
     #[inline(always)]
-    fn narrow(&mut self, four: &Four<S>, step: i32) {
+    fn narrow(&mut self, four: &FourEvents<S>, step: i32) {
         const ONE: i32 = 127 << 23;
         let (flag, [a, b, c, d]) = (24 - 8 * step, four.widths);
+        // Bits 6 and 7 of the range, each spread to a mask, choose the quarter.
         let (odd, upper) = (self.range << 25 >> 31, self.range << 24 >> 31);
         let lps =
             upper.select_ints(odd.select_ints(d, c), odd.select_ints(b, a)) >> (8 * step) & 255;
         let mps = self.range - lps;
-        // As a float, the new range has its leading zeros counted and shifted out.
+        // Converting to a float renormalises. The exponent is `floor(log2)`, so 8 less that is the
+        // shift, and the top eight bits of the mantissa are those of the new range below its
+        // leading one.
         let float = (four.is_lps << flag >> 31)
             .select_ints(lps, mps)
             .float()
@@ -159,6 +168,7 @@ impl<S: Isa> Lanes<S> {
 
         let is_bypass = four.is_bypass << flag >> 31;
         let raised = self.low + (self.low & is_bypass) + (mps & four.skips << flag >> 31);
+        // Not every instruction set can shift each lane by its own count, so multiply by `2^shift`.
         self.low = raised * (shift + ONE).as_float_bits().truncate();
         self.shift = self.shift + shift + (is_bypass & 1 << 23);
     }

@@ -1,5 +1,8 @@
 //! Encoding many bins at once, several times faster than one by one.
 //!
+//! `../plain.rs` is the plain version. There, each bin waits for the context, the range and the
+//! output of the one before. Here those three chains are run apart, and the slowest on vectors.
+//!
 //! Coding a bin has three parts, and each gets a pass of its own:
 //!
 //! 1. Its context adapts. What is left of the bin is an *event*: the state that it met, and its value.
@@ -10,6 +13,10 @@
 //! so do different ranges. That lets the second pass start in the middle, in many lanes at once. It
 //! also means that other starting states change few events and few groups, so the exact length of
 //! each alternative costs little to find.
+//!
+//! The *choice* is among three *starts*, or sets of starting states, as H.264's `cabac_init_idc`
+//! offers. Events are recorded under the first start. A *fork* is a bin whose event is another
+//! under one of the others.
 
 mod groups;
 mod lanes;
@@ -28,9 +35,10 @@ use crate::binary::BinaryEncoder;
 use groups::{Codeword, Fork, GROUP, Groups, IDLE};
 
 const CHOICES: usize = 3;
-/// How many events wait for the second pass: few enough to stay in the cache, or while a choice is
-/// open, as many as memory should bear.
+/// How many events wait for the second pass: few enough to stay in the cache. This is two full runs
+/// of its lanes, each 32 lanes of 7 tiles of 16 groups of 8 events.
 const HELD_EVENTS: usize = 14 << 12;
+/// The same while the choice is open, when it is as many as memory should bear.
 const HELD_EVENTS_WITH_CHOICE: usize = 1 << 24;
 
 /// One bin, with the number of its context, for a [`BatchEncoder`].
@@ -238,6 +246,7 @@ impl BatchEncoder {
         }
     }
 
+    /// Pads the events to whole groups, with ones that do nothing.
     fn complete_group(&mut self) {
         let len = self.events.len().next_multiple_of(GROUP);
         self.events.resize(len, IDLE);
@@ -290,6 +299,7 @@ impl BatchEncoder {
                 let bits = self.groups.bits(&codeword);
                 for (choice, len) in lens.iter_mut().enumerate() {
                     let change = self.groups.switch::<false>(&codeword, choice);
+                    // Ending a codeword writes the nine bits of `low` too.
                     *len += (bits.wrapping_add_signed(change) + 9).div_ceil(8);
                 }
             }
