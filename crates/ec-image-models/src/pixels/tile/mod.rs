@@ -149,6 +149,7 @@ fn walk<S: SampleCoder, const K: usize, const B: usize>(
             references: [1, 2]
                 .map(|back| Some(earlier_models[nearest.checked_sub(back)?].history())),
             taps,
+            is_mosaic: shape.is_mosaic,
         };
         simd.run_narrow(
             #[inline(always)]

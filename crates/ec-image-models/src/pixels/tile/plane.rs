@@ -45,6 +45,8 @@ pub(super) struct Row<'a> {
     /// The planes before this one, the nearest first.
     pub(super) references: [Option<&'a History>; 2],
     pub(super) taps: &'a [Tap; 20],
+    /// Whether those planes hold other pixels, whose exact values say nothing of this one's.
+    pub(super) is_mosaic: bool,
 }
 
 /// A plane predicted from `K` neighbours, in blocks of `B` samples.
@@ -180,6 +182,11 @@ impl<S: SampleCoder, const K: usize, const B: usize> Plane<S, K, B> {
         let mut left = SERIAL.map(|offset| own.values.get(place, offset));
         let mut errors = SERIAL.map(|offset| own.errors.get(place, offset));
         let inputs = row.samples[place.0..].iter_mut().zip(&row.bases[place.0..]);
+        let references = if row.is_mosaic {
+            [None; 2]
+        } else {
+            row.references
+        };
         block.gains = [0; B];
         for (x, (sample, &base)) in (0..B).zip(inputs) {
             let base = i32::from(base);
@@ -191,7 +198,7 @@ impl<S: SampleCoder, const K: usize, const B: usize> Plane<S, K, B> {
             let spread = spreads[x]
                 .wrapping_add(errors[1] * spread_weights[1] + errors[0] * spread_weights[0]);
             let spread = (spread as u32 >> 4).min(16 * MAX_ERROR as u32);
-            let (level, max_value, references) = (level(spread), row.max_value, row.references);
+            let (level, max_value) = (level(spread), row.max_value);
             let place = (place.0 + x, place.1);
             let guess = Guess {
                 prediction,
