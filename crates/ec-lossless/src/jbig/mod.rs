@@ -1,7 +1,12 @@
 //! JBIG (ITU-T T.82). It is written as fax machines use it (ITU-T T.85): black and white, in one
 //! layer. Progressive files and several bit planes are read too.
 //!
-//! Each pixel is one decision of the QM coder, in a context made of ten pixels already sent.
+//! Each pixel is one decision of the QM coder, an adaptive binary arithmetic coder, in a context
+//! made of ten pixels already sent: the *template*. One of the ten, the *adaptive pixel*, can be
+//! moved from its usual place, its *home*. Rows are sent in *stripes*, after each of which the coder
+//! is flushed. Templates for arithmetic coding go back to Langdon and Rissanen (1981).
+//!
+//! To learn the method, read `src/jbig/plain.rs`, which takes a pixel at a time.
 //!
 //! ```
 //! use ec_lossless::{Bitmap, Limits, jbig};
@@ -18,8 +23,12 @@ mod deterministic;
 mod differential;
 mod layers;
 mod padded;
+#[cfg(test)]
+mod plain;
 mod rows;
 mod stream;
+#[cfg(test)]
+mod tests;
 
 use alloc::vec;
 use alloc::vec::Vec;
@@ -32,6 +41,7 @@ use self::stream::{ESCAPE, HEADER_LEN, Header, MOVE_PIXEL, STRIPE_END, STRIPE_EN
 use crate::{Bitmap, Error, Image, Limits};
 
 /// Which ten pixels make the context of the pixel `?`. `A` is the adaptive pixel, at its home.
+#[doc(alias = "LRLTWO")]
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Template {
     /// ```text
@@ -55,11 +65,14 @@ pub struct Options {
     /// The shape of the context.
     pub template: Template,
     /// Whether a row equal to the one above is sent as a single decision. On by default.
+    #[doc(alias = "TPBON")]
     pub typical_prediction: bool,
     /// Rows in a stripe, after which the coder is flushed. 128 by default.
+    #[doc(alias = "L0")]
     pub stripe_height: u32,
     /// Whether the adaptive pixel moves, by up to 127 pixels, where that makes the file smaller.
     /// It does on dithered and tiled pages, which are then coded up to four times. On by default.
+    #[doc(alias("ATMOVE", "adaptive template"))]
     pub moves_adaptive_pixel: bool,
 }
 
@@ -109,6 +122,7 @@ pub fn encode(bitmap: &Bitmap, options: &Options) -> Result<Vec<u8>, Error> {
         .expect("one plan is to stay at home"))
 }
 
+/// `plan` gives, for each stripe, how far to the left the adaptive pixel is, or 0 for its home.
 fn encode_by_plan(bitmap: &Bitmap, options: &Options, plan: &[u8]) -> Vec<u8> {
     let max_move = plan.iter().copied().max().unwrap_or(0);
     let mut output = stream::write_header(bitmap, options, max_move);

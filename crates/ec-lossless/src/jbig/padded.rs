@@ -3,10 +3,11 @@
 use alloc::vec;
 use alloc::vec::Vec;
 
-/// Pixels that one load of a row serves.
+/// Pixels that one load of a row serves. A load gives at least 57, and the templates of 48 pixels
+/// cover 53.
 pub(super) const SPAN: usize = 48;
 
-/// Bytes before the row: as far as the adaptive pixel reaches.
+/// Bytes before the row: enough for the 127 pixels that the adaptive pixel may lie to the left.
 const MARGIN: usize = 16;
 
 /// A row with white margins, so that a word can be loaded around any pixel.

@@ -1,7 +1,9 @@
-//! Coding one row of the lowest layer, which in a sequential file is the only one.
+//! Coding one row of the lowest layer, which in a sequential file is the only one (T.82 6.5, 6.7).
 //!
-//! Most of a page is white, where pixel after pixel has context 0. One look at the rows above
-//! tells how long that lasts, and the QM coder takes the whole run in a step.
+//! The plain twin is `src/jbig/plain.rs`, which fetches ten pixels for each context. Here the rows
+//! slide through words, and a context is a few shifts and masks. Also, most of a page is white,
+//! where pixel after pixel has context 0. One look at the rows above tells how long that lasts, and
+//! the QM coder takes the whole run in a step.
 
 use alloc::vec::Vec;
 
@@ -13,7 +15,8 @@ use super::{Options, Template};
 
 /// The pixels around the one being coded.
 struct Neighbours {
-    /// The two rows above, from three pixels to the left.
+    /// The two rows above, the nearer first. Bit 63 is the pixel three to the left, so bit 60 is
+    /// straight above.
     above: [u64; 2],
     /// The row so far, with the latest pixel in bit 0.
     left: u64,
@@ -25,6 +28,8 @@ impl Neighbours {
     #[inline(always)]
     fn context(&self, template: Template) -> usize {
         let [near, far] = self.above;
+        // Three lines: bits 61..=59 of `far` go to 9..=7, and 62..=58 of `near` to 6..=2.
+        // Two lines: bits 63..=58 of `near` go to 9..=4.
         (match template {
             Template::ThreeLines => far >> 52 & 0x380 | near >> 56 & 0x7C | self.left & 3,
             Template::TwoLines => near >> 54 & 0x3F0 | self.left & 0xF,
@@ -48,14 +53,16 @@ impl Neighbours {
         self.moved <<= 1;
     }
 
-    /// Tells whether a run of context 0 starts here that is worth a division. `reach` marks the
+    /// Tells whether a run of context 0 starts here that is worth the division which the QM coder
+    /// needs for it: twelve white pixels above, enough for a run of seven. `reach` marks the
     /// pixels on the left that must be white.
     #[inline(always)]
     fn is_white(&self, reach: u64) -> bool {
         (self.above[0] | self.above[1] | self.moved) >> 52 | self.left & reach == 0
     }
 
-    /// For how many white pixels the context stays 0.
+    /// For how many white pixels the context stays 0. A template spans six columns, from three on the
+    /// left to two on the right, so `n` white columns hold `n - 5` of them.
     #[inline(always)]
     fn white_run(&self) -> usize {
         (self.above[0] | self.above[1] | self.moved).leading_zeros() as usize - 5
@@ -149,7 +156,8 @@ impl RowCoder {
         self.width * usize::from(!self.was_typical && !is_blank)
     }
 
-    /// The decision on a typical row shares the context of one rare pattern.
+    /// A row is *typical* if it equals the one above. The decision on that (`SLNTP`) borrows the
+    /// context of one rare pattern of pixels, which T.82 6.5 names.
     fn typical_context(&mut self) -> &mut qm::Context {
         match self.options.template {
             Template::ThreeLines => &mut self.contexts[0x0E5],
@@ -179,6 +187,7 @@ impl RowCoder {
         moved: Option<usize>,
         context: impl Fn(&Neighbours) -> usize,
     ) {
+        // The four pixels on the left, which are all that either template has in this row.
         const REACH: u64 = 15;
         let (mut x, mut left) = (0, 0);
         while x < self.width {
@@ -245,7 +254,7 @@ impl RowCoder {
         *shared = decoder;
     }
 
-    /// The plain loop, for an adaptive pixel in an earlier row.
+    /// A pixel at a time, for an adaptive pixel in an earlier row.
     fn decode_with_raised_pixel(
         &mut self,
         decoder: &mut qm::Decoder,

@@ -7,6 +7,7 @@ pub(super) const TAG: &[u8] = b"mrfx";
 
 /// A way to take out what red, green and blue have in common. All sums wrap around.
 /// A fourth component stays as it is.
+#[doc(alias("HP1", "HP2", "HP3", "mrfx"))]
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum ColorTransform {

@@ -1,6 +1,8 @@
 //! What JPEG-LS learns while it codes (T.87 A.5 to A.7).
 //!
-//! On a photo each choice here is as good as random, so none of them is a branch.
+//! The plain twin is `src/jpeg_ls/plain.rs`. On a photo the outcome of each of its `if`s is as good
+//! as random, and a mispredicted branch costs more than computing both sides. So here they are
+//! masks, minima and shifts by 0 or 1, and `k` comes from counts of leading zeros, not a loop.
 
 use super::parameters::Parameters;
 
@@ -10,13 +12,15 @@ pub(super) fn apply_sign(value: i32, sign: i32) -> i32 {
     (value ^ sign) - sign
 }
 
-/// The least `k` for which `count << k` reaches `total`.
+/// The least `k` for which `count << k` reaches `total` (A.5.1). Lining up their highest bits gives
+/// either that or one less.
 #[inline(always)]
 fn rice_parameter(total: u32, count: i32) -> u32 {
     let k = count.leading_zeros().saturating_sub(total.leading_zeros());
     k + u32::from((count as u32) << k < total)
 }
 
+/// The first `A` (A.2.1): before any is seen, errors are taken to be a 64th of the range.
 fn initial_total(range: i32) -> u32 {
     ((range as u32 + 32) / 64).max(2)
 }
@@ -30,7 +34,7 @@ pub(super) struct Regular {
     bias: i32,
     /// `C`: what is added to the prediction.
     pub(super) correction: i32,
-    /// `N`
+    /// `N`: how many errors the sums stand for.
     count: i32,
 }
 
@@ -55,6 +59,7 @@ impl Regular {
         -i32::from((k as i32 | near == 0) & (2 * self.bias <= -self.count))
     }
 
+    /// A.6. The correction is nudged by one whenever the mean error, `bias / count`, leaves (-1, 0].
     #[inline(always)]
     pub(super) fn update<const SIMPLE: bool>(
         &mut self,
@@ -79,6 +84,7 @@ impl Regular {
 pub(super) struct Interruption {
     /// `RItype`: 1 if the sample is known to differ from its prediction.
     nonzero: u32,
+    /// `A`, `N` and `Nn`: the sum of the errors' sizes, their number, and how many were negative.
     total: u32,
     count: i32,
     negatives: i32,
@@ -108,12 +114,14 @@ impl Interruption {
         (k == 0) & (2 * self.negatives < self.count)
     }
 
+    /// `EMErrval`: the error as a number that is not negative (A.7.2).
     #[inline(always)]
     pub(super) fn number(self, error: i32, k: u32) -> u32 {
         let favoured = (error != 0) & ((error > 0) == self.favours_positive(k));
         2 * error.unsigned_abs() - self.nonzero - u32::from(favoured)
     }
 
+    /// Undoes [`Self::number`].
     #[inline(always)]
     pub(super) fn error(self, number: u32, k: u32) -> i32 {
         let number = number + self.nonzero;

@@ -1,4 +1,5 @@
-//! Decoding a scan.
+//! Decoding a scan: the steps of `lines.rs` that read bits. Each undoes its like in the plain
+//! encoder, `src/jpeg_ls/plain.rs`.
 
 use ec_bits::stuffing::unstuff_jpeg_ls;
 use ec_bits::{MsbReader, MsbWriter};

@@ -1,4 +1,5 @@
-//! Encoding a scan.
+//! Encoding a scan: the steps of `lines.rs` that write bits. The plain twin is
+//! `src/jpeg_ls/plain.rs`.
 
 use alloc::vec::Vec;
 

@@ -1,5 +1,10 @@
 //! The walk over a scan's samples, which the encoder and the decoder share.
 //!
+//! The plain twin is `src/jpeg_ls/plain.rs`. Here lines have margins, so their ends need no tests.
+//! A table quantises the gradients, and one sample's `d - b` is reused as the next one's `b - c`.
+//! The usual scan, lossless with a range that is a power of two, gets its own copy of the code
+//! (`SIMPLE`), in which nothing is divided. `context.rs` does the rest without branches.
+//!
 //! The neighbours of the sample `x` have the standard's names:
 //!
 //! ```text
@@ -43,7 +48,7 @@ pub(super) trait Coder<const SIMPLE: bool>: Default {
     -> usize;
 }
 
-/// A prediction, and -1 if the error is negated or else 0.
+/// `Px`, and `SIGN` as a mask: -1 if the error is negated, or else 0.
 #[derive(Clone, Copy)]
 pub(super) struct Guess {
     pub(super) value: i32,
@@ -204,6 +209,8 @@ impl<const SIMPLE: bool> Model<SIMPLE> {
             let mut behind = self.gradients.region(c, b);
             for (sample, &d) in line[x..].iter_mut().zip(&above[x + 1..]) {
                 let ahead = self.gradients.region(b, d);
+                // The three regions, each from -4 to 4, are the digits of a number in base 9. Its
+                // sign is that of the first that is not 0, and 0 itself means run mode.
                 let context = 81 * ahead + 9 * behind + self.gradients.region(a, c);
                 if context == 0 {
                     break;
@@ -301,7 +308,8 @@ impl<const SIMPLE: bool> Model<SIMPLE> {
         sample: &mut u16,
     ) {
         let [a, b, c] = neighbours.map(i32::from);
-        // The plane through the three neighbours, unless that overshoots at an edge.
+        // The median edge detector (A.4.1): its three cases amount to clamping `a + b - c`, the
+        // plane through the neighbours, between `a` and `b`.
         let median = (a + b - c).max(a.min(b)).min(a.max(b));
         // Opposite gradients share a context, with the error negated.
         let sign = context >> 31;
@@ -323,6 +331,7 @@ impl<const SIMPLE: bool> Model<SIMPLE> {
             value: if nonzero { a } else { b }.into(),
             sign: -i32::from(!nonzero & (a > b)),
         };
+        // `glimit` (A.7.2): the 0 and the J bits that ended the run count against the limit.
         let max_len = self.parameters.max_code_len - run_index.block_bits() - 1;
         let context = &mut self.interruption[usize::from(nonzero)];
         coder.interruption(self.parameters, context, max_len, guess, sample);

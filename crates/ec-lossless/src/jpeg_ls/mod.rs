@@ -1,8 +1,12 @@
-//! JPEG-LS (ITU-T T.87), lossless and near-lossless.
+//! JPEG-LS (ITU-T T.87), lossless and near-lossless. The method is LOCO-I, by Weinberger, Seroussi
+//! and Sapiro (1996).
 //!
-//! Each sample is predicted from three neighbours. The gradients around it choose one of 365
-//! contexts, which corrects the prediction's bias and picks a Rice code for the error. Where all
-//! gradients are flat, the coder counts a run instead.
+//! Each sample is predicted from three neighbours by the median edge detector (MED). The gradients
+//! around it choose one of 365 contexts, which corrects the prediction's bias and picks a
+//! Golomb-Rice code for the error. That costs at least a bit a sample, so where all gradients are
+//! flat, the coder counts a run instead.
+//!
+//! To learn the method, read `src/jpeg_ls/plain.rs`, which follows Annex A step by step.
 //!
 //! ```
 //! use ec_lossless::{Image, Limits, jpeg_ls};
@@ -24,8 +28,12 @@ mod decoder;
 mod encoder;
 mod lines;
 mod parameters;
+#[cfg(test)]
+mod plain;
 mod reader;
 mod structure;
+#[cfg(test)]
+mod tests;
 mod writer;
 
 pub use color::ColorTransform;

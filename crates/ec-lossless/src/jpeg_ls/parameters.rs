@@ -6,6 +6,7 @@ use alloc::vec;
 use ec_golomb::LimitedRice;
 
 /// The order of the components in a scan.
+#[doc(alias = "ILV")]
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Interleave {
     /// Each component has a scan of its own.
@@ -18,6 +19,7 @@ pub enum Interleave {
 }
 
 /// Coding parameters that a file may set. As in the file, 0 stands for the default.
+#[doc(alias = "LSE")]
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Preset {
@@ -38,6 +40,8 @@ impl Preset {
         }
         let mut resolved = self;
         let mut least = near + 1;
+        // For each threshold: its default for lossless coding of 8 bits, the least it is scaled
+        // down to, and what each unit of NEAR adds.
         let rules = [(3, 2, 3), (7, 3, 5), (21, 4, 7)];
         for (threshold, (basic, floor, per_near)) in resolved.thresholds.iter_mut().zip(rules) {
             let default = match max_value {
@@ -147,6 +151,7 @@ impl<const SIMPLE: bool> Parameters<SIMPLE> {
     #[inline(always)]
     pub(super) fn quantize(self, difference: i32) -> i32 {
         if SIMPLE {
+            // Modulo a power of two, around zero, is a sign extension.
             let spare = 32 - self.error_bits;
             return difference << spare >> spare;
         }
@@ -171,6 +176,7 @@ impl<const SIMPLE: bool> Parameters<SIMPLE> {
 pub(super) struct Gradients(Box<[i8; 2 * Self::ZERO]>);
 
 impl Gradients {
+    /// Where a difference of 0 is. Any two `u16`s then give an index within the table.
     const ZERO: usize = 1 << 16;
 
     pub(super) fn new(max_value: u16, near: u8, preset: Preset) -> Self {

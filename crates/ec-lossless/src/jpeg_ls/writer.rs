@@ -15,6 +15,7 @@ use crate::{Error, Image};
 #[non_exhaustive]
 pub struct Options {
     /// The most by which a decoded sample may differ from its source; 0 is lossless.
+    #[doc(alias = "near-lossless")]
     pub near: u8,
     /// The order of the components if there are three or four. Any other number get a scan each,
     /// since few decoders read them interleaved.
@@ -37,6 +38,7 @@ pub struct Options {
 pub fn max_encoded_len(width: usize, height: usize, components: usize, max_value: u16) -> usize {
     // Stuffing can leave seven bits a byte, and a line can end a restart interval.
     let line = (width.saturating_mul(max_code_len(max_value) as usize) / 7).saturating_add(4);
+    // The 28 and the 64 are room for the marker segments of a scan and of the file.
     let component = line.saturating_mul(height).saturating_add(28);
     component.saturating_mul(components).saturating_add(64)
 }

@@ -1,3 +1,6 @@
+// `src/jbig/tests.rs` includes this too, where there is no prelude of `std`.
+use std::vec::Vec;
+
 /// Numbers below a bound, the same on every run.
 pub(crate) fn noise(seed: u64) -> impl FnMut(u32) -> u32 {
     let mut random = fastrand::Rng::with_seed(seed);

@@ -1,11 +1,16 @@
-//! JBIG against an encoder that follows the standard pixel by pixel.
+//! JBIG against the plain encoder and the standard's test image, and on bad input.
 
+#[path = "../../tests/common/mod.rs"]
 mod common;
 
-use common::{flips, noise, tight};
-use ec_arith::binary::{BinaryEncoder, qm};
-use ec_lossless::jbig::{self, Options, Template};
-use ec_lossless::{Bitmap, Error, Image, Limits};
+use alloc::string::ToString;
+use alloc::vec;
+use alloc::vec::Vec;
+
+use self::common::{flips, noise, tight};
+use super::plain;
+use crate::jbig::{self, Options, Template};
+use crate::{Bitmap, Error, Image, Limits};
 
 fn decode(file: &[u8]) -> Result<Bitmap, Error> {
     jbig::decode(file, &Limits::default())
@@ -26,61 +31,6 @@ fn page(width: usize, height: usize) -> Bitmap {
     Bitmap::new(width, height, bytes).unwrap()
 }
 
-/// One stripe, with typical prediction, and the adaptive pixel at `(dx, dy)`.
-fn naive_stripe(page: &Bitmap, template: Template, adaptive: (isize, isize)) -> Vec<u8> {
-    let (taps, typical_context) = match template {
-        Template::ThreeLines => (
-            [
-                (-1, -2),
-                (0, -2),
-                (1, -2),
-                (-2, -1),
-                (-1, -1),
-                (0, -1),
-                (1, -1),
-                adaptive,
-                (-2, 0),
-                (-1, 0),
-            ],
-            0x0E5,
-        ),
-        Template::TwoLines => (
-            [
-                (-3, -1),
-                (-2, -1),
-                (-1, -1),
-                (0, -1),
-                (1, -1),
-                adaptive,
-                (-4, 0),
-                (-3, 0),
-                (-2, 0),
-                (-1, 0),
-            ],
-            0x195,
-        ),
-    };
-    let (width, samples) = (
-        page.width() as isize,
-        page.to_image().into_planes().remove(0),
-    );
-    let black = |x, y| (0..width).contains(&x) && y >= 0 && samples[(y * width + x) as usize] == 0;
-    let (mut encoder, mut contexts, mut was_typical) =
-        (qm::Encoder::new(), [qm::Context::INITIAL; 1024], false);
-    for y in 0..page.height() as isize {
-        let typical = (0..width).all(|x| black(x, y) == black(x, y - 1));
-        encoder.encode(&mut contexts[typical_context], typical == was_typical);
-        was_typical = typical;
-        for x in (0..width).filter(|_| !typical) {
-            let context = taps.iter().fold(0, |bits, (dx, dy)| {
-                2 * bits + usize::from(black(x + dx, y + dy))
-            });
-            encoder.encode(&mut contexts[context], black(x, y));
-        }
-    }
-    [encoder.finish(), vec![0xFF, 2]].concat()
-}
-
 fn encode(page: &Bitmap, template: Template, stripe_height: u32) -> Vec<u8> {
     let mut options = Options::default();
     (options.template, options.stripe_height) = (template, stripe_height);
@@ -88,12 +38,12 @@ fn encode(page: &Bitmap, template: Template, stripe_height: u32) -> Vec<u8> {
 }
 
 #[test]
-fn both_templates_match_the_naive_encoder_at_every_width() {
+fn both_templates_match_the_plain_encoder_at_every_width() {
     for page in (1..140).chain([700]).map(|width| page(width, 12)) {
         for template in [Template::ThreeLines, Template::TwoLines] {
             assert_eq!(
                 encode(&page, template, 12)[20..],
-                naive_stripe(&page, template, (2, -1))
+                plain::encode_stripe(&page, template, plain::AT_HOME)
             );
             for stripe_height in [1, 5, u32::MAX] {
                 let file = encode(&page, template, stripe_height);
@@ -112,7 +62,7 @@ fn the_adaptive_pixel_moves_near_far_and_up() {
             let mut file = encode(&page, template, 30)[..20].to_vec();
             (file[16], file[17]) = (127, 20);
             file.extend([0xFF, 6, 0, 0, 0, 0, left as u8, up]);
-            file.extend(naive_stripe(
+            file.extend(plain::encode_stripe(
                 &page,
                 template,
                 (-isize::from(left), -isize::from(up)),
@@ -226,7 +176,7 @@ fn the_encoder_finds_the_period_of_tiles() {
         assert_eq!(usize::from(back), period);
         assert_eq!(
             file[28..],
-            naive_stripe(&page, template, (-isize::from(back), 0))
+            plain::encode_stripe(&page, template, (-isize::from(back), 0))
         );
         assert_eq!(decode(&file).unwrap(), page);
     }
