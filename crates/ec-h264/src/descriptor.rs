@@ -1,4 +1,7 @@
-//! The Exp-Golomb descriptors of H.264: ue(v), se(v), te(v) and me(v).
+//! The Exp-Golomb descriptors of H.264: ue(v), se(v), te(v) and me(v) (9.1).
+//!
+//! They code unsigned, signed, truncated and mapped numbers, all with the code of order 0 of
+//! Teuhola (1978): `value + 1` in binary, after as many zeros as it has bits below its highest.
 //!
 //! ```
 //! use ec_bits::{MsbReader, MsbWriter};
@@ -49,6 +52,7 @@ const PATTERN_NUMBERS: [[u8; 48]; 2] = {
 /// # Errors
 ///
 /// [`Error::UnexpectedEnd`], or [`Error::Invalid`] for a value beyond 32 bits.
+#[doc(alias = "ue(v)")]
 #[inline(always)]
 pub fn read_ue(reader: &mut MsbReader<'_>) -> Result<u32, Error> {
     match ExpGolomb::ORDER_0.read(reader) {
@@ -59,6 +63,7 @@ pub fn read_ue(reader: &mut MsbReader<'_>) -> Result<u32, Error> {
 }
 
 /// Writes an unsigned number.
+#[doc(alias = "ue(v)")]
 #[inline(always)]
 pub fn write_ue(writer: &mut MsbWriter, value: u32) {
     let written = ExpGolomb::ORDER_0.write(writer, value.into());
@@ -70,6 +75,7 @@ pub fn write_ue(writer: &mut MsbWriter, value: u32) {
 /// # Errors
 ///
 /// As [`read_ue`].
+#[doc(alias = "se(v)")]
 #[inline(always)]
 pub fn read_se(reader: &mut MsbReader<'_>) -> Result<i32, Error> {
     match ExpGolomb::ORDER_0.read_signed(reader) {
@@ -80,6 +86,7 @@ pub fn read_se(reader: &mut MsbReader<'_>) -> Result<i32, Error> {
 }
 
 /// Writes a signed number.
+#[doc(alias = "se(v)")]
 #[inline(always)]
 pub fn write_se(writer: &mut MsbWriter, value: i32) {
     let written = ExpGolomb::ORDER_0.write_signed(writer, value.into());
@@ -91,6 +98,7 @@ pub fn write_se(writer: &mut MsbWriter, value: i32) {
 /// # Errors
 ///
 /// As [`read_ue`], and [`Error::Invalid`] for a value above `max`.
+#[doc(alias = "te(v)")]
 #[inline(always)]
 pub fn read_te(reader: &mut MsbReader<'_>, max: u32) -> Result<u32, Error> {
     let value = match max {
@@ -107,6 +115,7 @@ pub fn read_te(reader: &mut MsbReader<'_>, max: u32) -> Result<u32, Error> {
 /// # Errors
 ///
 /// [`Error::Invalid`] for a value above `max`.
+#[doc(alias = "te(v)")]
 #[inline(always)]
 pub fn write_te(writer: &mut MsbWriter, value: u32, max: u32) -> Result<(), Error> {
     match max {
@@ -123,6 +132,7 @@ pub fn write_te(writer: &mut MsbWriter, value: u32, max: u32) -> Result<(), Erro
 /// # Errors
 ///
 /// As [`read_ue`], and [`Error::Invalid`] for a code number above 47.
+#[doc(alias = "me(v)")]
 #[inline(always)]
 pub fn read_me(reader: &mut MsbReader<'_>, intra: bool) -> Result<u8, Error> {
     let pattern = PATTERNS[usize::from(intra)].get(read_ue(reader)? as usize);
@@ -134,6 +144,7 @@ pub fn read_me(reader: &mut MsbReader<'_>, intra: bool) -> Result<u8, Error> {
 /// # Errors
 ///
 /// [`Error::Invalid`] for a pattern above 47.
+#[doc(alias = "me(v)")]
 #[inline(always)]
 pub fn write_me(writer: &mut MsbWriter, pattern: u8, intra: bool) -> Result<(), Error> {
     let number = PATTERN_NUMBERS[usize::from(intra)].get(usize::from(pattern));

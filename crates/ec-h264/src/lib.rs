@@ -8,8 +8,16 @@ extern crate self as ec_h264;
 #[cfg(feature = "std")]
 extern crate std;
 
+#[doc(alias(
+    "residual_block_cavlc",
+    "coeff_token",
+    "total_zeros",
+    "run_before",
+    "trailing ones"
+))]
 pub mod cavlc;
 mod damage;
+#[doc(alias("Exp-Golomb", "exponential Golomb"))]
 pub mod descriptor;
 mod element;
 mod error;
@@ -17,7 +25,9 @@ pub mod headers;
 pub mod macroblock;
 #[cfg(feature = "std")]
 pub mod mp4;
+#[doc(alias("NALU", "Annex B", "start code", "byte stream"))]
 pub mod nal;
+#[doc(alias("CABAC", "residual_block_cabac", "macroblock_layer"))]
 pub mod slice_data;
 pub mod stats;
 mod stream;
@@ -35,11 +45,12 @@ pub use error::{Error, Feature};
 pub use transcode::{InitIdc, Options, Summary, Transcoder, transcode};
 
 /// One of H.264's two entropy coders.
+#[doc(alias = "entropy_coding_mode_flag")]
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Coder {
-    /// Variable-length codes, which every profile has.
+    /// Context-adaptive variable-length codes, which every profile has.
     Cavlc,
-    /// Adaptive binary arithmetic coding, from the Main profile up.
+    /// Context-adaptive binary arithmetic coding, from the Main profile up.
     Cabac,
 }
 

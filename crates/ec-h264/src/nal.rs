@@ -1,4 +1,8 @@
-//! NAL units, Annex B start codes and emulation prevention.
+//! NAL units, Annex B start codes and emulation prevention (7.3.1, 7.4.1 and Annex B of H.264).
+//!
+//! A stream is a row of network abstraction layer (NAL) units, each after the start code
+//! `00 00 01`. A unit is a header byte and a raw byte sequence payload (RBSP). So that no payload
+//! looks like a start code, a 3 is put after any two zeros that a byte below 4 would follow.
 //!
 //! ```
 //! use ec_h264::nal::{self, Splitter};
@@ -62,6 +66,7 @@ impl<'a> Unit<'a> {
     }
 
     /// `nal_unit_type`.
+    #[doc(alias = "nal_unit_type")]
     pub fn kind(&self) -> u8 {
         self.header() & 0x1F
     }
@@ -112,6 +117,7 @@ pub fn write_unit(header: u8, rbsp: &[u8], output: &mut Vec<u8>) {
 }
 
 /// Appends `rbsp` with a 3 wherever it could be mistaken for a start code.
+#[doc(alias("emulation prevention", "EBSP"))]
 pub fn escape(mut rbsp: &[u8], output: &mut Vec<u8>) {
     while let Some(at) = find_after_two_zeros(rbsp, |byte| byte <= 3) {
         output.extend_from_slice(&rbsp[..at]);
@@ -125,6 +131,7 @@ pub fn escape(mut rbsp: &[u8], output: &mut Vec<u8>) {
 }
 
 /// Appends `payload` without the bytes that [`escape`] adds.
+#[doc(alias("emulation prevention", "RBSP"))]
 pub fn unescape(mut payload: &[u8], output: &mut Vec<u8>) {
     output.reserve(payload.len());
     while let Some(at) = find_after_two_zeros(payload, |byte| byte == 3) {

@@ -1,8 +1,14 @@
-//! CAVLC residual blocks.
+//! CAVLC residual blocks: context-adaptive variable-length coding (9.2 of ITU-T H.264), after
+//! Bjøntegaard and Lillevold (2002).
+//!
+//! A *level* is a quantised coefficient. `nC`, which chooses the first table, is the number of
+//! levels other than zero that the neighbouring blocks suggest.
 //!
 //! A block is coded backwards, from its highest frequency: how many levels are not zero and how
 //! many of the last are ±1 (`coeff_token`), the signs of those, the other levels, the zeros among
 //! them all (`total_zeros`), and how the zeros are spread (`run_before`).
+//!
+//! To learn the method, read `src/cavlc/plain.rs`, or try [`explain()`] on a block.
 //!
 //! ```
 //! use ec_bits::{MsbReader, MsbWriter};
@@ -22,6 +28,8 @@
 
 mod codewords;
 mod explain;
+#[cfg(test)]
+pub(crate) mod plain;
 mod read;
 mod tables;
 mod write;
@@ -33,11 +41,13 @@ pub use explain::{Step, explain};
 pub(crate) use read::read_levels;
 pub(crate) use write::write_levels;
 
-/// The longest `level_prefix` below the High profile.
-pub(crate) const MAX_PLAIN_PREFIX: u32 = 15;
+/// The `level_prefix` of the escape with a 12-bit suffix. Only the High profiles allow a longer one.
+pub(crate) const ESCAPE_PREFIX: u32 = 15;
+/// `suffixLength`, the Rice parameter of the levels, grows no further (9.2.2).
 const MAX_SUFFIX_LEN: u32 = 6;
 
 /// nC, from the numbers of coefficients in the blocks to the left and above, where they exist.
+#[doc(alias = "nC")]
 pub fn predict_count(left: Option<u8>, above: Option<u8>) -> u8 {
     match (left, above) {
         (Some(left), Some(above)) => (u16::from(left) + u16::from(above)).div_ceil(2) as u8,
@@ -105,6 +115,7 @@ impl Shape {
         }
     }
 
+    /// The tables for chroma DC follow the fifteen for other blocks.
     #[inline(always)]
     fn zeros_table(self, count: u32) -> usize {
         let first = if self.len == Self::CHROMA_DC_LEN {
@@ -116,7 +127,8 @@ impl Shape {
     }
 }
 
-/// What the coding of the next level depends on.
+/// What the coding of the next level depends on: `suffixLength` in the low three bits, and
+/// [`Self::LOWERED`]. As one small number, it can index a table.
 #[derive(Clone, Copy)]
 struct LevelState(u8);
 
@@ -148,7 +160,8 @@ impl LevelState {
         2 * (self.0 / Self::LOWERED) as u32
     }
 
-    /// The standard's rule, `|level| > 3 << (suffixLength - 1)`, in terms of `levelCode`.
+    /// The standard's rule, `|level| > 3 << (suffixLength - 1)`, in terms of `levelCode`. As `|level|`
+    /// is `code / 2 + 1`, it is `code >= 3 << suffixLength`.
     #[inline(always)]
     const fn next(self, code: u32) -> Self {
         let len = self.suffix_len() + (self.suffix_len() == 0) as u32;
@@ -169,13 +182,16 @@ const fn code_of(level: i16) -> u32 {
     2 * level.unsigned_abs() as u32 - 1 - (level > 0) as u32
 }
 
-/// The first code that needs a prefix of 15.
+/// The first code that needs a prefix of 15. With no suffix that is 30, not 15, since a prefix of 14
+/// then has four bits after it.
 #[inline(always)]
 const fn escape_start(suffix_len: u32) -> u32 {
-    MAX_PLAIN_PREFIX << (suffix_len + (suffix_len == 0) as u32)
+    ESCAPE_PREFIX << (suffix_len + (suffix_len == 0) as u32)
 }
 
-/// An escape's suffix, behind the 1 that ends its prefix, is the excess plus this.
+/// A prefix `p` from 15 up has `p - 3` bits of suffix, and stands for the codes from
+/// `escape_start + 2^(p - 3) - 4096` on. So the 1 that ends the prefix and the suffix, read as one
+/// number, are the code's excess over `escape_start` plus this.
 const ESCAPE_BIAS: u32 = 1 << 12;
 
 #[inline(always)]

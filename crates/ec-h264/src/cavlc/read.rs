@@ -1,10 +1,15 @@
 //! Reading a block.
+//!
+//! The plain twin is `read` in `src/cavlc/plain.rs`, which tries codewords one by one and takes a
+//! level a bit at a time. Here each element is one look-up in a table of `tables.rs`. A level's
+//! entry has its value, its length and the next `suffixLength`, so only levels of more than eight
+//! bits are computed. Levels go to their places as the runs are read.
 
 use ec_arith::binary::cabac::UNITS_PER_BIT;
 use ec_bits::MsbReader;
 
 use super::tables::{READ_LEVEL, READ_LONG_RUN, READ_RUN, READ_TOKEN, READ_ZEROS};
-use super::{ESCAPE_BIAS, LevelState, MAX_PLAIN_PREFIX, Shape, escape_start, level_of};
+use super::{ESCAPE_BIAS, ESCAPE_PREFIX, LevelState, Shape, escape_start, level_of};
 use crate::Element;
 use crate::element::Meter;
 
@@ -88,12 +93,14 @@ fn read_code(reader: &mut MsbReader<'_>, suffix_len: u32) -> Result<u32, Element
     reader.refill();
     let prefix = reader.buffer().leading_zeros();
     match (prefix, suffix_len) {
+        // 14 zeros, a 1 and four bits.
         (14, 0) => Ok(14 + reader.read_buffered(19) as u32 % 16),
-        (..MAX_PLAIN_PREFIX, _) => {
+        (..ESCAPE_PREFIX, _) => {
             let tail = reader.read_buffered(prefix + 1 + suffix_len) as u32;
             Ok(tail + (prefix << suffix_len) - (1 << suffix_len))
         }
         (..=MAX_PREFIX, _) => {
+            // `prefix` zeros, a 1 and `prefix - 3` bits.
             let biased = reader.read_buffered(2 * prefix - 2) as u32;
             Ok(escape_start(suffix_len) + biased - ESCAPE_BIAS)
         }

@@ -67,6 +67,7 @@ impl<const SIZE: usize> DecodeTable<SIZE> {
 
     #[inline(always)]
     const fn index(window: u64) -> usize {
+        // The extra bit stops the count at 15.
         let zeros = (window | 1 << 48).leading_zeros();
         let tail = (window << 1 << zeros) >> (64 - Self::TAIL_BITS);
         ((zeros as usize) << Self::TAIL_BITS) | tail as usize

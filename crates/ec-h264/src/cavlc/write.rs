@@ -1,13 +1,17 @@
 //! Writing a block.
+//!
+//! The plain twin is `write` in `src/cavlc/plain.rs`. Here a mask of the levels that are not zero
+//! gives the count, the places and the runs without a look at any zero. Small levels come from a
+//! table with the next `suffixLength`, and `total_zeros` and all the runs go out in one write.
 
 use ec_bits::MsbWriter;
 
 use super::tables::{Codeword, WRITE_LEVEL, WRITE_RUN, WRITE_TOKEN, WRITE_ZEROS};
-use super::{ESCAPE_BIAS, LevelState, MAX_PLAIN_PREFIX, Shape, code_of, escape_start, run_table};
+use super::{ESCAPE_BIAS, ESCAPE_PREFIX, LevelState, Shape, code_of, escape_start, run_table};
 use crate::macroblock::ones_from_top;
 
 /// The bits of the longest level that every profile allows.
-const MAX_PLAIN_LEVEL_BITS: u32 = MAX_PLAIN_PREFIX + 1 + 12;
+const ESCAPE_BITS: u32 = ESCAPE_PREFIX + 1 + 12;
 
 /// A level's prefix, the 1 that ends it, and its suffix.
 #[inline(always)]
@@ -18,9 +22,11 @@ pub(super) const fn level_codeword(code: u32, state: LevelState) -> Codeword {
         let tail = code.wrapping_sub(prefix.wrapping_sub(1) << suffix_len);
         (tail, prefix + 1 + suffix_len)
     } else if code < escape_start(suffix_len) {
+        // 14 zeros, a 1 and four bits.
         (16 + code - 14, 19)
     } else {
         let biased = code - escape_start(suffix_len) + ESCAPE_BIAS;
+        // A suffix of `n` bits follows `n + 3` zeros and a 1.
         (biased, 2 * biased.ilog2() + 4)
     };
     Codeword { bits, len }
@@ -41,6 +47,7 @@ pub(crate) fn write_levels(
         return false;
     }
     let count = mask.count_ones();
+    // By rank, from the highest frequency. The filler is anything that is not a trailing one.
     let mut levels = [i16::MAX; 16];
     let (runs, runs_len) = gather(shape, mask, |rank, index| levels[rank % 16] = get(index));
 
@@ -63,7 +70,7 @@ pub(crate) fn write_levels(
         } else {
             ec_simd::cold_path();
             let codeword = level_codeword(code_of(level), state);
-            needs_high_profile |= codeword.len > MAX_PLAIN_LEVEL_BITS;
+            needs_high_profile |= codeword.len > ESCAPE_BITS;
             writer.write_buffered(codeword.bits.into(), codeword.len);
             state = state.next(code_of(level));
         }

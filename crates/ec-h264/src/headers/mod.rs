@@ -20,6 +20,7 @@ pub use slice::Slice;
 pub(crate) use sps::Sps;
 
 /// The sequence and picture parameter sets seen so far.
+#[doc(alias("SPS", "PPS"))]
 #[derive(Clone, Debug, Default)]
 pub struct ParameterSets {
     limits: Limits,

@@ -14,6 +14,7 @@ use crate::slice_data::{Parameters, SliceData, SliceType};
 use crate::{Coder, Error, Feature};
 
 /// A slice whose header has been read.
+#[doc(alias = "slice header")]
 #[derive(Clone, Debug)]
 pub struct Slice {
     rbsp: Vec<u8>,

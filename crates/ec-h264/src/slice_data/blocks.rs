@@ -2,6 +2,8 @@
 
 use crate::macroblock::Category;
 
+/// Which block is meant: its kind, its slot in the [`Residual`](crate::macroblock::Residual), and
+/// whether its macroblock is intra.
 #[derive(Clone, Copy)]
 pub(super) struct BlockPlace {
     pub(super) category: Category,

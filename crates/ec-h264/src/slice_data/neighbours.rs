@@ -5,7 +5,8 @@ use alloc::vec::Vec;
 use super::{Parameters, SliceType};
 use crate::macroblock::{Macroblock, MacroblockType, slot};
 
-/// The count of a block outside the slice. It is a bit of its own, which survives a sum.
+/// The count of a block outside the slice. Two real counts come to at most 32, so a sum of two shows
+/// whether one was absent, and modulo this it is the other.
 const ABSENT: u8 = 64;
 /// An I_PCM macroblock acts as if every block were coded and full.
 const PCM_PATTERN: u8 = 0x2F;
@@ -20,9 +21,11 @@ pub(super) struct Summary {
     pub(super) motion: [[[u8; 2]; 16]; 2],
     /// The blocks whose reference index is above 0, by list.
     pub(super) references: [u16; 2],
+    /// `coded_block_pattern`: a bit for each luma quarter, and above them 0 to 2 for chroma.
     pub(super) pattern: u8,
     /// The conditions that CABAC counts over the two neighbours.
     pub(super) not_skipped: bool,
+    /// Not Intra NxN in an I slice, and neither skipped nor direct in a B slice.
     pub(super) not_first_type: bool,
     pub(super) transform_8x8: bool,
     pub(super) chroma_mode: bool,

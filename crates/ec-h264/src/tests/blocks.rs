@@ -1,13 +1,14 @@
 //! CAVLC blocks and the Exp-Golomb descriptors.
 
 use ec_bits::{MsbReader, MsbWriter};
-use ec_h264::cavlc::{explain, predict_count, read_block, write_block};
+use ec_h264::cavlc::{explain, plain, predict_count, read_block, write_block};
 use ec_h264::{Error, descriptor};
 
 use super::bit_string;
 use crate::test_streams::Random;
 
-/// Checks that the block comes back and that `explain` shows the same bits, and returns them.
+/// Checks that the block comes back, and that the plain version and `explain` have the same bits,
+/// and returns them.
 fn code(start: &[i16], len: usize, nc: u8) -> String {
     let mut levels = start.to_vec();
     levels.resize(len, 0);
@@ -17,6 +18,9 @@ fn code(start: &[i16], len: usize, nc: u8) -> String {
     let (mut reader, mut decoded) = (MsbReader::new(&bytes), vec![7; len]);
     assert_eq!(read_block(&mut reader, &mut decoded, nc), Ok(count));
     assert_eq!((&decoded, reader.position()), (&levels, bits.len() as u64));
+    assert_eq!(plain::write(&levels, nc), bits);
+    let mut rest = bits.as_str();
+    assert_eq!((plain::read(&mut rest, len, nc), rest), (decoded, ""));
     let steps = explain(&levels, nc).unwrap().into_iter();
     assert_eq!(steps.map(|step| step.bits).collect::<String>(), bits);
     bits

@@ -21,6 +21,7 @@ use writer::Writer;
 /// # Errors
 ///
 /// As [`Transcoder::push`] and [`Transcoder::finish`], but never [`Error::NeedsHighProfile`].
+#[doc(alias("AVC", "MPEG-4 Part 10"))]
 pub fn transcode(input: &[u8], options: &Options) -> Result<Vec<u8>, Error> {
     let attempt = |options: &Options| {
         let (mut transcoder, mut output) = (Transcoder::new(options), Vec::new());

@@ -1,6 +1,7 @@
 //! Bins on their way to the arithmetic coder.
 //!
-//! Collecting them first lets both halves of the work run without unpredictable branches.
+//! Spelling the elements and coding the bins are separate loops, with this buffer between them.
+//! Each can then run without branches that depend on the data.
 
 use alloc::boxed::Box;
 use alloc::vec;
@@ -9,7 +10,9 @@ use ec_arith::binary::cabac::{BatchEncoder, Bin};
 
 /// Bins are passed on while they are still in the nearest cache.
 const BATCH: usize = 2048;
-/// More than the longest macroblock: 384 levels of 47 bins, 64 vector components of 40, and the rest.
+/// More than the longest macroblock. Each of 384 levels has at most 47 bins: 2 in the significance
+/// map, 14 of prefix, up to 30 of suffix and a sign. Each of 64 components of motion vectors has at
+/// most 40. That makes 20,608, and the rest is far less than what is left.
 const MACROBLOCK_ROOM: usize = 22_000;
 
 #[derive(Clone, Debug)]

@@ -11,6 +11,7 @@ use crate::slice_data::neighbours::Neighbours;
 /// Above every number in use, and a power of two, which spares bounds checks.
 pub(super) const COUNT: usize = 512;
 
+// `ctxIdxOffset`, the first context of an element (Table 9-34). Most numbers below are others.
 pub(super) const P_TYPE: usize = 14;
 pub(super) const P_SUB_TYPE: usize = 21;
 pub(super) const B_TYPE: usize = 27;
@@ -19,6 +20,7 @@ pub(super) const INTRA_MODE_FLAG: usize = 68;
 pub(super) const INTRA_MODE: usize = 69;
 const TRANSFORM_SIZE: usize = 399;
 
+// UEGk (9.3.2.3): a value is unary up to a cut-off, `uCoff`, and the excess is Exp-Golomb.
 pub(super) const MOTION_CUTOFF: u32 = 9;
 pub(super) const MOTION_SUFFIX: Binarization = Binarization::ExpGolomb { k: 3 };
 pub(super) const LEVEL_CUTOFF: u32 = 14;
@@ -160,14 +162,14 @@ pub(super) fn remember_block(neighbours: &mut Neighbours, at: BlockPlace) {
 
 /// Table 9-43: the 63 flags of an 8x8 block share 15 and 9 contexts.
 #[rustfmt::skip]
-const SIGNIFICANT_8X8: [u8; 64] = [
+pub(super) const SIGNIFICANT_8X8: [u8; 64] = [
      0,  1,  2,  3,  4,  5,  5,  4,  4,  3,  3,  4,  4,  4,  5,  5,
      4,  4,  4,  4,  3,  3,  6,  7,  7,  7,  8,  9, 10,  9,  8,  7,
      7,  6, 11, 12, 13, 11,  6,  7,  8,  9, 14, 10,  9,  8,  6, 11,
     12, 13, 11,  6,  9, 14, 10,  9, 11, 12, 13, 11, 14, 10, 12,  0,
 ];
 #[rustfmt::skip]
-const LAST_8X8: [u8; 64] = [
+pub(super) const LAST_8X8: [u8; 64] = [
     0, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2,
     3, 3, 3, 3, 3, 3, 3, 3, 4, 4, 4, 4, 4, 4, 4, 4, 5, 5, 5, 5, 6, 6, 6, 6, 7, 7, 7, 7, 8, 8, 8, 0,
 ];
@@ -179,6 +181,7 @@ pub(super) const fn significance(category: Category, index: usize) -> (usize, us
         let (significant, last) = (SIGNIFICANT_8X8[index % 64], LAST_8X8[index % 64]);
         return (402 + significant as usize, 417 + last as usize);
     }
+    // `ctxBlockCatOffset`: each category has a context for all its positions but the final one.
     let offset = [0, 15, 29, 44, 47][category as usize] + index;
     (105 + offset, 166 + offset)
 }
@@ -195,6 +198,7 @@ impl Magnitudes {
     /// chroma DC, which with four levels is as far as it gets.
     #[inline(always)]
     pub(super) const fn contexts(self, category: Category) -> (usize, usize) {
+        // By state: `1 + ones` until there is a larger level and then 0, and `5 + larger levels`.
         const OFFSETS: [[u8; 2]; 8] = [
             [1, 5],
             [2, 5],

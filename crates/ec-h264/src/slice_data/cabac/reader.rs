@@ -1,4 +1,8 @@
 //! Reading elements in CABAC.
+//!
+//! For residual blocks, the plain twin is `src/slice_data/cabac/plain.rs`. [`BlockReader`] reads the
+//! same bins, but keeps the significance map as a mask and the two counts of levels as one small
+//! state, and takes the ones of a unary prefix, which share a context, in one call.
 
 use alloc::vec::Vec;
 
@@ -81,6 +85,7 @@ impl<'a> Reader<'a> {
         value
     }
 
+    /// Table 9-36. The Intra 16x16 types are `1 + mode + 4 * chroma pattern`, plus 12 with luma AC.
     #[inline(always)]
     fn intra_type(&mut self, neighbours: &Neighbours) -> u32 {
         let contexts = contexts::intra_type(self.slice_type, neighbours);
@@ -109,6 +114,8 @@ impl<'a> Reader<'a> {
         }
     }
 
+    /// Table 9-37. After two ones, four bits are types 3 to 10, name one of three types outright, or
+    /// take a fifth to give types 12 to 21.
     #[inline(always)]
     fn b_type(&mut self, neighbours: &Neighbours) -> u32 {
         if !self.flag(contexts::b_type(neighbours)) {
@@ -127,6 +134,7 @@ impl<'a> Reader<'a> {
         }
     }
 
+    /// Table 9-38. Some flags pick a range of types, and one or two bits a type within it.
     #[inline(always)]
     fn b_sub_type(&mut self) -> u32 {
         let (first, bits) = if !self.flag(B_SUB_TYPE) {
@@ -266,7 +274,7 @@ impl ElementReader for Reader<'_> {
 
     #[inline(always)]
     fn qp_delta(&mut self, neighbours: &Neighbours) -> Option<i32> {
-        // Far enough to be out of range.
+        // Deltas go from -26 to 25, whose numbers end at 52. So 54 is out of range.
         let number = self.unary(contexts::qp_delta(neighbours), 54);
         Some(ec_golomb::to_signed(number.into()) as i32)
     }

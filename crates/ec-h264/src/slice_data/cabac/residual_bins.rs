@@ -1,7 +1,9 @@
 //! The bins of a block that has coefficients.
 //!
-//! They are stored in fixed-size groups, of which only some count, so the length of a run or of a
-//! unary code never decides a branch.
+//! The plain twin is `src/slice_data/cabac/plain.rs`, which makes a bin at a time. Here tables hold
+//! them ready, contexts and all, for four positions of the significance map or for a whole level.
+//! An entry is always copied whole, and the next one overwrites what did not count. So the length
+//! of a run of zeros or of a unary code never decides a branch.
 
 use ec_arith::binary::cabac::{Bin, Binarization};
 
@@ -42,6 +44,7 @@ const MAPS: [&[Nibble]; 6] = [
 /// Writes the significance map at the start of `bins`, and returns its length.
 #[inline(always)]
 pub(super) fn put_map(bins: &mut [Bin], category: Category, mask: u64) -> usize {
+    // At most two flags for each of 64 positions.
     let (bins, mut len) = (&mut bins[..128], 0);
     for (index, nibble) in MAPS[category as usize].iter().enumerate() {
         let bits = (mask >> (4 * index)) as usize % 16;
@@ -49,6 +52,7 @@ pub(super) fn put_map(bins: &mut [Bin], category: Category, mask: u64) -> usize 
         len += 4 + bits.count_ones() as usize;
     }
     let last = (mask | 1).ilog2() as usize;
+    // Where the last position's second flag is: each position has one, and each level one more.
     let end = last + mask.count_ones() as usize;
     bins[end] = Bin::decision(contexts::significance(category, last).1, true);
     // A level in the final position goes without saying.
