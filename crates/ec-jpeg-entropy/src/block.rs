@@ -1,6 +1,11 @@
 //! The steps of sequential Huffman coding (T.81 F.1.2), each usable alone on one block.
 //!
-//! These are written to be read. Whole scans go through faster code that gives the same bits.
+//! These are written to be read, with `src/scan/plain.rs`, which makes a whole scan of them. The
+//! tests hold the faster code that files go through to the same bits.
+//!
+//! A value is sent as its size in bits, which a Huffman code covers, and then as that many bits
+//! without a code. The DC is a difference from the previous block's (DPCM). For the others, which
+//! are mostly zero, one symbol gives both a size and the run of zeros before it.
 //!
 //! ```
 //! use ec_jpeg_entropy::block::{self, Symbol};
@@ -19,6 +24,7 @@ use ec_bits::{MsbReader, MsbWriter};
 use crate::{Block, Error, HuffmanTable};
 
 /// The raster index of each zig-zag position of an 8 x 8 block (T.81 Figure A.6).
+#[doc(alias("zig-zag", "jpeg_natural_order"))]
 #[rustfmt::skip]
 pub const ZIGZAG: [u8; 64] = [
      0,  1,  8, 16,  9,  2,  3, 10, 17, 24, 32, 25, 18, 11,  4,  5,
@@ -65,28 +71,34 @@ pub fn from_zigzag<T: Copy>(zigzag: &[T], n: usize) -> Vec<T> {
     raster
 }
 
-/// The size category of a value: the number of bits in its magnitude.
+/// The size category of a value, `SSSS`: the number of bits in its magnitude (Tables F.1 and F.2).
+#[doc(alias("SSSS", "magnitude category"))]
 #[inline(always)]
 pub const fn category(value: i16) -> u8 {
     (16 - value.unsigned_abs().leading_zeros()) as u8
 }
 
 /// The [`category`] bits that follow a codeword: the value, or if negative its magnitude inverted.
+#[doc(alias("additional bits", "VLI"))]
 #[inline(always)]
 pub const fn amplitude(value: i16) -> u16 {
+    // In two's complement, `-m - 1` is `m` inverted.
     (value as i32 + (value as i32 >> 15)) as u16 & ((1u32 << category(value)) - 1) as u16
 }
 
-/// The value that the low `category` bits of `amplitude` stand for. Categories go up to 16.
+/// The value that the low `category` bits of `amplitude` stand for: `EXTEND` (Figure F.12).
+/// Categories go up to 16.
 pub const fn extend(amplitude: u16, category: u8) -> i32 {
     let ones = (1 << if category < 16 { category } else { 16 }) - 1;
     match amplitude as i32 & ones {
+        // A positive value starts with a one.
         bits if 2 * bits > ones => bits,
         bits => bits - ones,
     }
 }
 
 /// Each DC value less the one before it, the first less zero, modulo 2^16.
+#[doc(alias = "DPCM")]
 pub fn dc_differences(values: impl IntoIterator<Item = i16>) -> impl Iterator<Item = i16> {
     let mut previous = 0;
     (values.into_iter())
@@ -128,7 +140,9 @@ impl Symbol {
     }
 }
 
-/// The symbols for coefficients in zig-zag order, normally all of a block but its DC.
+/// The symbols for coefficients in zig-zag order, normally all of a block but its DC
+/// (Figure F.2).
+#[doc(alias("RLE", "run-length", "RRRRSSSS"))]
 pub fn symbols(coefficients: &[i16]) -> impl Iterator<Item = Symbol> {
     let end = coefficients
         .iter()
@@ -171,8 +185,10 @@ pub fn encode(
         writer.write_bits(amplitude(value).into(), category(value).into());
         Ok(())
     };
+    // F.1.2.1: DIFF = ZZ(0) - PRED.
     let difference = block[0].wrapping_sub(previous_dc);
     write(dc_table, category(difference), difference)?;
+    // F.1.2.2: each symbol is RRRRSSSS, a run and a size.
     symbols(&block[1..]).try_for_each(|symbol| match symbol {
         Symbol::Ac { value, .. } => write(ac_table, symbol.byte(), value),
         Symbol::Zrl | Symbol::Eob => write(ac_table, symbol.byte(), 0),
@@ -191,10 +207,12 @@ pub fn decode(
     ac_table: &HuffmanTable,
 ) -> Result<Block, Error> {
     let mut block = [0; 64];
+    // F.2.2.1
     let (0, difference) = read_run_and_value(reader, dc_table)? else {
         return Err(Error::BadData("a DC difference has more than 15 bits"));
     };
     block[0] = previous_dc.wrapping_add(difference);
+    // F.2.2.2. ZRL needs no case of its own: it is fifteen zeros and then the value 0.
     let mut next = 1;
     while next < 64 {
         let (run, value) = read_run_and_value(reader, ac_table)?;
@@ -212,6 +230,8 @@ pub fn decode(
     Ok(block)
 }
 
+/// `DECODE` (F.2.2.3), then `RECEIVE` (F.2.2.4) and `EXTEND`. No codeword starts another, so at
+/// most one matches.
 fn read_run_and_value(
     reader: &mut MsbReader<'_>,
     table: &HuffmanTable,

@@ -54,6 +54,7 @@ impl<'a> Jpeg<'a> {
 /// # Errors
 ///
 /// If there is no usable DCT frame with a scan, or it is past a limit.
+#[doc(alias = "jpeg_read_coefficients")]
 pub fn decode(input: &[u8]) -> Result<Jpeg<'_>, Error> {
     Decoder::new().decode(input)
 }

@@ -5,6 +5,7 @@ extern crate alloc;
 #[cfg(any(feature = "std", test))]
 extern crate std;
 
+#[doc(alias("default Huffman tables", "standard Huffman tables", "MJPEG"))]
 pub mod annex_k;
 pub mod block;
 mod decoder;
@@ -13,6 +14,7 @@ mod error;
 pub mod exact;
 mod kernels;
 mod limits;
+#[doc(alias("LJPEG", "LJ92", "SOF3", "SOF11", "lossless JPEG", "process 14"))]
 pub mod lossless;
 mod optimize;
 mod plane;

@@ -1,4 +1,8 @@
-//! Tokens sixteen at a time.
+//! [Tokens](token) sixteen at a time.
+//!
+//! One instruction packs the positions of the marked coefficients together, and a second the
+//! positions just after them, where the runs of zeros start. The differences are the runs. A size is
+//! 32 less a count of leading zeros.
 
 use core::arch::x86_64::*;
 
@@ -37,6 +41,7 @@ fn tokenise(block: &Block, mask: u64, band: Band, base: usize, room: &mut token:
             _mm_cvtsi32_si128(band.shift as i32),
         );
         let leading = _mm512_lzcnt_epi32(magnitudes);
+        // For a negative value, `size` ones, which invert its magnitude.
         let flips = _mm512_srlv_epi32(
             _mm512_slli_epi32::<16>(_mm512_srai_epi16::<15>(values)),
             leading,
@@ -72,7 +77,7 @@ impl Kernels for Avx512 {
         base: usize,
         room: &mut token::Room,
     ) -> usize {
-        // SAFETY: the token proves AVX-512.
+        // SAFETY: an `Avx512` exists only on a CPU that has it.
         unsafe { tokenise(block, mask, band, base, room) }
     }
 }

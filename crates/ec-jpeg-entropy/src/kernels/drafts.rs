@@ -4,7 +4,8 @@
 //! only closes up the coefficients, eight positions at a time, and notes where each was. Then one
 //! long loop turns these *drafts* of many blocks into tokens.
 //!
-//! A draft is a value, then its position in six bits, then twice the index of its table.
+//! From its low bit up, a draft has the value in 16 bits and its position in six. The index of its
+//! table, a multiple of 32, is doubled to lie clear above those.
 
 use ec_simd::{Aligned, Bytes, Ints, Vec128, Width, cast, window_mut};
 
@@ -75,6 +76,7 @@ pub(super) fn finish<S: Width>(isa: S, drafts: &mut [u32], count: usize) {
         let base = (drafts >> 1) & -32 << 16;
 
         let value = drafts.wrap_16();
+        // As a float, a value of `size` bits has the exponent field `126 + size`, from bit 23 up.
         let power = value.float().bits() & 0xFF << 23;
         let size = (power >> 7) - (126 << 16);
         // A negative value is stored less one, in as many bits as its magnitude has.

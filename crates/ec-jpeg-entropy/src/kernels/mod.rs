@@ -1,4 +1,6 @@
-//! What the scan coders need of an instruction set beyond [`Isa`].
+//! What the scan coders need of an instruction set beyond [`Isa`]: ways to make the
+//! [tokens](token) of a block. All give what [`token::of_coefficients`] does, and so the symbols of
+//! the plain twin, `src/scan/plain.rs` with `src/block.rs`, but without a branch for each coefficient.
 //!
 //! A *mask* has bit `k` set for zig-zag position `k`.
 
@@ -33,7 +35,7 @@ pub(crate) trait Kernels: Isa {
         token::of_coefficients(block, mask, band, base, room)
     }
 
-    /// Given a token, a sequential scan is made in two passes: see [`drafts`].
+    /// The instruction set for [`drafts`], if a sequential scan is made in those two passes.
     #[inline(always)]
     fn drafter(self) -> Option<Vec128> {
         None
@@ -89,6 +91,7 @@ fn with_zrl(mut mask: u64, band: Band) -> u64 {
     let before_last = (u64::MAX >> (mask | 1).leading_zeros()) & band.mask;
     loop {
         let zeros = !mask & before_last;
+        // Doubling four times leaves the bits at which sixteen zeros in a row end.
         let sixteenth = [1, 2, 4, 8]
             .iter()
             .fold(zeros, |ends, len| ends & ends << len);

@@ -3,6 +3,7 @@
 /// How a sample is predicted from `a` on its left, `b` above it and `c` above `a`.
 ///
 /// The first row uses `a`, and the first column `b`. Halves are rounded down.
+#[doc(alias("DPCM", "selection value"))]
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Predictor {
     /// Always 0. The standard keeps this for hierarchical files, so few decoders accept it.

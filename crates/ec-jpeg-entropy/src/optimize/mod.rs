@@ -50,6 +50,7 @@ pub enum Mode {
 /// # Errors
 ///
 /// As [`Optimizer::optimize`].
+#[doc(alias("jpegtran", "jpegoptim", "optimise"))]
 pub fn optimize(input: &[u8]) -> Result<Vec<u8>, Error> {
     Optimizer::new().optimize(input)
 }
@@ -65,6 +66,7 @@ pub struct Optimized {
 }
 
 /// [`optimize`] with choices.
+#[doc(alias("jpegtran", "Optimiser"))]
 #[derive(Clone, Debug, Default)]
 #[must_use]
 pub struct Optimizer {

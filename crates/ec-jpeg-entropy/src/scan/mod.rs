@@ -1,12 +1,17 @@
-//! Reading and writing one scan, a row of MCUs at a time.
+//! Reading and writing one scan, a row of minimum coded units (MCUs) at a time.
 //!
-//! The writer follows one fixed rule, which is all in [`frozen`]. The rest may be tuned.
+//! Start with `plain.rs`, a sequential Huffman scan as the standard tells it. The tuned writer
+//! follows one fixed rule, which is all in [`frozen`]. The rest is free to change.
 
 mod arithmetic;
 mod frozen;
 mod huffman;
+#[cfg(test)]
+mod plain;
 mod reader;
 mod resync;
+#[cfg(test)]
+mod tests;
 
 pub(crate) use frozen::{hand_over::HandOver, token, writer::ScanWriter};
 pub(crate) use huffman::{Recording, count_symbols};
@@ -14,7 +19,8 @@ pub(crate) use reader::{Purpose, ScanReader};
 
 use crate::{Error, ScanHeader};
 
-/// What a scan codes of each block.
+/// What a scan codes of each block. A progressive file (T.81 G.1) sends DC and AC apart, each first
+/// without its low bits, and then refines them by one bit a scan.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Pass {
     Sequential,

@@ -8,10 +8,13 @@ use crate::{Error, Marker, Segment};
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Process {
     /// Sequential DCT within the limits that every decoder must meet.
+    #[doc(alias = "SOF0")]
     Baseline,
     /// Sequential DCT with 12 bits, four tables or arithmetic coding allowed.
+    #[doc(alias("SOF1", "SOF9"))]
     Extended,
     /// DCT with each block spread over several scans.
+    #[doc(alias("SOF2", "SOF10"))]
     Progressive,
     /// Prediction from neighbouring samples.
     Lossless,
@@ -23,6 +26,7 @@ pub enum Coding {
     /// Huffman codes.
     Huffman,
     /// The QM binary arithmetic coder.
+    #[doc(alias = "QM coder")]
     Arithmetic,
 }
 
@@ -40,6 +44,7 @@ pub struct Component {
 }
 
 /// A frame header: the contents of an SOF segment.
+#[doc(alias = "SOF")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Frame {
     /// The process.

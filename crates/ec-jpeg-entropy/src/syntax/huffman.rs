@@ -21,6 +21,7 @@ impl fmt::Display for Class {
 /// A Huffman table as a DHT segment gives it: symbols in order of their canonical codewords.
 // Not an `ec_huffman::CanonicalCode`: real files list a symbol twice, and Annex K's tables must be
 // constants.
+#[doc(alias = "DHT")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct HuffmanTable {
     counts: [u8; 16],
@@ -38,6 +39,7 @@ impl HuffmanTable {
         if symbols.len() != symbol_count(&counts) || symbols.len() > 256 {
             return bad("the counts do not match the symbols");
         }
+        // Kraft's sum, in units of 2^-16.
         let space = (counts.iter()).fold(0, |space, &count| 2 * space + u32::from(count));
         if space > 1 << 16 {
             return bad("the codewords are not a prefix code");
@@ -56,6 +58,7 @@ impl HuffmanTable {
     /// Codewords have at most 16 bits and none is all ones. Counts past the 256th are ignored.
     pub fn optimal<C: Copy + Into<u64>>(counts: &[C]) -> Self {
         // A symbol lighter than all others takes the all-ones codeword, and is then dropped.
+        // Counts are scaled up to be heavier than it, and capped so that sums cannot overflow.
         let mut weights = [0u64; 257];
         for (weight, &count) in weights[..256].iter_mut().zip(counts) {
             *weight = count.into().min(1 << 44) << 5;
@@ -73,11 +76,13 @@ impl HuffmanTable {
     }
 
     /// How many codewords have 1, 2, ... 16 bits.
+    #[doc(alias = "BITS")]
     pub fn counts(&self) -> &[u8; 16] {
         &self.counts
     }
 
     /// The symbols, shortest codeword first.
+    #[doc(alias = "HUFFVAL")]
     pub fn symbols(&self) -> &[u8] {
         &self.symbols[..symbol_count(&self.counts)]
     }

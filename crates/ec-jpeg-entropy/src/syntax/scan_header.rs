@@ -16,6 +16,7 @@ pub struct ScanComponent {
 }
 
 /// A scan header: the contents of an SOS segment.
+#[doc(alias = "SOS")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct ScanHeader {
     /// The components, 1 to 4.

@@ -2,6 +2,7 @@ use super::huffman::symbol_count;
 use crate::{Class, Error, HuffmanTable, Marker, Segment, Segments, annex_k};
 
 /// How one table number conditions the arithmetic coder (T.81 F.1.4.4).
+#[doc(alias = "DAC")]
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Conditioning {
     /// `L`: a DC difference up to `2^L / 2` counts as zero.
@@ -32,6 +33,7 @@ pub struct Tables {
     /// The Huffman tables, by [`Class`] and number.
     pub huffman: [[Option<HuffmanTable>; 4]; 2],
     /// The quantisation tables, in zig-zag order.
+    #[doc(alias("DQT", "quantization table"))]
     pub quantisers: [Option<[u16; 64]>; 4],
     /// The arithmetic coder's conditioning, by number.
     pub conditioning: [Conditioning; 4],

@@ -42,6 +42,7 @@ pub use script::Script;
 /// # Errors
 ///
 /// As [`Encoder::encode`].
+#[doc(alias = "jpeg_write_coefficients")]
 pub fn encode(frame: &Frame, planes: &[Plane]) -> Result<Vec<u8>, Error> {
     Encoder::new().encode(frame, planes)
 }
@@ -91,6 +92,7 @@ impl Encoder {
     }
 
     /// Puts a restart marker after every so many MCUs; 0 means none.
+    #[doc(alias = "DRI")]
     pub fn restart_interval(mut self, mcus: u16) -> Self {
         self.restart_interval = mcus;
         self

@@ -6,6 +6,7 @@ use core::ops::RangeInclusive;
 use crate::{Error, Frame, Process, ScanComponent, ScanHeader};
 
 /// How an [`Encoder`](crate::Encoder) divides a picture into scans.
+#[doc(alias("scan script", "spectral selection", "successive approximation"))]
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Script {

@@ -1,8 +1,14 @@
 //! Where an end-of-band run ends although the next block could join it.
+//!
+//! In a progressive scan, one symbol stands for a run of blocks that have no more new coefficients
+//! in the band (`EOBRUN`, T.81 G.1.2.2). `EOBn` and `n` bits give a length below `2^(n + 1)`, and
+//! `n` goes up to 14. In a refinement scan those blocks still have a bit for each coefficient that
+//! is known already. Such bits follow the symbol, so they are *held* until the run ends.
 
 use crate::HuffmanTable;
 
-/// libjpeg ends a run when the refinement bits that it holds back pass this number.
+/// libjpeg ends a run when the refinement bits that it holds back pass this number. It has room for
+/// 1,000, and the next block may add 63.
 const LIBJPEG_HELD_BITS: u32 = 937;
 
 /// The open run, which reader and writer both follow.

@@ -1,4 +1,8 @@
-//! From tokens to stuffed bytes.
+//! From [tokens](super::token) to stuffed bytes.
+//!
+//! The plain twin is `src/scan/plain.rs`, with `src/block.rs`, which writes a codeword and then its
+//! extra bits. Here one addition makes a token into both, four tokens go out in one write, and
+//! stuffing is a pass of its own. The loop knows nothing of blocks, so it has no branch to mispredict.
 
 use alloc::boxed::Box;
 use alloc::vec::Vec;

@@ -1,5 +1,14 @@
-//! A token is a `u32`: above, the index of a symbol among all the scan's tables; below, the
-//! 16 or fewer bits that follow its codeword.
+//! A *token* is a symbol that waits to be written or counted, as a `u32`. The high half is the index
+//! of the symbol among all the scan's tables, and the low half has the 16 or fewer bits that follow
+//! its codeword. So one look-up serves every component and every kind of scan.
+//!
+//! | index | stands for |
+//! |---|---|
+//! | `32 * member + size` | a DC difference |
+//! | `128 + n` | `n` bits without a codeword |
+//! | `256 * (member + 1) + symbol` | an AC symbol |
+//!
+//! A *member* is a component's place in the scan, 0 to 3.
 
 use crate::Class;
 use crate::block::{amplitude, category};

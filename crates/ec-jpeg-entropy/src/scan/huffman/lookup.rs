@@ -11,6 +11,8 @@ use super::ZRL;
 use crate::scan::{Pass, Purpose};
 use crate::{Class, HuffmanTable};
 
+/// The bits that index an AC table. More would pair more symbols, but take longer to fill and more
+/// of the cache: at 11, the 8-byte pairs of a table are 16 KiB.
 pub(super) const AC_BITS: u32 = 11;
 
 pub(super) type DcLookup = Lookup<{ 1 << 9 }>;
@@ -64,7 +66,8 @@ pub(super) struct Lookup<const N: usize> {
     entries: [Entry; N],
     /// How many bits of its index decide each entry.
     needed: [u8; N],
-    /// For each length, the end of its codewords as 16-bit prefixes.
+    /// For each length, the end of its codewords as 16-bit prefixes. This and `offsets` do the work
+    /// of `MAXCODE` and `VALPTR` (T.81 F.2.2.3) for codewords too long for the table.
     ends: [u32; 16],
     /// For each length, what turns a codeword into an index of `symbols`.
     offsets: [u32; 16],
@@ -133,6 +136,7 @@ impl<const N: usize> Lookup<N> {
     #[inline]
     fn entry(&self, code: Code, prefix: u32) -> Option<Entry> {
         let (run, size) = (code.symbol >> 4, code.symbol & 15);
+        // `EXTEND`: an amplitude that starts with 0 stands for itself less `2^size - 1`.
         let negative = if prefix & 1 == 0 { 1 - (1 << size) } else { 0 };
         let (step, extra, offset) = match (self.class, size) {
             _ if (code.is_repeat && !self.allows_repeats) || size > self.max_size => return None,
@@ -148,7 +152,8 @@ impl<const N: usize> Lookup<N> {
         ))
     }
 
-    /// The entry for the bits at the top of `buffer`, which takes at most 25 of them.
+    /// The entry for the bits at the top of `buffer`, which takes at most 25 of them: a codeword
+    /// of `AC_BITS - 1`, and 15 more.
     #[inline(always)]
     pub(super) fn short(&self, buffer: u64) -> Entry {
         self.entries[(buffer >> (64 - Self::BITS)) as usize]

@@ -1,7 +1,12 @@
-//! Reading Huffman-coded scans (T.81 Annexes F and G), and counting their symbols.
+//! Reading Huffman-coded scans (T.81 F.2.2 and G.2), and counting their symbols.
 //!
-//! Writing, in [`frozen`](super::frozen), has two steps. Blocks first become *tokens* (a symbol and its extra bits), whatever the
-//! process; tokens are then counted, or turned into bits by a loop without a branch to mispredict.
+//! The plain twin is `src/scan/plain.rs`, with `src/block.rs`, which searches the table for each
+//! codeword and then reads the bits after it. Here stuffing is removed in bulk ([`window`]), and one
+//! look-up gives a codeword and its value ([`lookup`]) or often two ([`pairs`]). A sequential block
+//! that this fast path gives up on is read again with care ([`sequential`]).
+//!
+//! Writing is in [`frozen`](super::frozen). Counting uses its first step, which makes
+//! [tokens](super::token) of blocks.
 
 mod count;
 mod decoder;

@@ -15,10 +15,13 @@ use crate::scan::Band;
 #[derive(Clone, Copy, Debug)]
 #[repr(align(8))]
 struct Pair {
+    /// The bits of both.
     len: u8,
+    /// The zig-zag positions that both advance, and that the first does.
     step: u8,
     first_step: u8,
     first_value: i16,
+    /// Added to all `len` bits, read as one number, this gives the second value.
     constant: i16,
 }
 

@@ -1,5 +1,9 @@
 //! Decoding one block of a progressive scan (T.81 G.2).
 //!
+//! A scan codes a *band* of zig-zag positions. A block is *covered* if an earlier end-of-band
+//! symbol already stands for it: see [`EobRun`]. In a refinement scan a coefficient is *known* if
+//! an earlier scan made it other than zero, and then gets one correction bit; runs skip those.
+//!
 //! Each function returns `None` for bits that mean nothing. The block may then hold part of what
 //! was read, but only in bits that no earlier scan coded.
 
@@ -16,7 +20,9 @@ use crate::scan::frozen::events::Event;
 /// How a block differs from what the writer would make of it.
 #[derive(Clone, Copy)]
 pub(super) enum Departure {
+    /// So many ZRL symbols that no coefficient follows.
     TrailingZrl(u8),
+    /// It starts a run where the writer would have added it to the open one, or the reverse.
     FlipRun,
 }
 
@@ -128,7 +134,7 @@ pub(super) fn ac_refine(
         corrections.apply(kernels, known, band.shift, block);
         return Some(continue_run(run, known.count_ones()));
     }
-    // `ahead` marks the positions that no symbol has reached.
+    // `ahead` marks the positions that no symbol has reached, and `fresh` those that become ±1.
     let (mut ahead, mut fresh, mut negative) = (band.mask, 0, 0);
     let (mut run_len, mut trailing_zrl) = (0, 0);
     while ahead != 0 {
@@ -143,6 +149,7 @@ pub(super) fn ac_refine(
         if target == 0 && value != 0 {
             return None;
         }
+        // All bits up to the target's, or every bit if there is none.
         let reached = target ^ target.wrapping_sub(1);
         corrections.read(reader, (known & ahead & reached).count_ones());
         ahead &= !reached;

@@ -1,4 +1,7 @@
 //! Decoding one block of a sequential scan (T.81 F.2.2).
+//!
+//! The plain twin is `decode` in `src/block.rs`. [`regular`] takes up to two symbols with each
+//! look-up, and leaves all that is unusual to [`irregular`], so that its loop has few tests.
 
 use ec_bits::{MsbReader, MsbWriter};
 
@@ -106,6 +109,7 @@ impl Careful<'_> {
         self.reader.refill();
         let Some(code) = table.code(self.reader.buffer()) else {
             self.oddity = Some(Oddity::BadCode);
+            // libjpeg gives up one bit past the longest codeword.
             self.reader.consume(17);
             return 0;
         };
