@@ -1,7 +1,8 @@
 //! Black-and-white images, as rows of packed bits.
 //!
 //! JBIG predicts a pixel from ten neighbours. More would say more, but take longer to learn, so
-//! this model keeps six neighbourhoods, from 4 pixels to 52, and mixes their predictions.
+//! this model keeps six neighbourhoods, from 4 pixels to 52, and mixes their predictions. That is
+//! logistic mixing, as in Mahoney's PAQ7 (2005).
 
 use ec_arith::binary::BinaryEncoder;
 use ec_arith::binary::range::{BitCoder, Context, Decoder, Encoder};
@@ -149,10 +150,12 @@ impl Model {
                 let key = (around & NEIGHBOURHOODS[index])
                     .wrapping_mul(8)
                     .wrapping_add(index as u64);
+                // Fibonacci hashing: the factor is 2^64 divided by the golden ratio.
                 ((key ^ key >> 29).wrapping_mul(0x9E37_79B9_7F4A_7C15) >> (64 - self.table_bits))
                     as usize
             });
             let counters = places.map(|place| self.counters[place]);
+            // The pixel on the left and the three above choose among the mixer's weights.
             let selector = (around & 1 | around >> 16 & 0xE) as u8;
             let mix = self.mixer.mix(
                 counters.map(|counter| stretch(counter.probability())),
@@ -172,7 +175,7 @@ impl Model {
 /// Codes `tile` in place.
 fn code(coder: &mut impl BitCoder, tile: &mut [u8], stride: usize) {
     let mut model = Model::new(tile.len());
-    let mut plain_contexts = [Context::default(); 4];
+    let mut uniform_contexts = [Context::default(); 4];
     let blank = vec![0; stride];
     for start in (0..tile.len()).step_by(stride) {
         if coder.is_overrun() {
@@ -191,12 +194,14 @@ fn code(coder: &mut impl BitCoder, tile: &mut [u8], stride: usize) {
             }
             // Amid one colour, a single decision says whether the whole byte has it too.
             let colour = (left & 1u32).wrapping_neg();
-            let is_plain =
+            // "Amid" is the two rows above, two pixels past each end, and four pixels on the left.
+            let is_uniform =
                 ((above[0] ^ colour) | (above[1] ^ colour)) & 0x03_FFC0 | (left ^ colour) & 15 == 0;
+            // That is likelier still if the colour goes on further up and to the left.
             let is_far =
                 ((above[2] ^ colour) | (above[3] ^ colour) | (left ^ colour)) & 0xFF_FFFF == 0;
-            let context = &mut plain_contexts[(colour & 2) as usize + usize::from(is_far)];
-            *byte = match is_plain && coder.code_in(context, *byte == colour as u8) {
+            let context = &mut uniform_contexts[(colour & 2) as usize + usize::from(is_far)];
+            *byte = match is_uniform && coder.code_in(context, *byte == colour as u8) {
                 true => colour as u8,
                 false => model.code_byte(coder, above, left, *byte),
             };

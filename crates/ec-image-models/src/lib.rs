@@ -1,9 +1,12 @@
 #![doc = include_str!("../README.md")]
 #![forbid(unsafe_code)]
 
+#[doc(alias("bi-level", "context mixing"))]
 pub mod bilevel;
+#[doc(alias("DCT", "JPEG recompression"))]
 pub mod coefficients;
 mod grid;
+#[doc(alias("least squares", "Bayer"))]
 pub mod pixels;
 
 pub use ec_bits::ErrorKind;

@@ -17,7 +17,7 @@ pub(super) struct Design {
     pub(super) hidden: usize,
     /// The signed predictions that the network blends into a mean.
     pub(super) predictions: usize,
-    /// An edge predicts only this many of the frequencies across it.
+    /// The block above predicts only this many rows, and the block on the left this many columns.
     pub(super) edge_depth: usize,
     /// Distributions in the mixture.
     pub(super) parts: usize,
@@ -30,7 +30,7 @@ pub(super) struct Design {
     pub(super) part_bytes: usize,
 }
 
-/// How the weights follow the picture.
+/// How the weights follow the picture. The values are tuned.
 #[derive(Clone, Copy)]
 pub(super) struct Learning {
     /// Step sizes.
@@ -41,8 +41,8 @@ pub(super) struct Learning {
     /// gradients. The sum starts at `prior`, so early steps are the largest.
     pub(super) prior: f32,
     pub(super) decay: f32,
-    /// The model learns at one step of the wavefront in a period. That starts at 1, and
-    /// grows by one after so many steps, up to a limit.
+    /// To save time, the model learns at only one step of the wavefront in each period. The period
+    /// starts at 1, and grows by one every `steps_per_period` steps up to `longest_period`.
     pub(super) steps_per_period: usize,
     pub(super) longest_period: usize,
 }

@@ -1,5 +1,8 @@
 //! The distribution that the network's outputs describe.
 //!
+//! The plain twin of [`Distribution::new`] is the end of `Pass::predict` in
+//! `src/coefficients/plain.rs`. The only difference is that here each lane has a block.
+//!
 //! A coefficient is a continuous variable rounded to an integer. At `z` scales
 //! from its mean, the odds against lying further out are
 //!
@@ -7,7 +10,8 @@
 //! (1 + z/8 + shape z^2)^8
 //! ```
 //!
-//! With a shape of 1/128 that is close to `e^z`, a logistic distribution; less gives
+//! With a shape of 1/128 the bracket starts as the series of `e^(z/8)` does, so the odds are close
+//! to `e^z`, a logistic distribution. Less gives
 //! heavy tails and more a nearly normal one. Unlike an exponential it is cheap,
 //! square roots invert it, and rounding cannot make it fall, so that the
 //! intervals of two values never overlap. A design without a shape takes a
@@ -18,6 +22,7 @@ use ec_simd::{Floats, Ints, Width};
 use super::design::Design;
 
 pub(super) const MAX_PARTS: usize = 2;
+/// The bounds of a scale's logarithm: from 1/32 of a quantiser step to 2,048 steps.
 const LOG_SCALES: (f32, f32) = (-5.0, 11.0);
 
 /// An output that stands for `offset + gain * output`, kept within bounds.
@@ -40,11 +45,13 @@ impl Bounded {
     }
 }
 
+/// It stays within 7/16, short of the half at which the zero bin would close.
 pub(super) const DEAD_ZONE: Bounded = Bounded {
     offset: 0.0,
     gain: 0.125,
     bounds: (-0.4375, 0.4375),
 };
+/// An output of 0 gives the logistic shape.
 pub(super) const SHAPE: Bounded = Bounded {
     offset: 1.0 / 128.0,
     gain: 1.0 / 64.0,
@@ -186,6 +193,8 @@ impl<S: Width> Distribution<S> {
         let (side, inverse_scale) = (below - total * 0.5, self.parts[0].inverse_scale);
         let tail = (total * 0.5 - side.abs()).abs();
         let point = if design.shaped {
+            // Three square roots undo the eighth power. Then `shape d^2 + d/8 = rise` is solved in
+            // the form that still holds for a shape of 0.
             let rise = ((total - tail) / tail).abs().sqrt().sqrt().sqrt() - 1.0;
             let distance =
                 rise / (((self.shape * rise + 1.0 / 256.0).sqrt() + 1.0 / 16.0) * inverse_scale);

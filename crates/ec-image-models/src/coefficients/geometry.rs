@@ -3,6 +3,8 @@
 /// A block is laid out in rows with a margin of zeros, so that looking two places
 /// up or left, or one down or right, needs no test.
 pub(super) const ROW_CELLS: usize = 10;
+/// Two rows of margin, eight of values and one of margin. A row's two cells of margin on the left are
+/// also the right margin of the row before, so the last row needs one cell more.
 pub(super) const CELLS: usize = 11 * ROW_CELLS + 1;
 
 /// The index of a coefficient in that layout.
@@ -24,6 +26,7 @@ pub(super) enum Class {
 /// Chroma positions from here on are rare, and share a network along each diagonal.
 const FIRST_SHARED: usize = 21;
 const FIRST_SHARED_DIAGONAL: usize = 6;
+/// One for each luma position, each early chroma position, and each later of chroma's 15 diagonals.
 pub(super) const NETWORKS: usize = 64 + FIRST_SHARED + (15 - FIRST_SHARED_DIAGONAL);
 
 /// One of the 64 coefficients of a block.

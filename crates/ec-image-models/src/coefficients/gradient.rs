@@ -1,4 +1,4 @@
-//! The gradient of what was coded's log probability, with respect to the network's outputs.
+//! The gradient of the log probability of what was coded, with respect to the network's outputs.
 
 use std::f32::consts::LN_2;
 
@@ -12,7 +12,7 @@ use super::features::MAX_PREDICTIONS;
 use super::symbols::Outcome;
 
 /// Clips outliers, and rounds to a multiple of 2^-14 so that no product further
-/// on is subnormal, which is slow.
+/// on is subnormal, which is slow. Floats from 512 to 1,024 are 2^-14 apart, so adding 768 rounds.
 #[inline(always)]
 fn tame<S: Width>(gradient: Floats<S>) -> Floats<S> {
     (gradient.clamp(-6.0, 6.0) + 768.0) - 768.0

@@ -26,6 +26,7 @@ const HALF_COSINES: [f32; 9] = [
 
 /// The orthonormal DCT basis function of a frequency, at a sample.
 pub(super) fn basis(frequency: usize, sample: usize) -> f32 {
+    // In sixteenths of pi. Frequency 0 is the constant `sqrt(1/8)`, which is `cos(pi / 4) / 2`.
     let angle = if frequency == 0 {
         4
     } else {
@@ -41,7 +42,7 @@ pub(super) fn basis(frequency: usize, sample: usize) -> f32 {
 
 /// Only these low frequencies of a block survive shrinking to any useful degree.
 const KEPT: usize = 4;
-/// The zig-zag length that holds them, when both directions shrink.
+/// The zig-zag length that holds them, when both directions shrink: row 3, column 3 is position 24.
 const KEPT_LENGTH: usize = 25;
 
 /// `[block][its frequency][frequency of the result]`, for averaging `ratio` blocks into one.

@@ -11,6 +11,28 @@
 //!
 //! [`encode`] and [`decode`] take a whole picture. [`Encoder`] and [`Decoder`] take it a stripe at
 //! a time, in memory that does not grow with its height.
+//!
+//! # Reading the source
+//!
+//! Start with `src/coefficients/plain.rs`, the prediction of one block without vectors. The other
+//! files use these words:
+//!
+//! | word | meaning |
+//! |---|---|
+//! | stripe | 16 rows of MCUs, with all their components |
+//! | band | up to 16 rows of blocks of one component, coded together |
+//! | lane | one element of a vector; it codes one row of the band |
+//! | wavefront, step | the slanted line of blocks, one a lane, that are coded at once; one move of it |
+//! | group | the 8 or 16 lanes that the CPU takes at once |
+//! | position | one of the 64 coefficients of a block |
+//! | round | one symbol from each lane through the entropy coder |
+//! | quad | four one-byte inputs of the network, packed in a lane |
+//! | summary | a quad that describes one position of a finished block to its neighbours |
+//! | miss | how far a value was from the predicted mean |
+//! | carry | a number that a block hands on to those on its right and below |
+//! | guide | the same place in an earlier component, such as luma for chroma |
+//! | lean | the evidence for which way slanted lines run near a block |
+//! | lattice | the multiples of the quantiser of an earlier save, in a photo saved twice |
 
 // Everything in this folder except `train` and `lattice::detect` is part of the format. To improve
 // the model, add another and leave this one alone.
@@ -30,6 +52,8 @@ mod lattice;
 mod layout;
 mod model;
 mod network;
+#[cfg(test)]
+mod plain;
 mod predictors;
 mod rans;
 mod sideways;

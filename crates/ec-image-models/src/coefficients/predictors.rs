@@ -1,8 +1,12 @@
 //! Linear predictions of a coefficient from rows and columns of coefficients.
 //!
+//! The plain twin is `Pass::predictions` in `src/coefficients/plain.rs`. Here the *taps*, the values
+//! that are weighted, are left out where they are known to be still zero.
+//!
 //! Pixels are continuous across the top edge of a block. That ties each column
 //! of its coefficients to the same column of the block above, so what is known
 //! of the two columns predicts the next entry. Rows do the same across the left edge.
+//! Lepton (Horn and others, 2017) predicts from the same continuity; here the weights are learnt.
 //!
 //! A slanted line also ties each column to the columns beside it, with a sign that
 //! depends on which way it leans. The top level predicts from those too.

@@ -1,4 +1,5 @@
-//! The entropy coder under the model: rANS with a state in each lane.
+//! The entropy coder under the model: rANS with a state in each lane. Range asymmetric numeral
+//! systems are Duda's (2013), and sharing one stream among several states is Giesen's (2014).
 //!
 //! The model runs forwards and rANS encodes backwards, so the encoder keeps the
 //! intervals of a chunk and codes them when the chunk ends. A lane with nothing

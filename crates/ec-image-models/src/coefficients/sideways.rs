@@ -1,4 +1,7 @@
 //! Moving blocks between a plane and the lanes.
+//!
+//! A plane keeps the 64 values of a block together. The model wants them *sideways*: a vector for
+//! each position, with a block in each lane. So loading and storing are transpositions.
 
 use ec_simd::{Floats, Ints, LaneSet, Width, prefetch, transpose_square};
 

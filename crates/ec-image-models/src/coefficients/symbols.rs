@@ -1,5 +1,6 @@
 //! How one position of sixteen blocks becomes one round of the coder.
 //!
+//! The coder's range is 2^15 *slots*, of which a symbol gets as many as its probability earns.
 //! A lane's slots are shared out in this order: the end of the block, where it
 //! may end; every value, by its probability; and an escape, for a value so
 //! unlikely that it got no slot. There are no tables. The decoder inverts the
@@ -11,7 +12,7 @@ use super::design::Design;
 use super::distribution::Distribution;
 use super::rans::{Decoder, Encoder, Interval, TOTAL};
 
-/// The first slot of the escape.
+/// The first slot of the escape, which has the last four of the 2^15, and so costs 13 bits.
 const ESCAPE: i32 = TOTAL - 4;
 /// An escaped value starts with its length, in this many bits.
 const LENGTH_BITS: i32 = 4;
@@ -155,6 +156,7 @@ impl<S: Width> Slots<S> {
             }
             ec_simd::cold_path();
         }
+        // Bisection over all 2^16 values.
         let (mut value, mut stride) = (Floats::splat(slots.isa(), -32768.0), 32768.0);
         while stride >= 1.0 {
             value =
@@ -189,6 +191,7 @@ impl Escapes {
         let [escaped, centres, values] = self.vectors(isa);
         let difference = (values - centres).wrap_16();
         let folded = ((difference << 1) ^ (difference >> 31)) & escaped;
+        // The exponent of a float is the place of the highest bit.
         let length = ((folded | 1).float().bits() >> 23) - 127;
         let bits = tail_bits(length) & escaped;
         let tail = folded & ((Ints::splat(isa, 1) << bits) - 1);

@@ -1,11 +1,16 @@
+use std::collections::HashMap;
+
 use ec_simd::{Floats, Ints, LaneSet, Portable};
 use geometry::{POSITIONS, Steps};
 
 use super::distribution::Distribution;
+use super::features::Features;
 use super::guide::{Guide, Scratch, Source, basis};
+use super::network::{Activations, Network};
 use super::sideways::Addresses;
 use super::symbols::Outcome;
-use super::wavefront::Blocks;
+use super::wavefront::{Band, Blocks, LAG, NO_EDGE, Window};
+use super::weights::Weights;
 use super::*;
 
 const LEVELS: &[Level] = &[Level::Fast, Level::Default, Level::Max];
@@ -369,4 +374,122 @@ fn a_guide_is_the_transform_of_the_averaged_pixels() {
         POSITIONS.map(|at| (8 * at.row() + at.column()) as u8),
         ec_jpeg_entropy::block::ZIGZAG
     );
+}
+
+/// Steps through a band as the model does, without learning, and compares each lane with `plain`.
+fn check_forward_pass(level: Level, component: usize, random: &mut Random) {
+    let (design, zero) = (Design::of(level), Floats::zero(Portable));
+    let weights = Weights::built_in(&design);
+    let steps = Steps::new(std::array::from_fn(|k| random.0.u16(1..8 + k as u16)));
+    let band = Band {
+        top: 0,
+        rows: 3,
+        width: 5,
+        is_first: true,
+    };
+    let (mut window, mut features) = (Window::new(Portable, 0), Features::new(Portable));
+    features.start_band(level, component, &steps);
+    window.start_band(&NO_EDGE, false);
+    let mut finished = HashMap::<(isize, isize), plain::Block>::new();
+    let mut wide = [[0.0; 64]; 3];
+
+    for step in 0..band.steps() {
+        window.advance(&NO_EDGE);
+        window.start_step(band, step);
+        let place = |lane: usize| ((step - LAG * lane) as isize, lane as isize);
+        let mut guides = [[plain::Grid::default(); 2]; 16];
+        let mut passes = Vec::new();
+        for lane in window.active.lanes() {
+            for value in guides[lane]
+                .iter_mut()
+                .flat_map(|grid| grid.0.as_flattened_mut())
+            {
+                *value = random.laplace(20.0);
+            }
+            let (x, y) = place(lane);
+            let around = [(x - 1, y), (x, y - 1), (x - 1, y - 1), (x + 1, y - 1)];
+            let around = around.map(|place| finished.get(&place));
+            let pass = plain::Pass::new(level, component, steps.size, around, guides[lane]);
+            passes.push((lane, random.0.usize(1..90), pass));
+        }
+        for (index, blocks) in features.guides.iter_mut().enumerate() {
+            for at in POSITIONS {
+                let values = guides.map(|pair| pair[index].0[at.row()][at.column()]);
+                blocks.values[at.cell()] = Floats::from_array(Portable, values);
+            }
+        }
+        features.start_block(level, &mut window);
+        for blocks in &mut features.guides {
+            blocks.summarise(64, &steps, false);
+        }
+
+        for (k, at) in POSITIONS.into_iter().enumerate() {
+            features.gather(&design, &window, &weights.predictors, at);
+            let (index, quads) = (
+                at.network(features.class()),
+                &features.quads[..design.quads],
+            );
+            let (activations, mut outputs) = (
+                &mut Activations::new(Portable),
+                vec![zero; design.outputs()],
+            );
+            match &weights.network {
+                Network::Deep(deep) => {
+                    deep.forward(&design, index, quads, activations, &mut outputs)
+                }
+                Network::Shallow(shallow) => {
+                    shallow.forward(index, quads, activations, &mut outputs)
+                }
+            }
+            let base = features.base(&window, at);
+            let tuned = Distribution::new(&design, &outputs, &features.predictions, base);
+
+            let (mut values, mut coded) = ([0; 16], [0; 16]);
+            for &mut (lane, length, ref mut pass) in &mut passes {
+                wide[lane][k] = pass.widen(k, wide[lane][k]);
+                if k >= length {
+                    continue;
+                }
+                let plain = pass.predict(k, wide[lane][k]);
+                let of = |all: &[Floats<Portable>]| -> Vec<f32> {
+                    all.iter().map(|x| x.lane(lane)).collect()
+                };
+                let count = design.predictions;
+                assert_eq!(of(&features.predictions[..count]), plain.p[..count]);
+                let bytes = quads.iter().flat_map(|quad| quad.lane(lane).to_le_bytes());
+                assert_eq!(bytes.map(i32::from).collect::<Vec<_>>(), plain.inputs);
+                assert_eq!(of(&outputs), plain.output);
+                assert_eq!(
+                    of(&[tuned.end, tuned.mean, tuned.dead_zone, tuned.shape]),
+                    [plain.end, plain.mean, plain.dead, plain.shape]
+                );
+                for (part, plain) in tuned.parts.iter().zip(&plain.parts) {
+                    assert_eq!(of(&[part.mean, part.inverse_scale, part.share]), plain);
+                }
+                (values[lane], coded[lane]) = (random.laplace(30.0 / (1 + k) as f32) as i32, -1);
+                pass.record(k, values[lane] as f32, &plain);
+            }
+            let [values, coded] = [values, coded].map(|lanes| Ints::read(Portable, &lanes));
+            let outcome = Outcome {
+                asked: coded,
+                coded,
+                values,
+            };
+            features.record(&design, &mut window, at, &outcome, tuned.mean);
+        }
+        window.own.summarise(64, &steps, level == Level::Fast);
+        for (lane, _, pass) in passes {
+            finished.insert(place(lane), pass.finish());
+        }
+    }
+}
+
+#[test]
+fn the_forward_pass_matches_the_plain_version() {
+    let mut random = Random::new(10);
+    for &level in LEVELS {
+        for component in 0..3 {
+            check_forward_pass(level, component, &mut random);
+        }
+    }
 }

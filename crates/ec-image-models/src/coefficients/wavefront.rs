@@ -20,6 +20,8 @@ pub(super) trait LogByte<S: Width> {
 impl<S: Width> LogByte<S> for Floats<S> {
     #[inline(always)]
     fn log_byte<const BYTE: i32>(self) -> Ints<S> {
+        // From bit 20 up, a float has the top three bits of its mantissa and then its exponent:
+        // a logarithm in eighths of an octave. For 2.0 the low seven of those bits are zero.
         let bits = (self + 2.0).bits();
         let moved = if BYTE == 3 {
             bits << 4
@@ -30,7 +32,8 @@ impl<S: Width> LogByte<S> for Floats<S> {
     }
 }
 
-/// How many blocks a row runs behind the one above.
+/// How many blocks a row runs behind the one above: the least with which the block above and to the
+/// right is finished.
 pub(super) const LAG: usize = 2;
 
 /// Added to sums that decay across a flat area, which would end as subnormals. Those are slow.

@@ -13,6 +13,14 @@ use super::network::{Deep, Dense, Network, Shallow, Sixteen, Unit};
 use super::predictors::Predictors;
 use crate::Level;
 
+pub(super) fn file(level: Level) -> &'static [u8] {
+    match level {
+        Level::Fast => include_bytes!("weights/fast.bin"),
+        Level::Default => include_bytes!("weights/default.bin"),
+        Level::Max => include_bytes!("weights/max.bin"),
+    }
+}
+
 /// All that a model starts from.
 pub(super) struct Weights {
     pub(super) network: Network,
@@ -21,12 +29,7 @@ pub(super) struct Weights {
 
 impl Weights {
     pub(super) fn built_in(design: &Design) -> Self {
-        let bytes: &[u8] = match design.level {
-            Level::Fast => include_bytes!("weights/fast.bin"),
-            Level::Default => include_bytes!("weights/default.bin"),
-            Level::Max => include_bytes!("weights/max.bin"),
-        };
-        let (first, rest) = bytes
+        let (first, rest) = file(design.level)
             .as_chunks::<4>()
             .0
             .split_at(NETWORKS * design.hidden * (1 + design.quads));

@@ -1,8 +1,12 @@
 //! What the network is told about a coefficient before it is coded.
 //!
+//! The plain twin is `Pass::inputs` in `src/coefficients/plain.rs`, which lists them as one table.
+//! Here they are packed as they are made, in the form that a byte dot product takes.
+//!
 //! The inputs are 7-bit numbers, four to a lane (a *quad*): mostly logarithms of
 //! magnitudes, in units of the coefficient's own quantiser step. None has a sign.
-//! Signs reach the mean only through the predictions, which the network gates.
+//! Signs reach the mean only through the predictions, which the network *gates*: it gives a factor
+//! for each.
 //! Each level uses the quads of the level below, and more.
 
 use ec_simd::{Floats, Ints, Width};
@@ -21,7 +25,8 @@ fn quad<S: Width>([first, second, third, fourth]: [Floats<S>; 4]) -> Ints<S> {
         | (third.log_byte::<2>() | fourth.log_byte::<3>())
 }
 
-/// Four sums of agreements as a quad.
+/// Four sums of agreements as a quad. A sum of 0 becomes 16, which the network takes as 0; the
+/// further half rounds.
 #[inline(always)]
 fn agreement_quad<S: Width>(sums: [Floats<S>; 4]) -> Ints<S> {
     let mut quad = Ints::zero(sums[0].isa());
@@ -97,6 +102,7 @@ impl<S: Width> Features<S> {
         if self.is_guided() {
             for guide in 0..GUIDES {
                 let [_, products, squares] = carried(guide);
+                // Least squares through the origin. The 64 pulls it to 0 where the guide is flat.
                 let slope = window.own.carry[products] / (window.own.carry[squares] + 64.0);
                 self.predictions[EDGES + guide] = self.guides[guide].values[at] * unit * slope;
             }
@@ -110,6 +116,7 @@ impl<S: Width> Features<S> {
     fn gather_default(&mut self, window: &Window<S>, position: Position, gain: f32) {
         let (zigzag, running, own) = (position.zigzag(), &self.running, &window.own);
         let (row, column) = (&self.rows[position.row()], &self.columns[position.column()]);
+        // Across the top edge, across the left edge, and from the two other blocks.
         let [top, side, third, fourth, ..] = self.predictions;
         let others = if self.is_guided() {
             [&self.guides[0], &self.guides[1]]

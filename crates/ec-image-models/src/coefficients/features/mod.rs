@@ -1,4 +1,8 @@
 //! What the model keeps of a block and its surroundings while it codes it.
+//!
+//! The plain twin is `Pass` in `src/coefficients/plain.rs`. Here every number is a vector with a
+//! block in each lane, a block that has ended is masked instead of skipped, and a level keeps only
+//! the sums that its inputs use. The rates of decay and the gains are tuned, not derived.
 
 mod inputs;
 
@@ -16,10 +20,11 @@ pub(super) const MAX_QUADS: usize = 16;
 /// The predictions are those across the edges, two from other blocks, then those along a slant.
 pub(super) const FIRST_SLANT: usize = EDGES + GUIDES;
 pub(super) const MAX_PREDICTIONS: usize = FIRST_SLANT + SLANTS;
-/// Luma, and the component before.
+/// Chroma has two [guides](super::guide): luma, and the component before.
 pub(super) const GUIDES: usize = 2;
 
-/// From -1/2 to 1/2: how clearly a value confirmed its prediction.
+/// From about -1/2 to 1/2: how clearly a value confirmed its prediction. `xp / (x^2 + p^2)` is 1/2
+/// where they are equal and -1/2 where they are opposite; the 0.5 makes small values count for little.
 #[inline(always)]
 fn agreement<S: Width>(value: Floats<S>, prediction: Floats<S>) -> Floats<S> {
     value * prediction * (value * value + prediction * prediction + 0.5).rough_reciprocal()
@@ -53,7 +58,8 @@ impl<S: Width> Line<S> {
     }
 }
 
-/// Sums over the block so far, in quantised units. Most of them decay.
+/// Sums over the block so far, in quantised units. Most of them decay along the zig-zag: a `short`
+/// one by 5/8 at each position and a `long` one by 7/8.
 #[derive(Clone, Copy)]
 struct Running<S: Width> {
     zero_run: Floats<S>,

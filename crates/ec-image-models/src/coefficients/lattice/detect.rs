@@ -1,9 +1,10 @@
 //! Finding the earlier quantisers in the histograms of a picture.
 //!
-//! The histogram of an AC coefficient's size falls from zero outwards, unless it
-//! is a comb. A candidate step is scored by the bits that it saves over the
-//! nearest histogram that never rises. This is the encoder's choice, not part of
-//! the format, but it avoids libm so that every machine makes the same one.
+//! The histogram of an AC coefficient's size falls from zero outwards, unless it is a *comb*:
+//! an earlier, coarser quantiser leaves peaks, the *teeth*, at its multiples. A candidate step is
+//! scored by the bits that it saves over the nearest histogram that never rises. This is the
+//! encoder's choice, not part of the format, but it avoids libm so that every machine makes the
+//! same one. The thresholds are tuned.
 
 use super::rescale;
 use crate::coefficients::geometry::{CELLS, POSITIONS};
@@ -23,14 +24,16 @@ const LEAST_COMBS: usize = 5;
 const BLURS: [f32; 4] = [0.04, 0.25, 0.8, 2.5];
 const COMPONENTS: usize = 4;
 
-/// Within 0.005.
+/// Within 0.005. A float's bits give the logarithm with straight lines between powers of two, and
+/// a parabola adds what those miss, which is 0.086 or 0.346 / 4 at most.
 fn log2(value: f32) -> f32 {
     let rough = value.to_bits() as f32 / 8_388_608.0;
     let fraction = (value.to_bits() & 0x7F_FFFF) as f32 / 8_388_608.0;
     rough - 127.0 + 0.346 * fraction * (1.0 - fraction)
 }
 
-/// The nearest sequence that never rises: neighbours that do are pooled.
+/// The nearest sequence that never rises: neighbours that do are pooled. This is isotonic regression
+/// by the pool-adjacent-violators algorithm (Ayer and others, 1955).
 fn falling(counts: &[u32]) -> Vec<f32> {
     let mut pools: Vec<(f32, f32)> = Vec::new();
     for &count in counts {
@@ -48,7 +51,8 @@ fn falling(counts: &[u32]) -> Vec<f32> {
         .collect()
 }
 
-/// Whether some size is far commoner than a falling histogram allows.
+/// Whether some size is far commoner than a falling histogram allows: Pearson's chi-squared, less the
+/// 1 that chance adds for each size seen.
 fn has_teeth(counts: &[u32]) -> bool {
     let excess = |(&count, smooth): (&u32, f32)| {
         (count as f32 - smooth) * (count as f32 - smooth) / (smooth + 1.0) - f32::from(count > 0)
@@ -68,6 +72,7 @@ impl Comb<'_> {
     /// The bits saved by expecting values near the multiples of `step`.
     fn saving(&self, step: u16, blur: f32) -> f32 {
         let spacing = f32::from(step) / f32::from(self.present);
+        // The noise round a tooth: a bell with heavy tails, whose integral needs only a root.
         let cumulative = |z: f32| z / (blur * blur + z * z).sqrt();
         let (step, present) = (usize::from(step), usize::from(self.present));
         // The least size that rounds to an index. The cell of index 0 saves nothing.

@@ -4,6 +4,7 @@
 //! smooth distribution pays dearly for the gaps. So each is split in two: the
 //! index of the nearest multiple, which is the coefficient of the first JPEG and
 //! goes to the usual model, and a small offset from it, which is coded here.
+//! The multiples are the *lattice*, and each is a *point* of it.
 
 mod detect;
 mod offsets;
@@ -95,6 +96,7 @@ impl Lattices {
 
     /// Codes the changes to the earlier steps; a component that `found` lacks has none.
     pub(super) fn code_steps(&mut self, coder: &mut impl BitCoder, found: &[[u8; 64]]) {
+        // A probability of a quarter, in units of 2^-16.
         const CHANGE: u16 = 1 << 14;
         for (index, lattice) in self.components.iter_mut().enumerate() {
             let found = found.get(index).copied().unwrap_or([0; 64]);

@@ -25,6 +25,7 @@ fn product(left: &Matrix, right: &Matrix) -> Matrix {
 /// `f32::from(value as u8)`, in a way that compiles to vector code.
 #[inline(always)]
 fn to_sample(value: f32) -> f32 {
+    // From 2^23 on, floats are whole numbers.
     const ROUNDER: f32 = 8_388_608.0;
     let value = value.clamp(0.0, 255.0);
     let nearest = (value + ROUNDER) - ROUNDER;

@@ -193,7 +193,7 @@ impl<S: Isa> Model<S> {
         Ok(())
     }
 
-    /// Returns the groups that have work, as bits.
+    /// Moves the wavefront on and loads its blocks. Returns a bit for each group that has any.
     #[inline(always)]
     fn start_step(&mut self, stripe: &Stripe, component: usize, band: Band, step: usize) -> u32 {
         let (level, state) = (self.design.level, &self.components[component]);

@@ -1,4 +1,7 @@
 //! The networks in which every weight learns: those of the top level, and all of them in training.
+//!
+//! They have one hidden layer like the others. What is *deep* is the learning, which
+//! back-propagates through both layers.
 
 use ec_simd::{Floats, Ints, Width};
 

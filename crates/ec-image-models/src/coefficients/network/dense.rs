@@ -1,4 +1,7 @@
 //! Layers of floating-point weights that can learn.
+//!
+//! Each weight divides its step by the root of a decaying sum of its squared gradients, its
+//! *moment*, as in RMSProp (Tieleman and Hinton, 2012).
 
 use ec_simd::{Aligned, Floats, LANES, LaneSet, Width, transpose_square};
 

@@ -9,9 +9,10 @@ use super::{Activations, Dense, INPUT_CENTRE, Sixteen, Step, TILE, Unit};
 
 /// Units in the hidden layer.
 pub(super) const HIDDEN: usize = 8;
-/// A pair is a unit of the first half and its like in the second.
+/// Units `j` and `j + PAIRS` share a 32-bit lane, so that one instruction multiplies both.
 pub(super) const PAIRS: usize = HIDDEN / 2;
-/// What 1 stands for in a hidden unit, which is half the sum of its inputs, and in a last weight.
+/// What the integer 1 stands for in a hidden unit, and in a weight of the last layer. A unit is its
+/// weighted sum kept within 0 and 65,535, which is the ReLU, and then halved to fit an `i16`.
 pub(in super::super) const HIDDEN_UNIT: f32 = 1.0 / 1024.0;
 const WEIGHT_UNIT: f32 = 1.0 / 4096.0;
 

@@ -4,7 +4,8 @@ use super::channel::Channel;
 use super::regression::WEIGHT_BITS;
 use super::rows::{History, Offset, Place};
 
-/// How many different values [`level`] has.
+/// How many different values [`level`] has: four for each of the 18 octaves from 2^4 to 2^21, which
+/// is the largest spread.
 pub(super) const LEVELS: usize = 72;
 
 /// A way to code a sample, given what is expected of it.
@@ -29,6 +30,7 @@ pub(super) struct Guess<'a> {
     pub(super) prediction: i32,
     /// The expected size of the error, in 128ths.
     pub(super) spread: u32,
+    /// The [`level`] of the spread. It has nothing to do with [`crate::Level`].
     pub(super) level: usize,
     pub(super) max_value: u16,
     /// What the colour transform takes from the sample: the pixel's green, or 0.

@@ -3,6 +3,9 @@
 //! Both are weighted sums of neighbours, with weights that least squares learns from the samples
 //! already coded. All neighbours but the two on the left are known a row ahead, so nearly all of
 //! each sum is worked out for a block of samples at once.
+//!
+//! A *block* is a stretch of one row, a *feature* is one term of a sum, and the *spread* is the
+//! expected size of the error. For prediction by least squares, see Li and Orchard (2001).
 
 use super::channel::Channel;
 use super::guess::{Guess, LEVELS, SampleCoder, level};
@@ -23,6 +26,9 @@ const SPREAD_FEATURES: usize = 8;
 const FAR: [Offset; 6] = [(-2, -1), (2, -1), (3, -1), (-1, -2), (1, -2), (0, -3)];
 
 /// How much a sample counts in learning, by level: the less, the larger its errors tend to be.
+///
+/// Weighted least squares divides each sample by the size of its noise. `spread` undoes [`level`],
+/// and the 144, a tuned number, keeps flat areas from outweighing all else.
 const GAINS: [i32; LEVELS] = {
     let mut gains = [0; LEVELS];
     let mut level = 0;
@@ -87,6 +93,7 @@ impl<S: SampleCoder, const K: usize, const B: usize> Plane<S, K, B> {
             moments: vec![Moments::ZERO; width.div_ceil(B) + 2],
             weights: vec![weights; width.div_ceil(B)],
             spread_moments: Moments::ZERO,
+            // A tuned start, in 4096ths.
             spread_weights: [1536, 1024, 512, 256, 0, 0, 0, 512],
             block: Block {
                 features: [[0; B]; K],

@@ -13,7 +13,7 @@ pub(super) const WEIGHT_BITS: u32 = 12;
 
 const MAX_WEIGHT: i64 = 4 << WEIGHT_BITS;
 
-/// Holds back a weight that the sums say little about.
+/// Holds back a weight that the sums say little about, and keeps the divisor above 0. It is tuned.
 const DAMPING: i64 = 1 << 15;
 
 /// The largest normalised value. The squares of 256 of them still fit an `i32`.

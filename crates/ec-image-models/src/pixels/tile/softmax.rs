@@ -5,6 +5,9 @@
 //! odds. The score starts from a bell around the prediction. Each vote adds a row of learnt
 //! scores, chosen by a context and aligned on some value, such as the sample above. After the
 //! sample is coded, all those rows take a step of gradient descent.
+//!
+//! That is multinomial logistic regression (softmax) on hashed contexts. A *lane* is one candidate.
+//! The rates and the shape of the bell are tuned.
 
 use std::ops::Range;
 
@@ -109,6 +112,7 @@ impl Softmax {
     #[inline(always)]
     fn learn(&mut self, rows: &[(usize, usize)], odds: &Odds, found: usize) {
         let share = (1 << 31) / odds.total;
+        // The gradient of the log probability: 1 for the lane that was found, less each probability.
         let slopes = Lanes::<i32, LANES>::new(|lane| {
             let probability = ((odds.weights[lane] - 1) * share + (1 << 15)) >> 16;
             (i32::from(lane as u32 == found as u32) << 15) - probability as i32
@@ -216,7 +220,8 @@ impl Odds {
         });
         let best = scores.iter().fold(i32::MIN, |best, &score| best.max(score));
         let weights = Lanes::<u32, LANES>::new(|lane| {
-            // 2^-gap: a parabola for the fraction, and a shift for the whole bits.
+            // 2^-gap: a parabola for the fraction, and a shift for the whole bits. The parabola
+            // is 1 - f (43 - 11 f) / 64, which is exact at 0 and 1 and gives 0.7070 at a half.
             let gap = (best.wrapping_sub(scores[lane]) as u32).min(20 * BIT as u32);
             let fraction = gap & 0xFFFF;
             let power = 65536 - ((fraction * (44032 - ((fraction * 11264) >> 16))) >> 16);

@@ -2,6 +2,9 @@
 //!
 //! Samples are numbered by their distance from the prediction. Where large errors are expected,
 //! the number's low bits are as good as random and go out plain, so sixteen tokens suit any depth.
+//!
+//! A *token* stands for a range of numbers, like a size category of JPEG. It is range coded with
+//! adaptive frequencies, and *plain* bits, which have no model, pick the number within the range.
 
 use std::ops::Range;
 
@@ -56,6 +59,7 @@ struct Frequencies {
 }
 
 impl Frequencies {
+    /// A tuned, falling shape. With `seen` at 8, the first tokens each move it an eighth of the way.
     const NEW: Self = Self {
         starts: [
             0, 6000, 11000, 15000, 18500, 21500, 24000, 26000, 27500, 29700, 31000, 32100, 32600,
@@ -98,6 +102,7 @@ impl Model for Frequencies {
 
     #[inline(always)]
     fn update(&mut self, token: usize) {
+        // A step of about `1 / seen` keeps a running mean. From 1/256 on, old tokens fade.
         let rate = self.seen.ilog2();
         self.seen += u16::from(self.seen < 256);
         for (start, target) in self.starts.iter_mut().zip(TARGETS[token % TOKENS]) {
@@ -130,6 +135,7 @@ impl SampleCoder for Tokens {
             ((error << 1) ^ (error >> 31)) as u32
         };
         let plain_bits = (guess.level as u32 / 4).saturating_sub(3);
+        // The fraction is at most a half, so this is 0, 1 or 2.
         let lean = (5 * fraction.unsigned_abs() as usize) >> WEIGHT_BITS;
         let left = number_of(guess.repeat_of((-1, 0))).min(REPEATS as u32 - 1) as usize;
         let above = number_of(guess.repeat_of((0, -1))).min(REPEATS as u32 - 1) as usize;
