@@ -41,7 +41,8 @@ pub use explain::{Step, explain};
 pub(crate) use read::read_levels;
 pub(crate) use write::write_levels;
 
-/// The `level_prefix` of the escape with a 12-bit suffix. Only the High profiles allow a longer one.
+/// The `level_prefix` of the escape with a 12-bit suffix. Only the High profiles allow a longer
+/// one.
 pub(crate) const ESCAPE_PREFIX: u32 = 15;
 /// `suffixLength`, the Rice parameter of the levels, grows no further (9.2.2).
 const MAX_SUFFIX_LEN: u32 = 6;
@@ -160,8 +161,8 @@ impl LevelState {
         2 * (self.0 / Self::LOWERED) as u32
     }
 
-    /// The standard's rule, `|level| > 3 << (suffixLength - 1)`, in terms of `levelCode`. As `|level|`
-    /// is `code / 2 + 1`, it is `code >= 3 << suffixLength`.
+    /// The standard's rule, `|level| > 3 << (suffixLength - 1)`, in terms of `levelCode`. As
+    /// `|level|` is `code / 2 + 1`, it is `code >= 3 << suffixLength`.
     #[inline(always)]
     const fn next(self, code: u32) -> Self {
         let len = self.suffix_len() + (self.suffix_len() == 0) as u32;
@@ -182,8 +183,8 @@ const fn code_of(level: i16) -> u32 {
     2 * level.unsigned_abs() as u32 - 1 - (level > 0) as u32
 }
 
-/// The first code that needs a prefix of 15. With no suffix that is 30, not 15, since a prefix of 14
-/// then has four bits after it.
+/// The first code that needs a prefix of 15. With no suffix that is 30, not 15, since a prefix of
+/// 14 then has four bits after it.
 #[inline(always)]
 const fn escape_start(suffix_len: u32) -> u32 {
     ESCAPE_PREFIX << (suffix_len + (suffix_len == 0) as u32)

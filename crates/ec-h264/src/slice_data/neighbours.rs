@@ -5,8 +5,8 @@ use alloc::vec::Vec;
 use super::{Parameters, SliceType};
 use crate::macroblock::{Macroblock, MacroblockType, slot};
 
-/// The count of a block outside the slice. Two real counts come to at most 32, so a sum of two shows
-/// whether one was absent, and modulo this it is the other.
+/// The count of a block outside the slice. Two real counts come to at most 32, so a sum of two
+/// shows whether one was absent, and modulo this it is the other.
 const ABSENT: u8 = 64;
 /// An I_PCM macroblock acts as if every block were coded and full.
 const PCM_PATTERN: u8 = 0x2F;

@@ -11,11 +11,10 @@
 //! ```
 //!
 //! With a shape of 1/128 the bracket starts as the series of `e^(z/8)` does, so the odds are close
-//! to `e^z`, a logistic distribution. Less gives
-//! heavy tails and more a nearly normal one. Unlike an exponential it is cheap,
-//! square roots invert it, and rounding cannot make it fall, so that the
-//! intervals of two values never overlap. A design without a shape takes a
-//! Laplace distribution, which needs no division.
+//! to `e^z`, a logistic distribution. Less gives heavy tails and more a nearly normal one. Unlike
+//! an exponential it is cheap, square roots invert it, and rounding cannot make it fall, so that
+//! the intervals of two values never overlap. A design without a shape takes a Laplace
+//! distribution, which needs no division.
 
 use ec_simd::{Floats, Ints, Width};
 

@@ -3,8 +3,8 @@
 /// A block is laid out in rows with a margin of zeros, so that looking two places
 /// up or left, or one down or right, needs no test.
 pub(super) const ROW_CELLS: usize = 10;
-/// Two rows of margin, eight of values and one of margin. A row's two cells of margin on the left are
-/// also the right margin of the row before, so the last row needs one cell more.
+/// Two rows of margin, eight of values and one of margin. A row's two cells of margin on the left
+/// are also the right margin of the row before, so the last row needs one cell more.
 pub(super) const CELLS: usize = 11 * ROW_CELLS + 1;
 
 /// The index of a coefficient in that layout.

@@ -22,7 +22,7 @@
 //! | stripe | 16 rows of MCUs, with all their components |
 //! | band | up to 16 rows of blocks of one component, coded together |
 //! | lane | one element of a vector; it codes one row of the band |
-//! | wavefront, step | the slanted line of blocks, one a lane, that are coded at once; one move of it |
+//! | wavefront, step | the slanted line of blocks that are coded at once; one move of it |
 //! | group | the 8 or 16 lanes that the CPU takes at once |
 //! | position | one of the 64 coefficients of a block |
 //! | round | one symbol from each lane through the entropy coder |

@@ -1,7 +1,7 @@
 //! Linear predictions of a coefficient from rows and columns of coefficients.
 //!
-//! The plain twin is `Pass::predictions` in `src/coefficients/plain.rs`. Here the *taps*, the values
-//! that are weighted, are left out where they are known to be still zero.
+//! The plain twin is `Pass::predictions` in `src/coefficients/plain.rs`. Here the *taps*, the
+//! values that are weighted, are left out where they are known to be still zero.
 //!
 //! Pixels are continuous across the top edge of a block. That ties each column
 //! of its coefficients to the same column of the block above, so what is known

@@ -1,8 +1,8 @@
 //! [Tokens](token) sixteen at a time.
 //!
 //! One instruction packs the positions of the marked coefficients together, and a second the
-//! positions just after them, where the runs of zeros start. The differences are the runs. A size is
-//! 32 less a count of leading zeros.
+//! positions just after them, where the runs of zeros start. The differences are the runs. A size
+//! is 32 less a count of leading zeros.
 
 use core::arch::x86_64::*;
 

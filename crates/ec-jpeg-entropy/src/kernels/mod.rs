@@ -1,6 +1,7 @@
 //! What the scan coders need of an instruction set beyond [`Isa`]: ways to make the
 //! [tokens](token) of a block. All give what [`token::of_coefficients`] does, and so the symbols of
-//! the plain twin, `src/scan/plain.rs` with `src/block.rs`, but without a branch for each coefficient.
+//! the plain twin, `src/scan/plain.rs` with `src/block.rs`, but without a branch for each
+//! coefficient.
 //!
 //! A *mask* has bit `k` set for zig-zag position `k`.
 

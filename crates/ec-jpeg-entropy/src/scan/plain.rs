@@ -2,7 +2,8 @@
 //!
 //! This file has what lies around the blocks: their order, the DC predictions, restart intervals,
 //! padding and stuffing. The symbols of one block (F.1.2.1, F.1.2.2, F.2.2.1 and F.2.2.2) are in
-//! `src/block.rs`, which is as plain, and public. Read [`block::encode`] and [`block::decode`] next.
+//! `src/block.rs`, which is as plain, and public. Read [`block::encode`] and [`block::decode`]
+//! next.
 //!
 //! `frozen/` is the tuned writer and `huffman/` the tuned reader. The tests hold both to this.
 //! Damage panics here.

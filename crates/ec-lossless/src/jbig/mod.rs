@@ -3,8 +3,8 @@
 //!
 //! Each pixel is one decision of the QM coder, an adaptive binary arithmetic coder, in a context
 //! made of ten pixels already sent: the *template*. One of the ten, the *adaptive pixel*, can be
-//! moved from its usual place, its *home*. Rows are sent in *stripes*, after each of which the coder
-//! is flushed. Templates for arithmetic coding go back to Langdon and Rissanen (1981).
+//! moved from its usual place, its *home*. Rows are sent in *stripes*, after each of which the
+//! coder is flushed. Templates for arithmetic coding go back to Langdon and Rissanen (1981).
 //!
 //! To learn the method, read `src/jbig/plain.rs`, which takes a pixel at a time.
 //!

@@ -61,8 +61,8 @@ impl Neighbours {
         (self.above[0] | self.above[1] | self.moved) >> 52 | self.left & reach == 0
     }
 
-    /// For how many white pixels the context stays 0. A template spans six columns, from three on the
-    /// left to two on the right, so `n` white columns hold `n - 5` of them.
+    /// For how many white pixels the context stays 0. A template spans six columns, from three on
+    /// the left to two on the right, so `n` white columns hold `n - 5` of them.
     #[inline(always)]
     fn white_run(&self) -> usize {
         (self.above[0] | self.above[1] | self.moved).leading_zeros() as usize - 5

@@ -1,5 +1,9 @@
 //! JBIG against the plain encoder and the standard's test image, and on bad input.
 
+#[allow(
+    clippy::field_reassign_with_default,
+    reason = "its other users are outside the crate, where `Limits` has no literal"
+)]
 #[path = "../../tests/common/mod.rs"]
 mod common;
 

@@ -59,7 +59,8 @@ impl Regular {
         -i32::from((k as i32 | near == 0) & (2 * self.bias <= -self.count))
     }
 
-    /// A.6. The correction is nudged by one whenever the mean error, `bias / count`, leaves (-1, 0].
+    /// A.6. The correction is nudged by one whenever the mean error, `bias / count`, leaves (-1,
+    /// 0].
     #[inline(always)]
     pub(super) fn update<const SIMPLE: bool>(
         &mut self,

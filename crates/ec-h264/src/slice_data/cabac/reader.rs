@@ -1,8 +1,8 @@
 //! Reading elements in CABAC.
 //!
-//! For residual blocks, the plain twin is `src/slice_data/cabac/plain.rs`. [`BlockReader`] reads the
-//! same bins, but keeps the significance map as a mask and the two counts of levels as one small
-//! state, and takes the ones of a unary prefix, which share a context, in one call.
+//! For residual blocks, the plain twin is `src/slice_data/cabac/plain.rs`. [`BlockReader`] reads
+//! the same bins, but keeps the significance map as a mask and the two counts of levels as one
+//! small state, and takes the ones of a unary prefix, which share a context, in one call.
 
 use alloc::vec::Vec;
 
@@ -114,8 +114,8 @@ impl<'a> Reader<'a> {
         }
     }
 
-    /// Table 9-37. After two ones, four bits are types 3 to 10, name one of three types outright, or
-    /// take a fifth to give types 12 to 21.
+    /// Table 9-37. After two ones, four bits are types 3 to 10, name one of three types outright,
+    /// or take a fifth to give types 12 to 21.
     #[inline(always)]
     fn b_type(&mut self, neighbours: &Neighbours) -> u32 {
         if !self.flag(contexts::b_type(neighbours)) {

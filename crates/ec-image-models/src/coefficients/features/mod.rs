@@ -24,7 +24,8 @@ pub(super) const MAX_PREDICTIONS: usize = FIRST_SLANT + SLANTS;
 pub(super) const GUIDES: usize = 2;
 
 /// From about -1/2 to 1/2: how clearly a value confirmed its prediction. `xp / (x^2 + p^2)` is 1/2
-/// where they are equal and -1/2 where they are opposite; the 0.5 makes small values count for little.
+/// where they are equal and -1/2 where they are opposite; the 0.5 makes small values count for
+/// little.
 #[inline(always)]
 fn agreement<S: Width>(value: Floats<S>, prediction: Floats<S>) -> Floats<S> {
     value * prediction * (value * value + prediction * prediction + 0.5).rough_reciprocal()

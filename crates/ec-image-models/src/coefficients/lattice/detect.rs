@@ -32,8 +32,8 @@ fn log2(value: f32) -> f32 {
     rough - 127.0 + 0.346 * fraction * (1.0 - fraction)
 }
 
-/// The nearest sequence that never rises: neighbours that do are pooled. This is isotonic regression
-/// by the pool-adjacent-violators algorithm (Ayer and others, 1955).
+/// The nearest sequence that never rises: neighbours that do are pooled. This is isotonic
+/// regression by the pool-adjacent-violators algorithm (Ayer and others, 1955).
 fn falling(counts: &[u32]) -> Vec<f32> {
     let mut pools: Vec<(f32, f32)> = Vec::new();
     for &count in counts {
@@ -51,8 +51,8 @@ fn falling(counts: &[u32]) -> Vec<f32> {
         .collect()
 }
 
-/// Whether some size is far commoner than a falling histogram allows: Pearson's chi-squared, less the
-/// 1 that chance adds for each size seen.
+/// Whether some size is far commoner than a falling histogram allows: Pearson's chi-squared, less
+/// the 1 that chance adds for each size seen.
 fn has_teeth(counts: &[u32]) -> bool {
     let excess = |(&count, smooth): (&u32, f32)| {
         (count as f32 - smooth) * (count as f32 - smooth) / (smooth + 1.0) - f32::from(count > 0)

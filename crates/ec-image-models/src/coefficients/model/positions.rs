@@ -74,8 +74,8 @@ impl<S: Isa> Model<S> {
                 slots = Aligned(decoder.slots().to_array());
             }
             (round, is_taken) = (SILENCE, false);
-            // In each of the next two stages, every operation waits for the one before. With a short
-            // loop for each stage, the CPU can work on both groups at once.
+            // In each of the next two stages, every operation waits for the one before. With a
+            // short loop for each stage, the CPU can work on both groups at once.
             if decoder.is_some() && design.parts == 1 {
                 for (_, _, turn) in each(groups, turns, busy) {
                     isa.apart(

@@ -112,7 +112,8 @@ impl Softmax {
     #[inline(always)]
     fn learn(&mut self, rows: &[(usize, usize)], odds: &Odds, found: usize) {
         let share = (1 << 31) / odds.total;
-        // The gradient of the log probability: 1 for the lane that was found, less each probability.
+        // The gradient of the log probability: 1 for the lane that was found, less each
+        // probability.
         let slopes = Lanes::<i32, LANES>::new(|lane| {
             let probability = ((odds.weights[lane] - 1) * share + (1 << 15)) >> 16;
             (i32::from(lane as u32 == found as u32) << 15) - probability as i32

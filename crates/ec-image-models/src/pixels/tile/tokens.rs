@@ -59,7 +59,8 @@ struct Frequencies {
 }
 
 impl Frequencies {
-    /// A tuned, falling shape. With `seen` at 8, the first tokens each move it an eighth of the way.
+    /// A tuned, falling shape. With `seen` at 8, the first tokens each move it an eighth of the
+    /// way.
     const NEW: Self = Self {
         starts: [
             0, 6000, 11000, 15000, 18500, 21500, 24000, 26000, 27500, 29700, 31000, 32100, 32600,

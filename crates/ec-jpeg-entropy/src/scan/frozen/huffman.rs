@@ -2,7 +2,8 @@
 //!
 //! The plain twin is `src/scan/plain.rs`, with `src/block.rs`, which writes a codeword and then its
 //! extra bits. Here one addition makes a token into both, four tokens go out in one write, and
-//! stuffing is a pass of its own. The loop knows nothing of blocks, so it has no branch to mispredict.
+//! stuffing is a pass of its own. The loop knows nothing of blocks, so it has no branch to
+//! mispredict.
 
 use alloc::boxed::Box;
 use alloc::vec::Vec;

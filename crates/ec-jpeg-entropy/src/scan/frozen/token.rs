@@ -1,6 +1,6 @@
-//! A *token* is a symbol that waits to be written or counted, as a `u32`. The high half is the index
-//! of the symbol among all the scan's tables, and the low half has the 16 or fewer bits that follow
-//! its codeword. So one look-up serves every component and every kind of scan.
+//! A *token* is a symbol that waits to be written or counted, as a `u32`. The high half is the
+//! index of the symbol among all the scan's tables, and the low half has the 16 or fewer bits that
+//! follow its codeword. So one look-up serves every component and every kind of scan.
 //!
 //! | index | stands for |
 //! |---|---|

@@ -1,9 +1,9 @@
 //! From blocks to [tokens](super::token) (T.81 F.1.2 and G.1.2).
 //!
 //! The plain twin, for sequential scans, is `src/scan/plain.rs` with `src/block.rs`, which looks at
-//! every coefficient and writes each symbol as it finds it. Here a mask of the coefficients that are
-//! not zero gives the runs without a look at any zero, and the symbols of many blocks are listed
-//! before [`huffman`](super::huffman) writes any. The same list serves to count them.
+//! every coefficient and writes each symbol as it finds it. Here a mask of the coefficients that
+//! are not zero gives the runs without a look at any zero, and the symbols of many blocks are
+//! listed before [`huffman`](super::huffman) writes any. The same list serves to count them.
 
 use alloc::vec::Vec;
 

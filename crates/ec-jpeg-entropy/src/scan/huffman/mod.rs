@@ -1,9 +1,9 @@
 //! Reading Huffman-coded scans (T.81 F.2.2 and G.2), and counting their symbols.
 //!
 //! The plain twin is `src/scan/plain.rs`, with `src/block.rs`, which searches the table for each
-//! codeword and then reads the bits after it. Here stuffing is removed in bulk ([`window`]), and one
-//! look-up gives a codeword and its value ([`lookup`]) or often two ([`pairs`]). A sequential block
-//! that this fast path gives up on is read again with care ([`sequential`]).
+//! codeword and then reads the bits after it. Here stuffing is removed in bulk ([`window`]), and
+//! one look-up gives a codeword and its value ([`lookup`]) or often two ([`pairs`]). A sequential
+//! block that this fast path gives up on is read again with care ([`sequential`]).
 //!
 //! Writing is in [`frozen`](super::frozen). Counting uses its first step, which makes
 //! [tokens](super::token) of blocks.
