@@ -15,12 +15,15 @@ const BASH: Program = Program::new("bash", "bash");
 const GIT: Program = Program::new("git", "git");
 
 /// Makes the files that the pages suppose a reader to have.
-const READER_S_FILES: &str = "
+const READERS_FILES: &str = "
     mkdir -p photos archive ~/.local/share/{bash-completion/completions,man/man1} target
-    for copy in photo.jpg photos/a.jpg archive/a.jpg; do cp docs/sample.jpg $copy; done
+    cp docs/sample.jpg photo.jpg; cp photo.jpg photos/a.jpg
     cp README.md book.txt; echo : >machines; zip -qj album.zip docs/sample.jpg
     for picture in scan.pgm scan.png page.pbm; do ffmpeg -v error -i photo.jpg -s 96x64 $picture; done
     ffmpeg -v error -f lavfi -i testsrc2=d=0.4 -profile:v baseline film.mp4";
+
+/// A page's blocks may be different ways to take the same archive, so each starts with a photo in it.
+const FILL_ARCHIVE: &str = "test ! -d archive || cp docs/sample.jpg archive/a.jpg";
 
 /// A block with one of these is never run here, for this reason.
 const NOT_RUN: &[(&str, &str)] = &[
@@ -109,7 +112,7 @@ fn run_commands(checks: &Checks, wants_builds: bool) -> Result {
                 Some(reason) => checks.check(&page, || {
                     Err(Missing(format!("a block is not run, as {reason}")).into())
                 }),
-                None => script += &format!("{block}\n"),
+                None => script += &format!("{FILL_ARCHIVE}\n{block}\n"),
             }
         }
         if !script.is_empty() && builds(&script) == wants_builds {
@@ -138,7 +141,7 @@ fn run_in_clone(script: &str, binaries: &Path) -> Result {
         ""
     };
     let python = python.replace('~', "$PWD");
-    let files = if home.is_empty() { "" } else { READER_S_FILES };
+    let files = if home.is_empty() { "" } else { READERS_FILES };
     let script = [start, home, &python, "cd ec", files, script].join("\n");
     scratch
         .run(BASH, &["-c", &script, &binaries.to_string_lossy()])

@@ -1,7 +1,7 @@
 //! The distribution that the network's outputs describe.
 //!
 //! The plain twin of [`Distribution::new`] is the end of `Pass::predict` in
-//! `src/coefficients/plain.rs`. The only difference is that here each lane has a block.
+//! `src/coefficients/plain/`. The only difference is that here each lane has a block.
 //!
 //! A coefficient is a continuous variable rounded to an integer. At `z` scales
 //! from its mean, the odds against lying further out are

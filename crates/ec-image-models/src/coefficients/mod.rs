@@ -14,7 +14,7 @@
 //!
 //! # Reading the source
 //!
-//! Start with `src/coefficients/plain.rs`, the prediction of one block without vectors. The other
+//! Start with `src/coefficients/plain/`, the prediction of one block without vectors. The other
 //! files use these words:
 //!
 //! | word | meaning |

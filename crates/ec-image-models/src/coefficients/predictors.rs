@@ -1,6 +1,6 @@
 //! Linear predictions of a coefficient from rows and columns of coefficients.
 //!
-//! The plain twin is `Pass::predictions` in `src/coefficients/plain.rs`. Here the *taps*, the
+//! The plain twin is `Pass::predictions` in `src/coefficients/plain/`. Here the *taps*, the
 //! values that are weighted, are left out where they are known to be still zero.
 //!
 //! Pixels are continuous across the top edge of a block. That ties each column

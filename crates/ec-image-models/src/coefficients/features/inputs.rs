@@ -1,6 +1,6 @@
 //! What the network is told about a coefficient before it is coded.
 //!
-//! The plain twin is `Pass::inputs` in `src/coefficients/plain.rs`, which lists them as one table.
+//! The plain twin is `Pass::inputs` in `src/coefficients/plain/`, which lists them as one table.
 //! Here they are packed as they are made, in the form that a byte dot product takes.
 //!
 //! The inputs are 7-bit numbers, four to a lane (a *quad*): mostly logarithms of

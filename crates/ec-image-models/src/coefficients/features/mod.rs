@@ -1,6 +1,6 @@
 //! What the model keeps of a block and its surroundings while it codes it.
 //!
-//! The plain twin is `Pass` in `src/coefficients/plain.rs`. Here every number is a vector with a
+//! The plain twin is `Pass` in `src/coefficients/plain/`. Here every number is a vector with a
 //! block in each lane, a block that has ended is masked instead of skipped, and a level keeps only
 //! the sums that its inputs use. The rates of decay and the gains are tuned, not derived.
 

@@ -1,6 +1,6 @@
 //! The networks: a ReLU layer and a linear one, for each position.
 //!
-//! The plain twin is `Pass::network` in `src/coefficients/plain.rs`. Here each lane is another
+//! The plain twin is `Pass::network` in `src/coefficients/plain/`. Here each lane is another
 //! block at the same position, so all lanes want the same weight. It is broadcast, and no sum has
 //! to cross lanes. [`shallow`] also takes four products of bytes, or two of 16 bits, at once.
 //!
