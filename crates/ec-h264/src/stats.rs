@@ -199,6 +199,7 @@ impl Stats {
         tally.mark(Element::Padding, || decoder.position());
         let mut qp = i32::from(parameters.qp);
         while let Some(macroblock) = decoder.read_macroblock(&mut tally)? {
+            // The quantisation parameter wraps around within 0 to 51.
             qp = (qp + i32::from(macroblock.qp_delta)).rem_euclid(52);
             stats.qp_sum += qp as u64;
             stats.macroblocks += 1;

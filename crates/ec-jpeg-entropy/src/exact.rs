@@ -58,7 +58,8 @@ pub struct Decoder<'a> {
     structure: &'a Structure<'a>,
     readers: Vec<ScanReader<'a>>,
     row: usize,
-    /// The start of the current part's side data.
+    /// The start of the current part's side data: the state of each scan's coder where the last
+    /// part ended, which lets this one be written alone.
     hand_over: Vec<u8>,
 }
 

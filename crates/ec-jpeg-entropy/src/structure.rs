@@ -182,6 +182,8 @@ impl<'a> Structure<'a> {
         });
     }
 
+    /// Keeps the first table that a component is seen with, since a later DQT segment may give the
+    /// same number to another.
     fn latch_quantisers(&mut self, component: usize, tables: &Tables) {
         let slot = usize::from(self.frame.components[component].quantisation_table);
         let latched = &mut self.quantisers[component];

@@ -25,11 +25,13 @@ impl<'a> Fields<'a> {
         self.reader.read_bit()
     }
 
+    /// Reads `ue(v)`, an unsigned Exp-Golomb number, and refuses one above `max`.
     pub(super) fn ue(&mut self, name: &'static str, max: u32) -> Result<u32, Error> {
         let value = descriptor::read_ue(&mut self.reader);
         self.accept(name, value.ok().filter(|&value| value <= max))
     }
 
+    /// Reads `se(v)`, a signed Exp-Golomb number, and refuses one outside `range`.
     pub(super) fn se(
         &mut self,
         name: &'static str,

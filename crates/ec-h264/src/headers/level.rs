@@ -2,7 +2,9 @@
 
 use super::fields::Fields;
 
-/// `level_idc`, MaxMBPS and SliceRate, from Tables. Lower levels have no limit.
+/// `level_idc`, MaxMBPS and SliceRate, from Tables. MaxMBPS is the most macroblocks a
+/// second, and a picture may have a slice for every SliceRate macroblocks that its time allows.
+/// Lower levels have no limit.
 const LEVELS: [(u8, u64, u64); 12] = [
     (30, 40_500, 22),
     (31, 108_000, 60),
@@ -42,6 +44,7 @@ impl FrameTime {
         if fields.flag() {
             fields.skip("frame_crop_offset", 4).ok()?;
         }
+        // `vui_parameters_present_flag`.
         fields.flag().then_some(())?;
         if fields.flag() && fields.bits(8) == EXTENDED_ASPECT_RATIO {
             fields.bits(32);
@@ -55,6 +58,7 @@ impl FrameTime {
             fields.skip("chroma_sample_loc_type", 2).ok()?;
         }
         fields.flag().then_some(())?;
+        // `num_units_in_tick` is the time of a field, and a frame is two.
         let (ticks, scale) = (2 * u64::from(fields.bits(32)), fields.bits(32).into());
         (fields.check().is_ok() && ticks > 0 && scale > 0).then_some(Self { ticks, scale })
     }

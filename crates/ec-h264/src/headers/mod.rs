@@ -1,7 +1,8 @@
 //! Parameter sets and slice headers.
 //!
-//! Only what slice data depends on is kept. Rewriting copies every other bit as it stands, so VUI,
-//! scaling lists and weights cannot be lost in translation.
+//! Only what slice data depends on is kept. Rewriting copies every other bit as it stands, so the
+//! video usability information (VUI), scaling lists and weights cannot be lost in translation. The
+//! syntax is that of 7.3.2 and 7.3.3 of ITU-T H.264.
 
 mod fields;
 mod level;

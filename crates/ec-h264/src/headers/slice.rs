@@ -84,6 +84,7 @@ impl Slice {
         let is_idr = unit.kind() == nal::IDR_SLICE;
         skip_picture_identity(&mut fields, sps, pps, is_idr)?;
         let references = read_references(&mut fields, pps, slice_type)?;
+        // `nal_ref_idc`: only a picture that others may refer to has these fields.
         if unit.header() & 0x60 != 0 {
             skip_reference_marking(&mut fields, is_idr)?;
         }
@@ -199,8 +200,10 @@ fn skip_weights(fields: &mut Fields<'_>, references: u8) -> Result<(), Error> {
 
 fn skip_reference_marking(fields: &mut Fields<'_>, is_idr: bool) -> Result<(), Error> {
     const NAME: &str = "memory_management_control_operation";
+    // How many Exp-Golomb fields follow each operation (7.3.3.3).
     const OPERANDS: [u32; 7] = [0, 1, 1, 2, 1, 0, 1];
     if is_idr {
+        // `no_output_of_prior_pics_flag` and `long_term_reference_flag`.
         fields.bits(2);
     } else if fields.flag() {
         while let operation @ 1.. = fields.ue(NAME, 6)? {

@@ -59,7 +59,9 @@ impl Sps {
         let format_at = fields.position();
         match profile {
             BASELINE | MAIN | EXTENDED => {}
+            // 110 is High 10 and 122 is High 4:2:2.
             HIGH | 110 | 122 | HIGH_444 | CAVLC_444_INTRA => check_format(&mut fields)?,
+            // The scalable, multiview and 3D profiles.
             83 | 86 | 118 | 128 | 134 | 135 | 138 | 139 => return Err(Feature::Layers.into()),
             _ => return Err(Error::Invalid("profile_idc")),
         }

@@ -109,6 +109,7 @@ impl Macroblock {
     #[inline(always)]
     pub(crate) fn coded_luma_blocks(&self) -> u32 {
         let pattern = u32::from(self.luma_pattern);
+        // Moves bit `i` to bit `4 * i`; times 15 then fills each group of four.
         let spread = (pattern | pattern << 6) & 0x0303;
         ((spread | spread << 3) & 0x1111) * 15
     }

@@ -2,7 +2,8 @@
 
 use crate::Error;
 
-/// Where blocks are kept. A slot holds 16 levels; an 8x8 block takes four in a row.
+/// Where blocks are kept. A slot holds 16 levels; an 8x8 block takes four in a row. Slots 0 to 15
+/// are the luma blocks.
 pub(crate) mod slot {
     use core::ops::Range;
 

@@ -174,6 +174,7 @@ impl Macroblock {
             None => inter[number as usize],
             Some(0) => MacroblockType::IntraNxN,
             Some(intra @ 1..type_number::PCM) => {
+                // The index is `mode + 4 * chroma pattern`, plus 12 if all luma quarters are coded.
                 let index = intra as u8 - 1;
                 (self.luma_pattern, self.chroma_pattern) = (index / 12 * 15, index / 4 % 3);
                 MacroblockType::Intra16x16 { mode: index % 4 }
@@ -265,6 +266,8 @@ impl Partitions {
                 let mut partitions = Self::default();
                 for (quarter, sub_type) in sub_types.into_iter().enumerate() {
                     if let SubType::Inter(shape, lists) = sub_type {
+                        // By shape: which of the quarter's four blocks start a piece, and then
+                        // which blocks the first piece covers.
                         let starts = [0b0001, 0b0101, 0b0011, 0b1111][shape as usize];
                         partitions.starts |= (in_lists(lists) * starts) << (4 * quarter);
                         partitions.shapes[quarter] = [0b1111, 0b0011, 0b0101, 1][shape as usize];
@@ -294,6 +297,8 @@ impl Partitions {
     /// The same for each reference index that is coded, given the lengths of the lists.
     #[inline(always)]
     pub(crate) fn references(self, lens: [u8; 2]) -> impl Iterator<Item = Partition> {
+        // A reference index belongs to a whole quarter, so only blocks 0, 4, 8 and 12 can start
+        // one. A list of one picture needs none.
         let coded = lens.map(|len| if len > 1 { 0x1111 } else { 0 });
         let whole_quarters = Self {
             starts: self.starts & (coded[1] << 16 | coded[0]),

@@ -8,7 +8,8 @@ use crate::macroblock::{Macroblock, MacroblockType, slot};
 /// The count of a block outside the slice. Two real counts come to at most 32, so a sum of two
 /// shows whether one was absent, and modulo this it is the other.
 const ABSENT: u8 = 64;
-/// An I_PCM macroblock acts as if every block were coded and full.
+/// An I_PCM macroblock acts as if every block were coded and full: chroma pattern 2, and all four
+/// luma quarters.
 const PCM_PATTERN: u8 = 0x2F;
 
 /// What later macroblocks may ask about one.
@@ -57,6 +58,8 @@ const ABOVE: usize = 2;
 /// For each slot, the macroblock and slot of its neighbour to the left, then above.
 const ADJACENT: [[(u8, u8); 2]; 32] = {
     // In coding order, a block's column is in the even bits of its number and its row in the odd.
+    // `axis` masks one of the two. Taking 1 from just those bits steps back along it, and from 0
+    // wraps to the far side of the macroblock `outside`.
     const fn step_back(first: usize, index: usize, axis: usize, outside: usize) -> (u8, u8) {
         let position = index & axis;
         let macroblock = if position == 0 { outside } else { CURRENT };

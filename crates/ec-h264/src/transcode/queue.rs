@@ -119,6 +119,7 @@ impl Queue {
             Kind::UnreadableSlice(_) => read_ue(&mut MsbReader::new(&unit.rbsp())).ok(),
             _ => None,
         };
+        // A slice starts a picture unless its first macroblock is later than the last slice's.
         // FFmpeg divides a raw stream by the same rule, which needs no parameter set.
         item.starts_picture = self.picture_bytes > options.limits.max_nal_bytes
             || first_macroblock.is_some_and(|first| {

@@ -271,6 +271,8 @@ struct PictureLoad {
 impl PictureLoad {
     /// To bound a decoder's work, a picture may have 96 bins a macroblock and 32 more for every
     /// three bytes (7.4.2.10 of ITU-T H.264). A `cabac_zero_word` is three bytes of padding.
+    ///
+    /// The 96 is the standard's `RawMbBits / 32`, for 384 samples of 8 bits.
     fn zero_words(self, macroblocks: u32) -> u64 {
         let excess = self.bins.saturating_sub(96 * u64::from(macroblocks));
         let needed = (3 * excess).div_ceil(32);

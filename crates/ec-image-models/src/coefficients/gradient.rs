@@ -1,4 +1,8 @@
 //! The gradient of the log probability of what was coded, with respect to the network's outputs.
+//!
+//! The distribution is a mixture of *parts*. A value's *bin* is the stretch that rounds to it, and
+//! its probability is the sum, over the parts, of the part's share times the rise of its cumulative
+//! probability across the bin. A name `by_x` is a derivative with respect to `x`.
 
 use std::f32::consts::LN_2;
 
@@ -21,6 +25,7 @@ fn tame<S: Width>(gradient: Floats<S>) -> Floats<S> {
 /// A part's cumulative probability at one edge of a bin, and its derivatives.
 #[derive(Clone, Copy)]
 struct Edge<S: Width> {
+    /// The edge's distance from the part's mean, in units of the part's scale.
     z: Floats<S>,
     cumulative: Floats<S>,
     by_z: Floats<S>,
@@ -135,6 +140,7 @@ impl<S: Width> Distribution<S> {
                 (upper.by_z * sides[1] - lower.by_z * sides[0]) * part.inverse_scale * gain;
             by_shape += (upper.by_shape - lower.by_shape) * gain;
             if design.parts > 1 {
+                // The fraction of the bin's probability that this part supplies.
                 let responsibility = (upper.cumulative - lower.cumulative).abs() * gain;
                 gradients[design.share_output(index)] =
                     tame((responsibility - part.share * weight) * LN_2);

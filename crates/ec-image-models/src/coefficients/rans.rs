@@ -18,9 +18,12 @@ pub(super) const PRECISION: i32 = 15;
 pub(super) const TOTAL: i32 = 1 << PRECISION;
 /// A state is an unsigned 32-bit number, never below this. Each starts a chunk here.
 const LOWEST: i32 = 1 << 16;
-/// A chunk ends at the first pause after this many rounds.
+/// A chunk ends at the first pause after this many rounds. A *round* codes one interval in every
+/// lane. The size is a choice: the encoder holds 64 bytes a round, so 2 MiB, and each chunk costs
+/// up to 64 bytes of final states.
 const CHUNK_ROUNDS: usize = 1 << 15;
-/// Each position may have an escape, which takes two more.
+/// The most rounds between two pauses: one for each of a block's 64 positions, and two more for
+/// each if it has an escape.
 const ROUNDS_IN_A_STEP: usize = 3 * 64;
 
 /// A number for each of the sixteen lanes.
@@ -145,6 +148,8 @@ fn encode_backwards<S: Isa>(isa: S, rounds: &[Round]) -> (Ints<S>, Vec<u8>) {
         for round in batch.iter().rev() {
             let packed = Ints::from_array(isa, round.0);
             let width = packed.unsigned_shr(16);
+            // Coding multiplies a state by about `TOTAL / width`. From `width * 2^17` up, that
+            // would overflow 32 bits, so such a state first sheds its low 16 bits as a word.
             let full = states.unsigned_shr(32 - PRECISION).exceeds(width - 1);
             states.store_words(
                 full.lanes(),
@@ -169,6 +174,8 @@ fn encode_backwards<S: Isa>(isa: S, rounds: &[Round]) -> (Ints<S>, Vec<u8>) {
 /// the bit that halving drops costs one more at a width of 1. The masks say what is lacking.
 #[inline(always)]
 fn divide<S: Isa>(state: Ints<S>, width: Ints<S>) -> (Ints<S>, [Ints<S>; 2]) {
+    // The state is halved to fit a signed integer, hence the 2. That is lowered by one part in a
+    // million so that rounding never makes the quotient too large.
     let twice_inverse = Floats::splat(state.isa(), 1.999_998) / width.float();
     let quotient = (state.unsigned_shr(1).float() * twice_inverse).truncate();
     let remainder = state - quotient * width;

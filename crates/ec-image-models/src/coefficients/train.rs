@@ -1,4 +1,6 @@
 //! Training: the model's own learning, run over many pictures from random weights.
+//!
+//! The step sizes, their schedule and the starting weights are choices, not derived values.
 
 use ec_simd::{Aligned, Isa, LANES, Simd, dispatch};
 
@@ -92,6 +94,7 @@ fn initial_weights(design: &Design, seed: u64) -> Weights {
     let mut random = |size: usize, spread: f32| -> Vec<[f32; LANES]> {
         let mut uniform = |_| {
             state = state
+                // Knuth's linear congruential generator for MMIX.
                 .wrapping_mul(6_364_136_223_846_793_005)
                 .wrapping_add(1_442_695_040_888_963_407);
             (state >> 32) as i32 as f32 / 2_147_483_648.0 * spread
@@ -201,6 +204,7 @@ fn write<S: Isa>(model: &Model<S>) -> Vec<u8> {
         weights
             .as_flattened()
             .iter()
+            // Rounded to the top half of the float, which is the bfloat16 format.
             .flat_map(|weight| (((weight.to_bits() + 0x8000) >> 16) as u16).to_le_bytes()),
     );
     bytes

@@ -70,6 +70,7 @@ impl Codewords {
                         let (codeword, len) =
                             codewords[size].ok_or(Error::MissingSymbol(size as u8))?;
                         let extra = size as u32 % 16;
+                        // A negative difference is sent as the low bits of itself less one.
                         let bits = (difference - (difference >> 15)) & ((1 << extra) - 1);
                         writer.write_buffered(
                             u64::from(codeword) << extra | u64::from(bits),

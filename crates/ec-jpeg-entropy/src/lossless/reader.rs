@@ -212,6 +212,8 @@ fn is_like_ffmpeg_rgb(frame: &Frame) -> bool {
         && frame.components.iter().all(|c| (c.h, c.v) == (1, 1))
 }
 
+/// FFmpeg stores `(r + 2g + b) / 4`, `b - g + 256` and `r - g + 256`. The 512 takes away those two
+/// offsets.
 fn undo_ffmpeg_transform(image: &mut Image) {
     let [first, second, third, alpha @ ..] = &mut image.planes[..] else {
         unreachable!("the caller checks for three components");

@@ -10,7 +10,9 @@ pub(super) struct Reading {
     /// Whether any number of one byte may follow the coded data of an interval, and whether it did.
     pub(super) takes_filler: bool,
     pub(super) found_filler: bool,
-    /// Final zeros are left out of arithmetic coding, so nothing in the format bounds its time.
+    /// Final zeros are left out of arithmetic coding, so nothing in the format bounds its time. The
+    /// chosen budget is 1,024 binary decisions for each byte of data, plus an allowance of
+    /// *unbacked* ones, which no data pays for.
     max_decisions: u64,
     decisions: u64,
 }

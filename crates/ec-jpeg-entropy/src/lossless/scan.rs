@@ -181,7 +181,8 @@ impl Scan {
                 for y in interval.clone() {
                     let read = model.read_row(&layout, &mut decoder, &mut rows.differences);
                     read.ok_or(damaged(at, y, "a difference has more than 16 bits"))?;
-                    // The first decision of each sample has been counted.
+                    // The first decision of each sample has been counted. Each bit of a difference
+                    // takes about two more: one for its size in unary, and one for the bit.
                     let sizes = rows.differences.iter().map(|&d| huffman::size(d) as u64);
                     reading.spend(2 * sizes.sum::<u64>())?;
                     rows.add(&layout, planes, y, interval.start);

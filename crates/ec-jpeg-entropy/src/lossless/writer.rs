@@ -46,7 +46,8 @@ const RGB_SEGMENT: &[u8] = b"Adobe\x00\x64\x00\x00\x00\x00\x00";
 /// The bound takes every sample at its coder's worst and every byte stuffed. Noise grows by less
 /// than 15% with 8 bits a sample or more.
 pub fn max_encoded_len(width: usize, height: usize, components: usize, coding: Coding) -> usize {
-    // 31 bits, or 32 decisions of 15 bits.
+    // Bytes a sample, doubled for stuffing. Huffman coding takes at most a 16-bit codeword and 15
+    // more bits, so 4 bytes; arithmetic coding 32 decisions of 15 bits, so 60.
     let sample = if coding == Coding::Huffman { 8 } else { 120 };
     let row = width
         .saturating_add(3)

@@ -6,6 +6,7 @@ use core::ops::Range;
 use super::tiff::{FIELD_LEN, Field, Tiff};
 use crate::{Marker, Segment, Segments};
 
+/// `Exif` and two bytes of padding come before the TIFF header.
 const SIGNATURE_LEN: usize = 6;
 const ORIENTATION: usize = 0x0112;
 const EXIF_DIRECTORY: usize = 0x8769;
@@ -49,6 +50,8 @@ pub(super) fn essentials(tiff: Tiff<'_>, has_gain_map: bool) -> Option<Vec<u8>> 
     let note = (maker_note(tiff).and_then(|range| tiff.bytes.get(range)))
         .filter(|note| has_gain_map && note.starts_with(b"Apple iOS\0"));
 
+    // A directory is a count, its fields and the offset of the next. The first follows the 8 bytes
+    // of the TIFF header.
     let directory_len = |fields: usize| 2 + fields * FIELD_LEN + 4;
     let second = 8 + directory_len(1 + usize::from(orientation.is_some()));
     let fields = [

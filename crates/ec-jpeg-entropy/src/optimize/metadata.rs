@@ -159,6 +159,7 @@ fn without_thumbnail(segment: &Segment<'_>) -> Option<Vec<u8>> {
         let len = size_at + 4 + usize::from(u16::try_from(size).ok()?);
         let resource = rest.get(..len).map(|_| len.next_multiple_of(2))?;
         let resource = rest.split_off(..resource.min(rest.len()))?;
+        // Resources 0x0409 and 0x040C are Photoshop's old and new thumbnail.
         if !matches!([high, low], [4, 0x09 | 0x0C]) {
             kept.extend(resource);
         }

@@ -1,4 +1,7 @@
 //! Rewriting a file with the same coefficients in fewer bytes.
+//!
+//! Here the *picture* is the first JPEG in a file, and the *trailer* is whatever follows it, such
+//! as a preview, a gain map (which brightens the picture on HDR screens) or a video.
 
 mod baseline;
 mod edit;

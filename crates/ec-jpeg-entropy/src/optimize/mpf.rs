@@ -4,6 +4,8 @@ use super::tiff::Tiff;
 use crate::{Marker, Segment, Segments};
 
 const ENTRIES_TAG: usize = 0xB002;
+/// An entry is a picture's attributes, size and offset, of 4 bytes each, and two 2-byte numbers of
+/// pictures that depend on it. The first picture's offset is 0.
 const ENTRY_LEN: usize = 16;
 
 /// Corrects the index in `new`, a rewritten first picture, so that what followed `old` can follow

@@ -37,7 +37,8 @@ pub(super) fn check_structure(
         notes.extend(check_segment(segment, frame)?);
     }
     check_progression(frame, scans)?;
-    // Decoders guess at the lowest frequencies where scans leave them out. They would not once
+    // Decoders guess at the lowest frequencies where scans leave them out: libjpeg-turbo's block
+    // smoothing covers the DC and the first nine AC coefficients, hence the 10. They would not once
     // those were written as zeros, so the picture would look different.
     if !is_finished(frame, scans, 10) {
         return Err(Error::Unsupported(
@@ -91,6 +92,8 @@ pub(super) fn is_only_restarts(bytes: &[u8]) -> bool {
     bytes.iter().filter(|&&byte| byte != 0xFF).count() == restarts
 }
 
+/// Whether `bytes`, which our encoder would not have written, are just another way to end the
+/// interval. Final zeros do not count, since a decoder supplies them anyway.
 fn is_free_ending(bytes: &[u8]) -> bool {
     let code = match bytes {
         [code @ .., 0xFF, marker] if Marker(*marker).is_rst() => code,
@@ -105,6 +108,7 @@ fn check_segment(segment: &Segment<'_>, frame: &Frame) -> Result<Option<Note>, E
     let (marker, payload) = (segment.marker(), segment.payload());
     let bad = |cause| Err(Error::segment(marker, cause));
     let has_unknown_colours = if is_app(segment, 14, b"Adobe") {
+        // Adobe's transform byte is 0 for none, 1 for YCbCr and 2 for YCCK.
         let transform = (frame.components.len(), payload.get(11));
         matches!(transform, (3, Some(2..)) | (4, Some(1 | 3..)))
     } else {

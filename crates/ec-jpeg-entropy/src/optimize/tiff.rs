@@ -2,6 +2,7 @@
 
 use core::ops::Range;
 
+/// A tag and a type of 2 bytes each, then a count and a value of 4 bytes each.
 pub(super) const FIELD_LEN: usize = 12;
 
 /// Bytes from a TIFF header on. Offsets count from that header.
@@ -28,6 +29,7 @@ impl Field {
 
     /// Where the value lies, if it is too long to stand in the entry.
     pub(super) fn range(&self) -> Option<Range<usize>> {
+        // The bytes in one value of each TIFF type, from BYTE (1) to IFD (13).
         let unit = [0, 1, 1, 2, 4, 8, 1, 1, 2, 4, 8, 4, 8, 4].get(self.kind)?;
         let len = self.count.checked_mul(*unit).filter(|&len| len > 4)?;
         Some(self.value..self.value.checked_add(len)?)

@@ -44,6 +44,7 @@ impl<'a> Resync<'a> {
         let (mut search, mut in_sequence) = (from, true);
         while let Some((offset, marker)) = self.find_restart(search) {
             let adjacent = trust && self.data[from..offset].iter().all(|&byte| byte == 0xFF);
+            // Restart markers count modulo 8, so 6 and 7 ahead are two and one behind.
             match marker.0.wrapping_sub(expected.0) % 8 {
                 0 => return at(self.after_repeats(offset, marker), in_sequence),
                 _ if adjacent => return at(offset + 2, false),

@@ -73,6 +73,8 @@ impl Frame {
         if !marker.is_sof() {
             return Err(bad("it is not a frame header"));
         }
+        // In an SOF marker the low two bits give the process, 4 marks a differential frame of a
+        // hierarchical file, and 8 arithmetic coding (T.81 Table B.1).
         if marker.0 & 4 != 0 {
             return Err(Error::Unsupported("hierarchical JPEG"));
         }

@@ -15,7 +15,7 @@ pub struct Segment<'a> {
 }
 
 impl<'a> Segment<'a> {
-    /// The longest payload that a segment can hold.
+    /// The longest payload that a segment can hold: the 16-bit length counts its own two bytes.
     pub const MAX_PAYLOAD_LEN: usize = 65_533;
 
     /// A segment that stands in no file yet.
@@ -214,6 +214,10 @@ fn ends_scan(marker: Marker, after: &[u8]) -> bool {
         return false;
     };
     let first = after.get(2).map_or(0, |&byte| usize::from(byte));
+    // The bounds, rounded up, are those of a segment that defines every table once: 2 + 8 * (17 +
+    // 256) for DHT, 2 + 4 * (1 + 128) for DQT and 2 + 8 * 2 for DAC. 0x13 has the bits that a
+    // table's first byte may set: a class or precision of 0 or 1, and a number up to 3. Failing
+    // that, it is enough that the length leads to another marker.
     let well_formed = match marker {
         Marker::SOS => len == 6 + 2 * first,
         Marker::DRI | Marker::DNL => len == 4,

@@ -9,6 +9,7 @@ use crate::{
 /// The bits that the best table for `counts` and its codewords take.
 pub(super) fn cost(counts: &[u32; 256]) -> u64 {
     let symbols = counts.iter().filter(|&&count| count > 0).count();
+    // In a DHT segment a table is a byte for its class and number, 16 counts, and its symbols.
     8 * (17 + symbols as u64) + codeword_bits(counts)
 }
 
@@ -50,6 +51,7 @@ pub(super) fn fit(
         Process::Baseline => (Process::Extended, 2),
         process => (process, 4),
     };
+    // Counting needs a table for each component, and baseline allows only two.
     let roomy_frame = Frame {
         process,
         ..frame.clone()
@@ -99,6 +101,7 @@ pub(super) fn fit_as_customary(
 /// The cheapest way to divide a set of components, a bit for each, into at most `max_groups`.
 fn best_groups(members: u8, max_groups: usize, costs: &[u64]) -> (u64, Vec<u8>) {
     let mut best = (costs[usize::from(members)], Vec::from([members]));
+    // Only groups that hold the lowest member are tried, so each division comes up once.
     let first = members & members.wrapping_neg();
     let subsets =
         (1..members).filter(|group| max_groups > 1 && group & first != 0 && group & !members == 0);

@@ -87,7 +87,9 @@ impl Misses {
         }
     }
 
-    /// Counts a few rows from all over a stripe. An odd step meets different rows of a screen.
+    /// Counts a few rows from all over a stripe: about 8,192 pixels, in 4 to 16 rows, as a chosen
+    /// trade against time. An odd step meets different rows of a halftone screen, whose period is
+    /// usually even.
     fn sample(bitmap: &Bitmap, stripe: Range<usize>, nearest: usize) -> Self {
         let step = (stripe.len() / (8192 / bitmap.width).clamp(4, 16)) | 1;
         let mut misses = Self::new(nearest);
@@ -130,6 +132,7 @@ impl Misses {
             let from =
                 |x: usize| u64::MAX.unbounded_shr(x.saturating_sub(64 * index).min(64) as u32);
             let (pixels, mask) = (word(row, index), from(columns.start) & !from(columns.end));
+            // At its home the adaptive pixel is in the row above, two to the right.
             let home = word(above, index) << 2 | word(above, index + 1) >> 62;
             self.at[0] += u64::from(((pixels ^ home) & mask).count_ones());
             if pixels | near | far != 0 {
@@ -158,7 +161,8 @@ impl Misses {
             .unwrap_or(0)
     }
 
-    /// A distance that predicts clearly better than the home and the pixel on the left do.
+    /// A distance that predicts clearly better than the home and the pixel on the left do. The
+    /// margin, a quarter fewer misses, is a choice.
     fn period(&self) -> Option<usize> {
         Some(self.best()).filter(|&best| 4 * self.at[best] < 3 * self.at[0].min(self.at[1]))
     }

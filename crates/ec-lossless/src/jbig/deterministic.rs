@@ -11,10 +11,12 @@
 
 use alloc::vec::Vec;
 
-/// The length of a table in a file, at two bits an entry.
+/// The length of a table in a file: an entry of two bits for each of the 2^8 + 2^9 + 2^11 + 2^12
+/// patterns of the four phases. An entry is the pixel, or 2 if the pattern leaves it open.
 pub(super) const TABLE_LEN: usize = 1728;
 
-/// For each of the four pixels of a block: where its entries start, and how many pixels precede it.
+/// For each of the four pixels of a block, its *phase*: where its entries start, and how many of
+/// the numbered pixels precede it.
 const PHASES: [(usize, u32); 4] = [(0, 8), (256, 9), (768, 11), (2816, 12)];
 
 /// What each pattern of pixels says about the next.

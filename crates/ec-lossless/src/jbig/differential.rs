@@ -127,6 +127,8 @@ impl<'a> Refiner<'a> {
             let [mut near, mut far] = self.above.each_ref().map(|row| row.window(start, 1));
             for x in (start..end).step_by(2) {
                 let typical = self.typical_colour(coarse, 1);
+                // The pixels that deterministic prediction looks at, in the order that
+                // `deterministic.rs` draws.
                 let mut known = coarse[0] >> 62 << 2 | coarse[1] >> 62;
                 if dy == 1 {
                     known = known << 3 | far >> 61;
@@ -138,6 +140,8 @@ impl<'a> Refiner<'a> {
                     let predicted =
                         typical.or_else(|| self.table?.predict(phase, pattern as usize));
                     let pixel = predicted.unwrap_or_else(|| {
+                        // From the top: two bits of phase, four of the lower layer, one from two
+                        // rows up, the adaptive pixel, two from the row above and two on the left.
                         let context = (phase as u64) << 10
                             | coarse[2] << dx >> 62 << 8
                             | coarse[1] << dx >> 62 << 6

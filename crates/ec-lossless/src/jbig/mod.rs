@@ -91,6 +91,8 @@ impl Default for Options {
 ///
 /// The bound takes every pixel at the coder's worst. Noise grows by about 4%.
 pub fn max_encoded_len(width: usize, height: usize) -> usize {
+    // At worst each row is a stripe: a decision for each pixel, one for typical prediction, and a
+    // marker of two bytes.
     let row_as_stripe = qm::max_encoded_len(width.saturating_add(1)).saturating_add(2);
     row_as_stripe
         .saturating_mul(height)
@@ -130,6 +132,7 @@ fn encode_by_plan(bitmap: &Bitmap, options: &Options, plan: &[u8]) -> Vec<u8> {
     let (mut rows, mut current) = (bitmap.rows(), 0);
     for &back in plan {
         if back != current {
+            // Four bytes for the row of the stripe at which it moves, then how far left and up.
             output.extend([ESCAPE, MOVE_PIXEL, 0, 0, 0, 0, back, 0]);
             current = back;
         }

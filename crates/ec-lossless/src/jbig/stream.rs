@@ -11,6 +11,9 @@ use super::deterministic::{TABLE_LEN, Table};
 use super::{Options, Template};
 use crate::{Bitmap, Error, Format};
 
+/// The lowest and highest layer, the number of planes and a zero; the width, height and stripe
+/// height, of 4 bytes each; the adaptive pixel's reach across and up; the order of the stripes; and
+/// the flags.
 pub(super) const HEADER_LEN: usize = 20;
 
 // Markers; the standard's names are SDNORM, SDRST, ABORT, NEWLEN, ATMOVE and COMMENT.
@@ -50,7 +53,8 @@ pub(super) struct Header {
     flags: u8,
 }
 
-/// A header and its stripes: a BIE. Further ones may follow with higher layers.
+/// A header and its stripes: T.82's bi-level image entity (BIE). Further ones may follow with
+/// higher layers.
 pub(super) struct Entity<'a> {
     pub(super) header: Header,
     /// The table of deterministic prediction, if that is in use.

@@ -180,6 +180,8 @@ impl<const SIMPLE: bool> Coder<SIMPLE> for Decoder<'_> {
     ) {
         let k = context.k();
         let number = self.read_number(parameters, k, parameters.max_code_len) as i32;
+        // The numbers 0, 1, 2, 3 stand for the errors 0, -1, 1, -2. `flip` swaps each pair where
+        // the context's errors lean negative (T.87 A.5.2).
         let error = (number >> 1) ^ -(number & 1) ^ context.flip(k, parameters.near());
         *sample = parameters.reconstruct(guess.value, apply_sign(error, guess.sign));
         context.update(error, parameters);

@@ -236,6 +236,8 @@ impl Parser {
         match (marker, payload) {
             (SOF55, _) => self.read_frame(payload)?,
             (SOS, _) => self.read_scan(payload)?,
+            // An LSE segment starts with its kind: 1 is `MAXVAL`, three thresholds and `RESET`; 2
+            // and 3 are mapping tables; 4 is a size too large for the frame header.
             (LSE, [1, fields @ ..]) if fields.len() == 10 => {
                 let field = |index: usize| u16::from_be_bytes(fields.as_chunks().0[index]);
                 self.max_value = field(0);
@@ -272,6 +274,7 @@ impl Parser {
                 self.file.noted_max_value = parse_max_value(payload)
             }
             (0xE0..=0xEF | COM, _) => self.file.metadata_len += 4 + payload.len(),
+            // The frame headers and tables of T.81: this is an ordinary JPEG.
             (0xC0..=0xCF | 0xDB, _) if self.ids.is_empty() => {
                 return Err(Error::WrongFormat(Format::JpegLs));
             }

@@ -135,6 +135,8 @@ pub(super) fn remember_motion(neighbours: &mut Neighbours, at: Partition, vector
 /// For one bit of the luma pattern, given the bits of the earlier quarters.
 #[inline(always)]
 pub(super) fn luma_pattern(neighbours: &Neighbours, quarter: usize, earlier: u8) -> usize {
+    // Quarters are numbered 0 1 over 2 3, so `^ 1` is the one beside and `^ 2` the one above or
+    // below. At the macroblock's edge that one is taken from the neighbour.
     let left = [neighbours.left().pattern, earlier][quarter % 2] >> (quarter ^ 1);
     let above = [neighbours.above().pattern, earlier][quarter / 2] >> (quarter ^ 2);
     73 + usize::from(!left & 1) + 2 * usize::from(!above & 1)

@@ -60,7 +60,8 @@ pub(super) fn put_map(bins: &mut [Bin], category: Category, mask: u64) -> usize 
 }
 
 /// A row of the tables below is a state of [`Magnitudes`], and has a column for each level from
-/// `-LEVEL_CUTOFF` up. The last column stands for all that need a suffix.
+/// `-LEVEL_CUTOFF` up. Those from -14 to 14 take 29, rounded up so that a row and a column join
+/// with an OR. The last column stands for all that need a suffix.
 const COLUMNS: usize = 32;
 const ENTRIES: usize = Magnitudes::STATES * COLUMNS;
 

@@ -45,6 +45,7 @@ impl Writer {
         self.buffer.flush();
         let (aligned, choice) = self.buffer.encoder.finish();
         let init_idc = self.init_idc.unwrap_or(choice as u8);
+        // The last `end_of_slice_flag` never passes through the buffer, and is one more bin.
         let bins = core::mem::take(&mut self.buffer.total) + 1;
         *spare = Some(self.buffer);
         SliceData {
@@ -112,6 +113,7 @@ impl Writer {
         if !self.flag(B_TYPE + 3, number > 2) {
             return self.bits(B_TYPE + 5, number - 1, 1);
         }
+        // Table 9-37: the bins after two ones, as a number, and how many follow its first.
         let (bits, later) = match number {
             ..11 => (number - 3, 3),
             11 => (14, 3),
@@ -161,6 +163,7 @@ impl ElementWriter for Writer {
     #[inline(always)]
     fn start_macroblock(&mut self) {
         self.buffer.make_room();
+        // The previous macroblock's `end_of_slice_flag`, now known to be 0.
         if core::mem::replace(&mut self.started, true) {
             self.buffer.push(Bin::CONTINUE);
         }

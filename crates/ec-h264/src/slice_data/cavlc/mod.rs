@@ -1,4 +1,8 @@
-//! The elements of slice data in CAVLC.
+//! The elements of slice data in CAVLC: context-adaptive variable-length coding (9.2 of ITU-T
+//! H.264) for levels, and Exp-Golomb codes (9.1) for most else.
+//!
+//! CAVLC has no codes for 64 levels. It deals those of an 8x8 block in turn to four blocks of 16,
+//! like cards to four *hands*: level `4 * i + hand` is level `i` of that hand.
 //!
 //! CAVLC has no codes for 64 levels. It deals those of an 8x8 block in turn to four blocks of 16.
 

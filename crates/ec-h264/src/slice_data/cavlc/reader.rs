@@ -77,6 +77,7 @@ impl ElementReader for Reader<'_> {
 
     #[inline(always)]
     fn intra_mode(&mut self) -> Option<u8> {
+        // A 1 means the predicted direction; a 0 is followed by three bits of another.
         let bits = self.bits.peek_bits(4) as u8;
         self.bits.consume(4 - 3 * u32::from(bits / 8));
         (bits < 8).then_some(bits)

@@ -2,6 +2,10 @@
 //!
 //! Offsets look like noise, but are mostly the rounding and clipping of the
 //! pixels between the two saves. Doing the same to the indices predicts them.
+//!
+//! The picture was saved as JPEG twice. An *index* is a coefficient as the earlier save quantised
+//! it, and its *lattice point* is the value that it would have under the present quantiser if
+//! nothing had happened in between.
 
 use ec_models::AdaptiveBit;
 use ec_models::mixing::{Counter, Mixer, stretch};
@@ -22,7 +26,9 @@ const DECISIONS: usize = 8;
 /// A size goes on in unary up to here, and then as 16 raw bits.
 const LONGEST_UNARY: u16 = 48;
 
-/// Most offsets are all but sure to be zero. Below this probability, the mixer is not asked.
+/// Most offsets are all but sure to be zero. Where a *screen*, one quick adaptive probability,
+/// gives less than this for any other value, it codes that decision itself and the mixer is not
+/// asked. The threshold is a chosen trade of size for speed.
 const UNLIKELY: u16 = 1 << 11;
 
 /// `value` in steps of `1 / resolution`, from `-limit` to `limit`, counted from 0.
@@ -35,6 +41,8 @@ fn bucket(value: f32, resolution: f32, limit: u8) -> usize {
 /// Two steps to an octave, from 0 to 11.
 #[inline(always)]
 fn level(size: f32) -> usize {
+    // The shift leaves the float's exponent and the top bit of its fraction. For 1.0 that is twice
+    // the exponent's bias of 127.
     (((size + 1.0).to_bits() >> 22) as usize - 254).min(11)
 }
 
@@ -236,6 +244,9 @@ impl OffsetModel {
     }
 }
 
+/// The number of each context for one offset. Each packs a few small features as digits, so a
+/// multiplier is the count of values that the next feature takes: `2 * limit + 1` for a `bucket`,
+/// 12 for a `level`, 7 for a signed offset. The features and their resolutions are choices.
 #[inline(always)]
 fn contexts(clues: &Clues, [own, left, up]: [&Trace; 3]) -> [usize; CONTEXTS] {
     let Clues {

@@ -67,7 +67,8 @@ pub(super) fn encode(shape: Shape, mut planes: Vec<Vec<u16>>, level: Level) -> V
     let mut encoder = Encoder::default();
     code(method, shape, &mut planes, &mut encoder, Simd::best()).expect("only decoding fails");
     let modelled = [shape.first_byte(method), encoder.finish()].concat();
-    // Drawings have long runs and sharp edges, which can suit JPEG-LS better.
+    // Drawings have long runs and sharp edges, which can suit JPEG-LS better. Less than one bit a
+    // sample is taken as the sign of a drawing.
     if modelled.len() * 8 < shape.width * shape.height * shape.planes {
         return std::cmp::min_by_key(modelled, encode_jpeg_ls(shape, planes), Vec::len);
     }
@@ -172,6 +173,7 @@ fn transform(shape: Shape, planes: &mut [Vec<u16>], step: impl Fn(u16, u16) -> u
     }
 }
 
+/// The smallest `2^n - 1` that holds every sample. JPEG-LS needs `n` to be at least 2.
 fn full_range(shape: Shape) -> u16 {
     u16::MAX >> (shape.max_value | 2).leading_zeros()
 }

@@ -1,6 +1,7 @@
 //! The last few rows of a plane.
 
-/// Rows kept: three above the one being coded, and the two by which other planes lag.
+/// Rows kept: the one being coded, three above it, and the two by which other planes lag. Those six
+/// are rounded up to a power of two, so that the ring's remainder is a mask.
 const KEPT: usize = 8;
 
 /// Samples kept beyond each end of a row, so that no neighbour needs a test.

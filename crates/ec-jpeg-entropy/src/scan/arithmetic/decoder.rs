@@ -1,3 +1,5 @@
+//! Decodes an arithmetic-coded scan (T.81 F.2.4).
+
 use ec_arith::binary::BinaryDecoder;
 use ec_arith::binary::qm::{self, Context};
 use ec_simd::{Simd, dispatch};
@@ -16,7 +18,8 @@ pub(in crate::scan) struct Decoder<'a> {
     start: usize,
     coder: qm::Decoder<'a>,
     model: Model,
-    /// Many byte strings decode alike, so only encoding again shows which one the writer gives.
+    /// An encoder that codes each block again as it is read. Many byte strings decode alike, so
+    /// only that shows which one the writer gives, and where the file differs from it.
     shadow: Option<Encoder>,
     unterminated: bool,
     simd: Simd,

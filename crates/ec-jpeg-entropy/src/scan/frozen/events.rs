@@ -1,5 +1,9 @@
 //! Departures from the writer's rule, and their stored form.
 //!
+//! The *rule* is the one fixed way in which the writer turns coefficients into bytes. Wherever a
+//! file does otherwise, the reader notes an *event*, and the writer replays it to give the same
+//! bytes back. An event's *position* counts blocks from the start of the scan.
+//!
 //! An event is stored as two or three numbers: its distance in blocks from the one before, its
 //! kind, and an argument if the kind has one. Literal bytes follow their length.
 
@@ -13,7 +17,7 @@ use crate::{Error, Oddity, Warning};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(in crate::scan) enum Event<'a> {
-    /// This many ZRL symbols follow the block's last new coefficient.
+    /// This many ZRL symbols, each a run of sixteen zeros, follow the block's last new coefficient.
     TrailingZrl(u8),
     /// The block joins the end-of-band run that the rule would end, or the other way round.
     FlipRun,

@@ -111,6 +111,7 @@ impl Tokeniser {
         events: &mut Replay<'_>,
         mut consume: impl FnMut(&[u32]) -> Result<(), E>,
     ) -> Result<(), E> {
+        // About 128 blocks: at most 64 tokens of 4 bytes each make 32 KiB in a sequential scan.
         let batch_mcus = 128usize.div_ceil(slots.len());
         for start in span.mcus.clone().step_by(batch_mcus) {
             let mut batch = span.clone();
@@ -246,6 +247,8 @@ impl Tokeniser {
                 }
             }
             Some(Event::TrailingZrl(count)) => {
+                // Takes back the end-of-block symbol, which a block has unless its last coefficient
+                // is not zero.
                 self.tokens.len -= usize::from(mask >> 63 == 0);
                 if self.push_zrl(ac, (mask | 1).ilog2() as usize, count) < 63 {
                     self.tokens.push(token::new(ac, 0));
@@ -401,6 +404,7 @@ fn sequential_block(
         token::base(Class::Ac, member),
     );
     let count = kernels.draft_block(block, mask, ac, room);
+    // The end-of-block symbol is always stored, and counted only if position 63 is zero.
     room[count % ROOM] = kernels.draft_value(ac, 0);
     1 + count + usize::from(mask >> 63 == 0)
 }

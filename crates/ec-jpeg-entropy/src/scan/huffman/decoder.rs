@@ -18,7 +18,8 @@ use crate::scan::frozen::walk::{Slot, Span};
 use crate::scan::{Band, Fault, Pass, Purpose};
 use crate::{Block, Class, Error, HuffmanTable, Oddity, Scan};
 
-/// Shorter scans are read one symbol at a time.
+/// Shorter scans are read one symbol at a time: they would not repay building the table that reads
+/// two at once. The threshold is a choice.
 const MIN_PAIRED_BYTES: usize = 2048;
 
 /// The look-ups of one class, each built once, and which of them each component uses.
@@ -330,6 +331,7 @@ impl<'a> Decoder<'a> {
 
     pub(in crate::scan) fn hand_over(&mut self, position: u64, notes: &mut Notes) -> HandOver {
         self.close_run(position, notes);
+        // The used bits of the unfinished byte, under a leading 1 that shows how many they are.
         let pending = |(byte, used): (u8, u32)| 1 << used | byte >> (8 - used);
         HandOver {
             padding: self.padding,
@@ -350,7 +352,7 @@ fn pause(window: &mut Window<'_>, mcu: usize, start: u64, end: u64, valid: bool)
         return Pause::Fill(mcu + 1);
     }
     window.position = start;
-    // A codeword that the end of the data cuts may look invalid.
+    // A codeword, of up to 16 bits, may look invalid if the end of the data cuts it.
     let oddity = match window.holds(end + 16) {
         true => Oddity::BadCode,
         false => Oddity::Truncated,

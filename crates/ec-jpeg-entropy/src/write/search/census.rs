@@ -20,7 +20,9 @@ pub(super) const ZONES: usize = 15;
 /// Scans may have a `low_bit` below this.
 pub(super) const BITS: usize = 5;
 
+/// The symbol for a run of sixteen zeros.
 const ZRL: usize = 0xF0;
+/// The most blocks that one end-of-band symbol covers: EOB14 and its 14 extra bits (T.81 G.1.2.2).
 const MAX_EOB_RUN: u32 = 0x7FFF;
 
 /// The zone of each AC position.
@@ -65,6 +67,7 @@ impl Census {
         scans[usize::from(scan.low_bit)].counts(zone(scan.start)..zone(scan.end) + 1)
     }
 
+    /// Counts one block. `lane` is its place in the batch of 64, and so its bit in the masks.
     #[inline(always)]
     fn add(&mut self, kernels: impl Kernels, block: &Block, lane: u32) {
         // `non_zero[bit]` marks the coefficients that a shift by `bit` leaves non-zero.
@@ -200,6 +203,7 @@ impl EobRuns {
             Some(last) => end - last - (filled >> last & 1) as u32,
             None => open + end,
         };
+        // Runs of one block, between two occupied neighbours, are counted all at once.
         self.counts[0] += ((occupied & !filled) << 1 & occupied).count_ones();
         for end in ones(occupied & !(occupied << 1)) {
             self.close(run_up_to(end as u32, occupied & ((1 << end) - 1)));

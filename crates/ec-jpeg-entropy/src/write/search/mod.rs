@@ -45,6 +45,7 @@ pub(super) fn search(frame: &Frame, planes: &[Plane]) -> Result<Found, Error> {
             .filter(is_its_ac)
             .map(least_bits)
             .sum::<u64>();
+        // A made-up extra cost for each scan, raised until the plan has few enough of them.
         let mut toll = (width * height) as u64 / BLOCKS_PER_BIT;
         let scans = loop {
             let plan = plan_ac(&census, component, toll);
