@@ -143,7 +143,7 @@ pub(crate) fn repeats(bytes: &[u8]) -> usize {
     bytes.array_windows().filter(is_repeat).count()
 }
 
-/// One place in this many is picked as a sample.
+/// `picked_stretches` picks about one place in this many.
 const SPACING: usize = 64;
 
 /// Stretches of `bytes` at places that their contents pick, so the same ones in each copy.

@@ -110,7 +110,7 @@ impl From<Excess> for Error {
     }
 }
 
-/// The limits that kept pictures from their model.
+/// The limits that were passed (exceeded), and so kept pictures from their model.
 pub(crate) type Passed = BTreeSet<Excess>;
 
 impl From<Error> for io::Error {

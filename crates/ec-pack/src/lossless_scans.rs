@@ -13,7 +13,7 @@ use ec_lossless::{Format, jpeg_ls};
 use crate::error::{Excess, Passed};
 use crate::{Error, Limits, varint};
 
-/// A scan may have this many bytes that its samples do not explain.
+/// A scan may end in this many bytes that its samples do not explain. It is simply chosen.
 const MAX_ENDING: usize = 4096;
 
 /// Whether `head` starts a picture of either kind.
@@ -66,6 +66,7 @@ pub(crate) struct Skeleton<'a> {
 /// How a scan departs from what its samples give.
 pub(crate) struct Ending<'a> {
     wraps_early: bool,
+    /// How many bytes of the scan as written again are right; `rest` follows them.
     kept: usize,
     rest: &'a [u8],
 }

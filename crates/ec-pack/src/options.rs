@@ -68,8 +68,8 @@ pub enum Codec {
     Jpeg,
     /// The model for PNM and lossless JPEG images; other data is coded as by `Auto`.
     Image,
-    /// The pictures inside DICOM, TIFF, raw, ZIP, gzip, tar and PDF files, and JPEG-LS; other data is
-    /// coded as by `Auto`.
+    /// The pictures inside DICOM, TIFF, raw, ZIP, gzip, tar and PDF files, and JPEG-LS; other data
+    /// is coded as by `Auto`.
     Wrapper,
 }
 

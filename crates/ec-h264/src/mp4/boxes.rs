@@ -24,7 +24,7 @@ pub(super) fn header(head: &[u8], room: u64) -> Option<(Name, usize, u64)> {
     (len >= header_len as u64).then_some((name, header_len, len))
 }
 
-/// A box in memory. Its fields are read off the front of its body.
+/// A box in memory, by QuickTime's name for one. Its fields are read off the front of its body.
 #[derive(Clone, Copy)]
 pub(super) struct Atom<'a> {
     pub(super) name: Name,
@@ -121,6 +121,7 @@ pub(super) fn set(field: &mut [u8], number: u64, name: Name) -> Result<(), Error
         .ok_or(Error::Overflow(name))
 }
 
+/// Appends a big-endian number of `len` bytes. `name` is the box to blame if it does not fit.
 pub(super) fn put(output: &mut Vec<u8>, len: usize, number: u64, name: Name) -> Result<(), Error> {
     let start = output.len();
     output.resize(start + len, 0);

@@ -84,6 +84,7 @@ impl<R: Read + Seek> Source<R> {
     }
 }
 
+/// Whether a `meta` box has an `iloc` box, whose offsets into the file would not be corrected.
 fn locates_items(mut meta: Atom) -> Result<bool, Error> {
     Ok(meta
         .take(4)

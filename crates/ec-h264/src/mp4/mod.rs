@@ -48,7 +48,7 @@ pub fn has_signature(head: &[u8]) -> bool {
     nal::check_beginning(head) == Err(crate::Feature::Wrapper("MP4").into())
 }
 
-/// The units of a sample, each with its offset in the file.
+/// The NAL units of a sample, each with its offset in the file. In MP4 a *sample* is one picture.
 type Units<'a> = Vec<(u64, &'a [u8])>;
 
 /// `None` if the lengths do not add up to the sample.
@@ -71,6 +71,7 @@ fn units<'a>(
     Some(units)
 }
 
+/// The parameter sets of an `avcC` box, as units.
 fn sets(configuration: &Configuration) -> Units<'_> {
     configuration
         .sets
@@ -107,7 +108,8 @@ fn recode_configuration(
     if let Some(&[_, profile, constraints, level]) = new.first().and_then(|set| set.first_chunk()) {
         configuration.head[1..4].copy_from_slice(&[profile, constraints, level]);
     } else if options.coder == Coder::Cabac && matches!(old_profile, 66 | 88) {
-        // The sets are in the samples, where Baseline and Extended will become Main.
+        // The sets are in the samples, where Baseline (66) and Extended (88) will become Main (77).
+        // 0x40 is constraint_set1_flag.
         configuration.head[1..3].copy_from_slice(&[77, 0x40]);
     }
     if configuration.tail.is_empty() && configuration.head[1] == 100 && old_profile != 100 {

@@ -40,7 +40,8 @@ impl<'a, R: Read + Seek, W: Write + Seek> Output<'a, R, W> {
         }
     }
 
-    /// Puts `bytes` in place of `len` bytes at `offset`, which lie after all that were replaced before.
+    /// Puts `bytes` in place of `len` bytes at `offset`, which lie after all that were replaced
+    /// before. Boxes on the way are written as drafts of the right length, for `finish` to correct.
     pub(super) fn replace(&mut self, offset: u64, len: u64, bytes: &[u8]) -> Result<(), Error> {
         while let Some(place) = self
             .places

@@ -57,6 +57,7 @@ pub(super) struct Configuration {
     pub(super) head: [u8; 5],
     /// The sequence parameter sets, and those of pictures.
     pub(super) sets: [Vec<Vec<u8>>; 2],
+    /// What follows the sets: from High profile up, the chroma format and the bit depths.
     pub(super) tail: Vec<u8>,
 }
 

@@ -7,7 +7,8 @@ pub(super) const STREAM_HEADER: [u8; 4] = [0xec, b'e', b'c', 1];
 /// Set in the tag of a stream's last frame; the other bits are the codec id.
 pub(super) const LAST: u8 = 0x80;
 pub(super) const CHECK_BYTES: usize = 8;
-/// The most that a frame adds to its original bytes, reached when they are stored.
+/// The most that a frame adds to its original bytes, reached when they are stored: the tag, a
+/// varint of up to 4 MiB, and the check.
 pub(super) const MAX_OVERHEAD: usize = 1 + 4 + CHECK_BYTES;
 
 pub(super) fn hash(original: &[u8]) -> u64 {

@@ -24,6 +24,8 @@ struct Guesser<'a> {
     by_bytes: bool,
     row_len: usize,
     line_len: usize,
+    /// The last separator in each situation: the line's length so far (up to 255), the number's
+    /// digits (1 to 5), and whether it starts a row.
     seen: Vec<Option<&'a [u8]>>,
     last: &'a [u8],
 }

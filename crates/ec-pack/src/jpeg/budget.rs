@@ -67,6 +67,7 @@ pub(crate) fn check_held(blocks: u64, allowance: &Allowance) -> Result<(), crate
     allowance.check(blocks * SAMPLES_PER_HELD_BLOCK)
 }
 
+/// Pays for modelling `blocks` and for setting up `writers` writers of scans.
 pub(crate) fn spend(blocks: u64, writers: u64, allowance: &Allowance) -> Result<(), crate::Error> {
     allowance.spend(blocks * SAMPLES_PER_BLOCK + writers * SAMPLES_PER_SCAN)
 }

@@ -19,6 +19,8 @@ const MAX_GAP: usize = 1 << 20;
 const MAX_METADATA: usize = 16 << 20;
 /// Noise at the finest quantiser takes about two bytes a sample.
 const MAX_BYTES_PER_SAMPLE: u64 = 3;
+/// After this many reserved or misplaced markers, before the first scan and in all, the bytes are
+/// taken for something else. Both numbers are simply chosen.
 const MAX_RESERVED_MARKERS_IN_HEADER: u32 = 8;
 const MAX_RESERVED_MARKERS: u32 = 4096;
 

@@ -28,6 +28,7 @@ pub(super) static METADATA: LazyLock<Dictionary> = LazyLock::new(|| {
     Dictionary::new(copied, learned)
 });
 
+/// `Mixed` is context mixing primed with `METADATA`; `General` is side bytes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Coder {
     Stored,
@@ -79,6 +80,7 @@ fn is_flat(chunk: &[u8]) -> bool {
         .iter()
         .map(|count| count * count)
         .sum();
+    // Equal counts give a sum of squares of len^2 / 256. This allows a sixteenth more.
     256 * squares < (chunk.len() as u64).pow(2) / 16 * 17
 }
 

@@ -96,6 +96,7 @@ struct Coder<'a> {
     passed: Mutex<&'a mut Passed>,
 }
 
+/// A part: its method, the extents that it fills, and its payload.
 type Coded = (Method, Vec<Range<usize>>, Vec<u8>);
 
 impl Coder<'_> {
@@ -159,6 +160,7 @@ impl Coder<'_> {
         Some(output)
     }
 
+    /// Runs `work`, and records the limits that it ran into without holding the lock meanwhile.
     fn noting<T>(&self, work: impl FnOnce(&mut Passed) -> T) -> T {
         let mut passed = Passed::default();
         let result = work(&mut passed);

@@ -64,6 +64,7 @@ impl<P: AsRef<[u8]>> Entry<P> {
         index.extend([self.method as u8, self.source]);
         varint::write_all(index, [self.payload.as_ref().len(), self.extents.len()]);
         for extent in &self.extents {
+            // The lowest bit is the sign.
             let step = 2 * extent.start.abs_diff(*position) + usize::from(extent.start < *position);
             varint::write_all(index, [step, extent.len()]);
             *position = extent.end;

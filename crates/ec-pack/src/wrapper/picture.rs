@@ -77,7 +77,8 @@ fn flip(planes: &mut [Vec<u16>], bit: u16) {
 #[derive(Clone, Copy)]
 struct Mosaic {
     size: Size,
-    /// How many columns the first cell starts before the picture: 1 if green is on the other diagonal.
+    /// How many columns the first cell starts before the picture: 1 if green is on the other
+    /// diagonal.
     shift: usize,
 }
 
@@ -132,7 +133,8 @@ impl Mosaic {
         )
     }
 
-    /// For a plane: the cells before the picture's first column, and the picture's first column in it.
+    /// For the plane at `column` of a cell: how many of a row's samples lie left of the picture,
+    /// and the picture's column of the first one that does not.
     fn first_column(self, column: usize) -> (usize, usize) {
         (usize::from(column < self.shift), column ^ self.shift)
     }

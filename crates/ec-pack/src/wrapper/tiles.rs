@@ -55,7 +55,8 @@ impl Grid {
     }
 }
 
-/// One stripe of the whole picture, and one row of a tile on its way in or out.
+/// One stripe of the whole picture, which is the rows of MCUs that the model takes at a time, and
+/// one row of MCUs of a tile on its way in or out.
 struct Stripe {
     /// That of the first tile.
     frame: Frame,
@@ -281,6 +282,7 @@ pub(super) fn decode(
         if notes.is_empty() {
             break;
         }
+        // A frame is at most 65,535 pixels high, and an MCU at least 8.
         if let rows @ 1.. = varint::read_len(notes, 8192)? {
             let headers = read_repeated(notes, &mut previous)?;
             room = room.checked_sub(headers.len().max(16)).ok_or_else(misfit)?;

@@ -5,8 +5,9 @@ use crate::lossless_scans::common_len;
 
 /// Places count from beyond the window, so that an empty bucket is out of reach.
 const FIRST_PLACE: u32 = WINDOW as u32 + 1;
-/// The places that are linked at a time, and those that are remembered.
+/// The places that are linked at a time.
 const STRETCH: usize = 2048;
+/// The places that are remembered: a power of two that holds a window and a stretch.
 const CHAIN: usize = 2 * WINDOW;
 
 pub(super) struct Candidates<'a> {

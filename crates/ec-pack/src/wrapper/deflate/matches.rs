@@ -55,7 +55,9 @@ pub(super) struct Model<'a> {
     is_match: [[[[Context; 6]; 3]; 3]; LENGTH_CLASSES],
     is_longest: [[Context; 3]; LENGTH_CLASSES],
     is_longer: [Context; LENGTH_CLASSES],
+    /// Whether a length of 258 is written as symbol 284 with extra bits, and not as 285.
     is_long_way: Context,
+    /// By how much a match is longer or shorter than the longest candidate.
     excess: Number,
     shortfall: [Number; LENGTH_CLASSES],
     rank: [Number; 2],
@@ -116,6 +118,7 @@ impl<'a> Model<'a> {
                 }
                 false => 0,
             };
+            // How much longer a match one byte later would be, which lazy matching goes by.
             let lead = next.saturating_sub(longest.0).min(2);
             let remoteness = usize::from(longest.1 > 4096) + usize::from(longest.1 > 8192);
             let (class, saving) = (length_class(longest.0), self.saving(codes, at, longest));

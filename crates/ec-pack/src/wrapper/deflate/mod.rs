@@ -20,12 +20,14 @@ use crate::{Error, Level, side_bytes, varint};
 /// The most candidates that a search may look at, which bounds the time that a byte can cost.
 const MAX_DEPTH: usize = 256;
 
-/// Each block costs tables, so a stream of next to empty ones is left as it is.
+/// The most blocks in `stream_len` bytes of a stream. Each block costs tables, so a stream of next
+/// to empty ones is left as it is. The numbers are simply chosen, and part of the format.
 fn max_blocks(stream_len: usize) -> usize {
     64 + stream_len / 32
 }
 
-/// A stretch of a stream, from one token to another.
+/// A stretch of a stream, from one *token* (a literal or a match) to another. Its *plain* bytes are
+/// those that it inflates to.
 pub(crate) struct Section {
     /// The bytes of the input that it restores.
     pub(super) bytes: Range<usize>,

@@ -11,6 +11,7 @@ use crate::wrapper::{layout::Layout, samples::Raster};
 /// A stream that is shorter holds no picture that would pay for its model.
 const MIN_STREAM_BYTES: usize = 128;
 
+/// How an entry is kept, and where its data starts.
 pub(super) enum ZipEntry {
     Stored(usize),
     Deflated(usize),
@@ -19,6 +20,8 @@ pub(super) enum ZipEntry {
 /// Reads the local header at `at` (APPNOTE 4.3.7). Only the stream itself tells where it ends, so
 /// data descriptors and ZIP64 need nothing more.
 pub(super) fn zip(view: &View, at: usize) -> Result<ZipEntry, Stop> {
+    // At 6 are the flags, at 8 the method, at 18 the compressed size (0 if it follows the data),
+    // and at 26 and 28 the lengths of the name and the extra field.
     let field = |offset, len| view.number(at + offset, len, false);
     let (is_encrypted, start) = (
         field(6, 2)? & 1 == 1,

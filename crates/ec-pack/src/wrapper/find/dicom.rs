@@ -16,7 +16,8 @@ const UNDEFINED: usize = 0xFFFF_FFFF;
 const BIG_ENDIAN: &[u8] = b"1.2.840.10008.1.2.2";
 const DEFLATED: &[u8] = b"1.2.840.10008.1.2.1.99";
 
-/// Whether `head` starts with an element of the file's own group or of the first group of data.
+/// Whether `head` starts with an element of group 0002 (file meta information) or 0008, the first
+/// group of a data set. The first pattern is explicit VR and the second implicit.
 pub(super) fn starts_without_preamble(head: &[u8]) -> bool {
     matches!(
         head,
@@ -33,7 +34,8 @@ struct Element<'a> {
     len: usize,
 }
 
-/// Files lie about being explicit, and change their mind inside sequences, so each element tells.
+/// Reads the header of the element at `at`. Files misstate whether their value representations are
+/// explicit, and switch inside sequences, so each element is judged by its own bytes.
 fn element<'a>(
     view: &View<'a>,
     at: usize,
@@ -108,6 +110,7 @@ impl Description {
         let (bits, is_swapped) = match self.bits_allocated {
             8 => (8, is_big_endian && is_in_words),
             16 => (16, !is_big_endian),
+            // The two halves of a sample are modelled as two components.
             32 if !self.is_planar => {
                 layout.components *= 2;
                 (16, !is_big_endian)

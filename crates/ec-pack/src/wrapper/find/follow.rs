@@ -16,10 +16,11 @@ const GLANCE_BYTES: usize = 1024;
 const STRIDE: usize = 16 << 10;
 /// How much more input is asked for at a time.
 const INPUT_BYTES: usize = 256 << 10;
-/// A token may run this far past where reading was to stop.
+/// The longest match: a token may run this far past where reading was to stop.
 const OVERSHOOT: usize = 258;
 
-/// Streams may hold this many times the input so far, and a mebibyte. More is a bomb or a blank.
+/// The streams of a piece may hold this many times its bytes so far, and `FREE_PLAIN_BYTES` more.
+/// Beyond that they are taken for a decompression bomb or a blank. Both are simply chosen.
 const MAX_EXPANSION: usize = 64;
 const FREE_PLAIN_BYTES: usize = 1 << 20;
 /// A long stream is given up when it has expanded by this much since its last picture. Text is slow
@@ -132,6 +133,7 @@ impl Follower {
         }
     }
 
+    /// Ends the section here. It is reported if `is_kept`; `goes_on` says that the stream has more.
     fn finish(&mut self, is_kept: bool, goes_on: bool) -> Followed {
         let end = self.start + self.inflater.consumed();
         let (mut section, inflater) = std::mem::take(&mut self.inflater).cut();

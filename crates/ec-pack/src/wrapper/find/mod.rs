@@ -32,9 +32,11 @@ use crate::{
 const FRAMES_BYTES: usize = 32 << 20;
 /// A shorter lossless stream gains less than its model costs to start.
 const MIN_LOSSLESS_BYTES: usize = 256;
-/// The reads that a piece may take, beside one for every byte.
+/// *Fuel* bounds the time spent on a piece: reading a field burns one unit, and the search stops
+/// when none is left. A piece gets one unit for each byte of its least length, and this many more.
+/// The number is simply chosen.
 const FREE_FUEL: usize = 1 << 22;
-/// Building the tables of a Deflate block counts as this many reads.
+/// The fuel for starting on a Deflate stream, a rough price for building a block's tables.
 const GLANCE_FUEL: usize = 256;
 
 /// A picture, or a stream that may hold some.
@@ -68,9 +70,11 @@ pub(super) struct Streams {
     pub(super) hints: Hints,
 }
 
+/// A stretch of a Deflate stream that has been read.
 pub(super) struct Inflated {
     pub(super) section: Section,
     image: Option<PdfImage>,
+    /// Whether the stream began in an earlier piece, so that these plain bytes start no file.
     is_continued: bool,
 }
 
@@ -103,6 +107,7 @@ impl Find {
     }
 }
 
+/// A signature that is searched for at any offset.
 #[derive(Clone, Copy, PartialEq)]
 enum Sign {
     Jpeg,
@@ -199,12 +204,14 @@ pub(crate) struct Scout {
     is_in_wrapper: bool,
     underway: Option<Underway>,
     for_next_piece: Option<Underway>,
+    /// Whether the first bytes have been tried as the start of a file.
     has_begun: bool,
     /// Where the search goes on, and where the last picture ends.
     position: usize,
     end: usize,
     finds: Vec<Find>,
     plain_len: usize,
+    /// The fuel that this piece has used.
     burnt: usize,
     was_too_long: bool,
 }
@@ -362,7 +369,8 @@ impl Scout {
         self.is_in_wrapper = true;
     }
 
-    /// Formats whose signatures are too weak to search for are known only at the start of a file.
+    /// Examines a file that starts at `at`: the input itself, or a member of an archive. TIFF, PNM
+    /// and bare DICOM have signatures too weak to search for, so they are known only there.
     fn member(&mut self, view: &View, at: usize) -> Result<(), Stop> {
         let head = view.up_to(at, 256)?;
         if tiff::has_signature(head) {
@@ -438,6 +446,7 @@ impl Scout {
         Ok(())
     }
 
+    /// Puts the Deflate stream at `start` under way, for the next step to follow.
     fn stream(
         &mut self,
         view: &View,

@@ -51,6 +51,7 @@ struct File<'a> {
 #[derive(Clone, Copy)]
 struct Field {
     at: usize,
+    /// The bytes in one value.
     unit: usize,
     count: usize,
 }
@@ -78,6 +79,7 @@ impl File<'_> {
                 self.number(at + 2, 2)?,
                 self.number(at + 4, word)?,
             );
+            // BYTE, UNDEFINED; SHORT; LONG, IFD; LONG8, IFD8. No field of another type is needed.
             let unit = match kind {
                 1 | 7 => 1,
                 3 => 2,

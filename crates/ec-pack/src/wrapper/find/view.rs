@@ -22,8 +22,9 @@ pub(super) fn unless_bad<T>(result: Result<T, Stop>) -> Result<Option<T>, Stop> 
 pub(super) struct View<'a> {
     /// No more than `max_len`.
     pub(super) bytes: &'a [u8],
-    /// Whether no more will come.
+    /// Whether no more will come, because the input has ended or `max_len` is reached.
     pub(super) is_all: bool,
+    /// Whether `bytes` ends where the input does.
     at_end: bool,
     max_len: usize,
     /// How many more reads there may be. It keeps circles and piles of headers from taking long.
@@ -78,6 +79,7 @@ impl<'a> View<'a> {
         Ok(&self.bytes[at.min(self.bytes.len())..end.min(self.bytes.len())])
     }
 
+    /// Exactly `len` bytes, for one unit of fuel.
     pub(super) fn get(&self, at: usize, len: usize) -> Result<&'a [u8], Stop> {
         self.burn(1)?;
         if at.saturating_add(len) > self.max_len {
