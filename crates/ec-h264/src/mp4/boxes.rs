@@ -67,7 +67,11 @@ impl<'a> Atom<'a> {
     }
 
     pub(super) fn find(self, name: &Name) -> Result<Option<Self>, Error> {
-        Ok(self.all(name)?.first().copied())
+        match self.all(name)?[..] {
+            // Reading one and rewriting both would go wrong.
+            [_, _, ..] => Err(self.damaged()),
+            ref found => Ok(found.first().copied()),
+        }
     }
 
     /// The box at the end of `path`, which must be there.

@@ -48,8 +48,10 @@ impl Rewriter<'_> {
     pub(super) fn rewrite(&self, atom: Atom, offset: u64) -> Result<Vec<u8>, Error> {
         let mut output = Vec::with_capacity(atom.whole.len());
         match &atom.name {
-            b"moov" => container(atom, 0, &mut output, |child, output| {
-                (&child.name == b"trak").then(|| self.track(child, output))
+            b"moov" => container(atom, 0, &mut output, |child, output| match &child.name {
+                b"trak" => Some(self.track(child, output)),
+                b"gps " => Some(self.gps_index(child).map(|index| output.extend(index))),
+                _ => None,
             })?,
             b"moof" => Walk {
                 movie: self.movie,
@@ -164,6 +166,22 @@ impl Rewriter<'_> {
         for _ in 0..atom.number(4)? & 0xFFFF {
             correct(&mut atom, 4, IS_AN_INDEX)?;
             atom.take(8)?;
+        }
+        Ok(output)
+    }
+
+    /// Many dashboard cameras list where their positions lie between the samples: after a version and
+    /// a count, an offset and a length for each.
+    fn gps_index(&self, mut atom: Atom) -> Result<Vec<u8>, Error> {
+        let mut output = atom.whole.to_vec();
+        atom.take(atom.body.len().min(8))?;
+        while atom.body.len() >= 8 {
+            let (at, offset, _) = (atom.position(), atom.number(4)?, atom.take(4)?);
+            boxes::set(
+                &mut output[at..][..4],
+                self.moves.new_offset(offset),
+                atom.name,
+            )?;
         }
         Ok(output)
     }

@@ -87,10 +87,20 @@ pub fn mp4_file(stream: &[u8], shape: Mp4Shape) -> Vec<u8> {
             audio.push((offset + sample.len(), SOUND.len()));
             offset += sample.len() + SOUND.len();
         }
+        let places: Vec<_> = audio
+            .iter()
+            .flat_map(|&(offset, len)| [offset, len])
+            .collect();
+        let gps = boxed(b"gps ", &[&words(&[0x101, audio.len()]), &words(&places)]);
         let audio = track(2, b"soun", &boxed(b"mp4a", &[]), &audio);
         boxed(
             b"moov",
-            &[&track(1, b"vide", &description, &video), &audio, extra],
+            &[
+                &track(1, b"vide", &description, &video),
+                &audio,
+                &gps,
+                extra,
+            ],
         )
     };
     let mdat = |samples: &[Vec<u8>]| {

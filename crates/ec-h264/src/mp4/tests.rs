@@ -69,10 +69,11 @@ fn the_figures_are_those_of_the_raw_stream() {
 
 #[test]
 fn what_cannot_be_transcoded_is_named() {
-    let cases: [(&[u8; 4], &[u8; 4], &str); 5] = [
+    let cases: [(&[u8; 4], &[u8; 4], &str); 6] = [
         (b"avc1", b"encv", "an encrypted track"),
         (b"mp4a", b"enca", "an encrypted track"),
         (b"avc1", b"hvc1", "no H.264 track; the video is HEVC"),
+        (b"stco", b"stsz", "the `stbl` box is damaged"),
         (b"moov", b"junk", "no `moov` box"),
         (b"mdat", b"free", "outside the media data"),
     ];

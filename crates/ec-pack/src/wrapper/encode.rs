@@ -69,7 +69,7 @@ fn merged(extents: impl IntoIterator<Item = Range<usize>>) -> Vec<Range<usize>> 
 /// Takes out the frames that are the same as an earlier one, as a paused recording has.
 fn take_repeats(input: &[u8], streams: &mut Streams) -> Option<Coded> {
     let (mut first_seen, mut extents, mut sources) = (HashMap::new(), Vec::new(), Vec::new());
-    if streams.layout.is_some() || streams.extents.len() < 2 {
+    if !streams.are_frames || streams.extents.len() < 2 {
         return None;
     }
     streams.extents.retain(|fragments| {
@@ -134,11 +134,17 @@ impl Coder<'_> {
         };
         let mut entries: Vec<_> = finds.into_par_iter().flat_map_iter(code).collect();
         let (mut index, mut position) = (Vec::new(), 0);
+        let mut spare_extents = index::max_extents(input.len());
         entries.retain(|entry| {
             let (mut own, mut end) = (Vec::new(), position);
             entry.write(&mut end, &mut own);
-            let saves = own.len() + entry.payload.len() < entry.len();
-            saves.then(|| (index.extend(own), position = end)).is_some()
+            let is_kept = own.len() + entry.payload.len() < entry.len()
+                && entry.extents.len() <= spare_extents;
+            if is_kept {
+                index.extend(own);
+                (position, spare_extents) = (end, spare_extents - entry.extents.len());
+            }
+            is_kept
         });
 
         let others = gather(input, &index::gaps(&entries, input.len()));

@@ -45,6 +45,11 @@ pub(super) const JPEG: u8 = 1;
 /// Tiles may share their bytes, so the parts of a layer can add up to more than it.
 pub(super) const MAX_COVER: usize = 2;
 
+/// An extent takes 16 bytes of memory, so this keeps an index smaller than its layer of `len` bytes.
+pub(super) fn max_extents(len: usize) -> usize {
+    1024 + len / 64
+}
+
 /// One part, with a payload that is owned or borrowed.
 pub(super) struct Entry<P> {
     pub(super) method: Method,
@@ -84,6 +89,7 @@ impl<'a> Layer<'a> {
         let index = side_bytes::decode(&mut input, room)?;
         let rest = varint::read_bytes(&mut input)?;
         let (index, mut entries, mut position) = (&mut &index[..], Vec::new(), 0_usize);
+        let mut spare_extents = max_extents(len);
         let misplaced = || Error::damaged("a part lies outside its frame");
         while !index.is_empty() {
             let method = METHODS.get(usize::from(varint::read_byte(index)?));
@@ -95,7 +101,11 @@ impl<'a> Layer<'a> {
             );
             let [payload_len, count] = varint::read_all(index)?;
             let mut extents = Vec::new();
-            for _ in 0..count.max(1) {
+            spare_extents = (spare_extents
+                .checked_sub(count)
+                .filter(|_| count > 0 && payload_len > 0))
+            .ok_or_else(|| Error::damaged("a part is empty or in too many places"))?;
+            for _ in 0..count {
                 let [step, extent_len] = varint::read_all(index)?;
                 let start = if step % 2 == 0 {
                     position.checked_add(step / 2)
@@ -113,7 +123,7 @@ impl<'a> Layer<'a> {
                 method,
                 source,
                 extents,
-                payload: varint::take(&mut input, payload_len.max(1))?,
+                payload: varint::take(&mut input, payload_len)?,
             });
         }
         match input {

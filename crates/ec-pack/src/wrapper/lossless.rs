@@ -110,12 +110,28 @@ pub(super) fn encode(
     };
     let (mut aparts, notes): (Vec<_>, Vec<_>) = streams.par_iter().map(take_apart).unzip();
     passed.extend(notes.into_iter().flatten());
+    // Tiles that are missing take memory and time too.
+    let is_backed = |count: u64, aparts: &[Option<Apart>]| {
+        let taken = streams
+            .iter()
+            .zip(aparts)
+            .filter(|(_, apart)| apart.is_some());
+        let len: u64 = taken.map(|(stream, _)| stream.len() as u64).sum();
+        count <= MAX_SAMPLES_PER_BYTE * len && super::check_memory(count, limits).is_ok()
+    };
     let fitted = layout.and_then(|layout| fit(layout, &aparts));
+    let fitted = fitted.filter(|(layout, _)| is_backed(samples(&layout.sizes()), &aparts));
     if fitted.is_none() {
         let first = aparts.iter().flatten().next()?.sizes.clone();
         for apart in &mut aparts {
             apart.take_if(|apart| stack([&first, &apart.sizes].into_iter()).is_none());
         }
+        let count = aparts
+            .iter()
+            .flatten()
+            .map(|apart| samples(&apart.sizes))
+            .sum();
+        is_backed(count, &aparts).then_some(())?;
     }
 
     let (mut notes, mut previous, mut missing) = (Vec::new(), &[][..], 0);
@@ -159,16 +175,6 @@ pub(super) fn encode(
             (stacked?, sizes)
         }
     };
-    let taken_len: usize = streams
-        .iter()
-        .zip(&is_taken)
-        .map(|(stream, &is)| stream.len() * usize::from(is))
-        .sum();
-    if samples(&sizes) > MAX_SAMPLES_PER_BYTE * taken_len as u64
-        || super::check_memory(samples(&sizes), limits).is_err()
-    {
-        return None;
-    }
     picture::encode(planes, &sizes, hints, options.level, &mut payload);
     Some(Taken { payload, is_taken })
 }

@@ -233,6 +233,9 @@ pub(super) fn encode(
             .progress
             .add(row.iter().map(|stream| stream.len()).sum());
     }
+    if notes.len() > crate::jpeg::max_index_len(taken_len) {
+        return None;
+    }
     stripe.encode(&mut encoder);
     let level = crate::jpeg::level_number(options.level);
     let payload = [

@@ -192,6 +192,98 @@ fn only_a_damaged_tile_falls_back() {
 }
 
 #[test]
+fn tiles_that_lie_cost_neither_memory_nor_bytes() {
+    let tile = |name| {
+        let file = case(name, 256);
+        let start = file
+            .windows(3)
+            .position(|sign| sign == b"\xFF\xD8\xFF")
+            .unwrap();
+        let len = file[start..]
+            .windows(2)
+            .position(|sign| sign == b"\xFF\xD9")
+            .unwrap()
+            + 2;
+        file[start..][..len].to_vec()
+    };
+    let page = |chunks: Vec<Vec<u8>>| {
+        let height = 128 * chunks.len();
+        files::Page::new(
+            &[
+                (256, 128),
+                (257, height),
+                (258, 12),
+                (259, 7),
+                (322, 128),
+                (323, 128),
+            ],
+            chunks,
+        )
+    };
+    for tile in [tile("tiles.dng"), photo(32)] {
+        let chunks = [vec![tile], vec![Vec::new(); 200_000]].concat();
+        round_trip(&files::tiff(&[page(chunks)], false, 4), &fast());
+    }
+
+    // Two pages list the same two equal tiles, in either order.
+    let tags = [
+        (256, 64),
+        (257, 32),
+        (259, 7),
+        (277, 3),
+        (284, 2),
+        (322, 32),
+        (323, 32),
+    ];
+    let pages =
+        [vec![photo(32); 2], vec![vec![0]; 2]].map(|chunks| files::Page::new(&tags, chunks));
+    let mut file = files::tiff(&pages, false, 4);
+    let len = photo(32).len();
+    let lists = [[8, 8 + len], [len; 2]]
+        .concat()
+        .into_iter()
+        .flat_map(|value| files::number(value, 4, false));
+    let second = file
+        .windows(8)
+        .position(|lens| lens == [1, 0, 0, 0, 1, 0, 0, 0])
+        .unwrap()
+        - 8;
+    file.splice(second..second + 16, lists);
+    round_trip(&file, &fast());
+
+    let endless = b"II+\0\x08\0\0\0\xFF\xFF\xFF\xFF\xFF\xFF\xFF\xFF";
+    round_trip(&gzip(&compress_to_vec(endless, 6)), &fast());
+}
+
+#[test]
+fn a_cut_tiff_keeps_its_whole_rows() {
+    let entries = [
+        (256, 256),
+        (257, 256),
+        (258, 8),
+        (273, 86),
+        (277, 3),
+        (279, 3 << 16),
+    ];
+    let entry = |(tag, value)| {
+        [(tag, 2), (4, 2), (1, 4), (value, 4)]
+            .map(|(value, len)| files::number(value, len, false))
+            .concat()
+    };
+    let file = [
+        &b"II*\0\x08\0\0\0\x06\0"[..],
+        &entries.map(entry).concat(),
+        &[0; 4],
+        &ppm(256)[15..100_000],
+    ]
+    .concat();
+    assert_eq!(
+        parts(&round_trip(&file, &fast()))[0].original_len,
+        130 * 768
+    );
+}
+
+#[test]
 fn what_holds_no_picture_or_is_past_a_limit_is_left_as_it_is() {
     let nest = |depth| (0..depth).fold(photo(256), |plain, _| gzip(&compress_to_vec(&plain, 1)));
     let deepest = |file: &[u8]| {

@@ -66,6 +66,11 @@ impl Inflater {
         (self.position / 8) as usize
     }
 
+    /// The blocks that have been read.
+    pub(crate) fn block_count(&self) -> usize {
+        self.blocks.len()
+    }
+
     /// Whether the stream is over, properly or not.
     pub(crate) fn has_ended(&self) -> bool {
         self.has_ended
@@ -116,7 +121,7 @@ impl Inflater {
     /// Reads a header or about `room` plain bytes. A failure leaves the blocks as they were.
     fn step(&mut self, reader: &mut LsbReader, room: usize) -> Option<()> {
         let Some(open) = &mut self.open else {
-            let may_begin = self.blocks.len() < max_blocks(self.consumed());
+            let may_begin = self.blocks.len() < max_blocks(self.consumed().min(self.plain().len()));
             self.open = Some(may_begin.then(|| read_header(reader))??);
             return Some(());
         };

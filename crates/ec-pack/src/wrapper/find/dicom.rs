@@ -258,6 +258,7 @@ fn encapsulated(view: &View, start: usize, hints: Hints, enough: usize) -> Resul
         kind: Kind::Streams(Streams {
             extents,
             hints,
+            are_frames: true,
             ..Streams::default()
         }),
         end: at,

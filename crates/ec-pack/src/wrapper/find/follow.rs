@@ -5,7 +5,7 @@
 
 use super::deflated::PdfImage;
 use super::view::{Stop, View};
-use super::{Inflated, Scout, Source, seems_to_hold_pictures};
+use super::{GLANCE_FUEL, Inflated, Scout, Source, seems_to_hold_pictures};
 use crate::Limits;
 use crate::picture_codec::Window;
 use crate::wrapper::deflate::{Inflater, Mark};
@@ -87,6 +87,7 @@ impl Follower {
                 .saturating_mul(MAX_EXPANSION)
                 .saturating_add(FREE_PLAIN_BYTES);
             if is_dull || plain.len() > room || scout.plain_len + plain.len() > backed {
+                view.burn(GLANCE_FUEL * usize::from(is_dull) * self.inflater.block_count())?;
                 view.was_too_long.set(
                     view.was_too_long.get() || !is_dull && plain.len() > room && scout.depth == 0,
                 );

@@ -68,6 +68,9 @@ pub(super) struct Streams {
     /// A width or height of 0 is left to the streams to tell.
     pub(super) layout: Option<Layout>,
     pub(super) hints: Hints,
+    /// Whether they follow each other in a recording. Only then do they never share bytes, so that
+    /// one can safely be copied from another.
+    pub(super) are_frames: bool,
 }
 
 /// A stretch of a Deflate stream that has been read.

@@ -68,6 +68,13 @@ impl File<'_> {
         self.view.get(start, len).map(|_| start..start + len)
     }
 
+    /// As much of that as a file has that is cut short.
+    fn extent_so_far(&self, offset: usize, len: usize) -> Result<Range<usize>, Stop> {
+        let start = self.origin.saturating_add(offset);
+        let len = self.view.up_to(start, len)?.len();
+        Ok(if len == 0 { 0..0 } else { start..start + len })
+    }
+
     /// A directory, and the offset of the next.
     fn directory(&self, offset: usize) -> Result<(Directory<'_>, usize), Stop> {
         let (count_len, word) = (if self.word == 4 { 2 } else { 8 }, self.word);
@@ -151,7 +158,8 @@ impl Directory<'_> {
                 .ok_or(Stop::Bad)?;
             layout.across = (layout.width / layout.tile_width).max(1);
         }
-        let extent = |(offset, len): (Result<_, _>, Result<_, _>)| self.file.extent(offset?, len?);
+        let extent =
+            |(offset, len): (Result<_, _>, Result<_, _>)| self.file.extent_so_far(offset?, len?);
         let extents = self
             .all(offsets)
             .zip(self.all(lens))
@@ -198,6 +206,7 @@ impl Directory<'_> {
                 tables,
                 layout: is_whole.then_some(layout),
                 hints,
+                are_frames: false,
             }));
         }
 
@@ -218,6 +227,21 @@ impl Directory<'_> {
             extents = (0..tiles * layout.components)
                 .map(|n| all[n % layout.components * tiles + n / layout.components].clone())
                 .collect();
+        }
+        // A cut file still has some whole rows, or rows of tiles.
+        let row_len = raster.len().ok_or(Stop::Bad)? / layout.height;
+        let rows = extents
+            .iter()
+            .map(Range::len)
+            .fold(0, usize::saturating_add)
+            / row_len.max(1);
+        if rows < layout.height {
+            let unit = if layout.across > 1 || layout.is_planar {
+                layout.tile_height
+            } else {
+                1
+            };
+            raster.layout.height = rows / unit * unit;
         }
         // The last strip is often longer than its rows.
         let mut left = raster.len().ok_or(Stop::Bad)?;

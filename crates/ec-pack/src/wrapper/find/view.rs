@@ -82,7 +82,7 @@ impl<'a> View<'a> {
     /// Exactly `len` bytes, for one unit of fuel.
     pub(super) fn get(&self, at: usize, len: usize) -> Result<&'a [u8], Stop> {
         self.burn(1)?;
-        if at.saturating_add(len) > self.max_len {
+        if at.checked_add(len).is_none_or(|end| end > self.max_len) {
             self.was_too_long
                 .set(self.was_too_long.get() || !self.at_end);
             return Err(Stop::Bad);
