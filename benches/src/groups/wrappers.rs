@@ -124,7 +124,11 @@ fn jxl_size(cjxl: Program, bare: &Path) -> Result<Option<usize>> {
     let [source, packed] = ["pnm", "jxl"].map(|extension| bare.with_extension(extension));
     fs::copy(bare, &source)?;
     cjxl.time(
-        &[source.as_os_str(), packed.as_os_str(), OsStr::new("--distance=0")],
+        &[
+            source.as_os_str(),
+            packed.as_os_str(),
+            OsStr::new("--distance=0"),
+        ],
         &mut Vec::new(),
     )?;
     Ok(Some(fs::read(packed)?.len()))

@@ -61,7 +61,7 @@ impl<'a> Line<'a> {
     fn saved(&self, size: impl Fn(&Value) -> &Value) -> String {
         let share = self.total(size).zip(self.total(|row| &row["count"]));
         share.map_or(String::new(), |(size, whole)| {
-            format!("{:.1}%", 100.0 * (1.0 - size / whole))
+            format!("{:.1}%", 100.0 * (1.0 - size / whole)).replace("-0.0", "0.0")
         })
     }
 }
