@@ -4,8 +4,9 @@
 //! those, so that no picture is split, and the next piece takes it up from there.
 
 use super::deflated::PdfImage;
+use super::scout::{GLANCE_FUEL, Scout};
 use super::view::{Stop, View};
-use super::{GLANCE_FUEL, Inflated, Scout, Source, seems_to_hold_pictures};
+use super::{Inflated, Source, signs::seems_to_hold_pictures};
 use crate::Limits;
 use crate::picture_codec::Window;
 use crate::wrapper::deflate::{Inflater, Mark};
