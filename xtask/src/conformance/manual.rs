@@ -91,14 +91,14 @@ fn run_commands(checks: &Checks, wants_builds: bool) -> Result {
     let mut build = Command::new(env!("CARGO"));
     ensure(
         build
-            .args(["build", "--quiet", "--package", "ec-cli"])
+            .args(["build", "--release", "--quiet", "--package", "ec-cli"])
             .current_dir(workspace_root())
             .status()?
             .success(),
         "ec-cli did not build",
     )?;
     Scratch::new()?.run(FFMPEG, &["-version"])?;
-    let binaries = env::current_exe()?.with_file_name("");
+    let binaries = env::current_exe()?.with_file_name("../release");
     for page in pages()? {
         let mut script = String::new();
         for block in blocks(&fs::read_to_string(workspace_root().join(&page))?) {
